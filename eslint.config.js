@@ -8,10 +8,12 @@ const layers = {
   solver: [],
   kube: [],
   plan: ["api", "solver"],
-  operator: ["api", "plan", "kube"],
-  cli: ["api", "plan", "operator"],
+  delivery: ["api", "plan"],
+  manifests: ["api", "plan"],
+  operator: ["api", "plan", "delivery", "kube"],
+  cli: ["api", "plan", "manifests", "operator"],
 };
-const pureLayers = ["api", "solver", "plan"];
+const pureLayers = ["api", "solver", "plan", "delivery"];
 
 function importDirection([layer, allowed]) {
   const forbidden = Object.keys(layers).filter((other) => other !== layer && !allowed.includes(other));
@@ -47,7 +49,7 @@ export default defineConfig(
     rules: { "@typescript-eslint/no-non-null-assertion": "off" },
   },
   {
-    files: ["src/solver/**", "src/plan/**"],
+    files: ["src/solver/**", "src/plan/**", "src/delivery/**"],
     rules: {
       "no-restricted-globals": ["error", "Date", "performance", "process"],
       "no-restricted-properties": ["error", { object: "Math", property: "random" }],

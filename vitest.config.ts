@@ -5,13 +5,18 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       {
-        test: { name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/cluster/**"], testTimeout: 60_000 },
+        test: {
+          name: "unit",
+          include: ["test/**/*.test.ts"],
+          exclude: ["**/*.cluster.test.ts", "test/pods/**"],
+          testTimeout: 60_000,
+        },
       },
       {
         test: {
           name: "cluster",
-          include: ["test/cluster/**/*.test.ts"],
-          globalSetup: "test/cluster/support/build-programs.ts",
+          include: ["test/**/*.cluster.test.ts"],
+          globalSetup: "test/support/build-programs.ts",
           testTimeout: 180_000,
           hookTimeout: 180_000,
         },

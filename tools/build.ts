@@ -21,7 +21,7 @@ rmSync("dist", { recursive: true, force: true });
 // Bundled, the command starts several times faster and the Kubernetes client takes a fraction of the memory.
 // Splitting keeps each command's imports out of the others: `plan` never loads the client.
 const { metafile } = await build({
-  entryPoints: ["src/cli/main.ts", "src/operator/worker.ts", "src/solver/index.ts"],
+  entryPoints: ["src/cli/main.ts", "src/operator/solve/worker.ts", "src/solver/index.ts"],
   outbase: "src",
   outdir: "dist",
   chunkNames: "chunks/[name]-[hash]",

@@ -8,7 +8,7 @@ import { Command } from "commander";
 import type { TwinStatus } from "../src/api/digital-twin.js";
 import type { ServerStatus } from "../src/api/execution-server.js";
 import { messageOf } from "../src/kube/errors.js";
-import type { CustomObject } from "../src/operator/entries.js";
+import type { CustomObject } from "../src/operator/cache/entries.js";
 import { findProgram, runCommand, startControlPlane, type CommandResult } from "./control-plane/index.js";
 import { Api, installCrds, succeed } from "./harness/api.js";
 import { OperatorProcess } from "./harness/operator-process.js";

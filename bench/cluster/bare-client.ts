@@ -1,7 +1,7 @@
 import { finished } from "node:stream/promises";
 import type { Request } from "../../src/kube/client.js";
 import type { KubeObject } from "../../src/kube/objects.js";
-import { runBatch } from "../../src/operator/run-batch.js";
+import { runBatch } from "../../src/kube/run-batch.js";
 import type { Api } from "../../tools/harness/api.js";
 import type { Snapshot } from "./snapshot.js";
 

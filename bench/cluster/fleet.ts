@@ -1,4 +1,4 @@
-import { runBatch } from "../../src/operator/run-batch.js";
+import { runBatch } from "../../src/kube/run-batch.js";
 import type { Twin } from "../../src/solver/types.js";
 import { startControlPlane, type ControlPlane } from "../../tools/control-plane/index.js";
 import { Api, installCrds, type Manifest } from "../../tools/harness/api.js";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { KubeObject } from "../../src/kube/objects.js";
-import type { RawConfigMap } from "../../src/operator/config-maps.js";
+import type { RawConfigMap } from "../../src/operator/cache/config-maps.js";
 import type { ControlPlane } from "../../tools/control-plane/index.js";
 import type { Api } from "../../tools/harness/api.js";
 import { OperatorProcess } from "../../tools/harness/operator-process.js";

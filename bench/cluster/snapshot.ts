@@ -1,6 +1,6 @@
 import type { TwinStatus } from "../../src/api/digital-twin.js";
-import type { RawConfigMap } from "../../src/operator/config-maps.js";
-import type { CustomObject } from "../../src/operator/entries.js";
+import type { RawConfigMap } from "../../src/operator/cache/config-maps.js";
+import type { CustomObject } from "../../src/operator/cache/entries.js";
 import type { Api } from "../../tools/harness/api.js";
 
 /** All that the operator has written. */

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { hasCode } from "../../src/kube/errors.js";
-import type { RawConfigMap } from "../../src/operator/config-maps.js";
+import type { RawConfigMap } from "../../src/operator/cache/config-maps.js";
 import type { KubeObject } from "../../src/kube/objects.js";
-import type { RawWorkload } from "../../src/plan/workload.js";
+import type { RawWorkload } from "../../src/delivery/workload.js";
 import { seededRandom } from "../../src/solver/random.js";
 import { startControlPlane, type ControlPlane } from "../../tools/control-plane/index.js";
 import { Api, installCrds } from "../../tools/harness/api.js";

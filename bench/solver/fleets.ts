@@ -1,5 +1,5 @@
 import { mergeBounds } from "../../src/solver/bounds/quotas.js";
-import { readFleet } from "../../src/solver/fleet.js";
+import { flattenTwins } from "../../src/solver/flat-twin.js";
 import { type Random, seededRandom } from "../../src/solver/random.js";
 import { Selector } from "../../src/solver/selector.js";
 import type { Bound, Feature, Model, Problem, Twin } from "../../src/solver/types.js";
@@ -74,7 +74,7 @@ export function capacityFor(twins: readonly Twin[]): number {
 
 function cheapestCpu(twins: readonly Twin[]): number {
   const selector = new Selector(0.01, new Work(Infinity));
-  return sum(readFleet(twins, mergeBounds([], 0)), (twin) => selector.atThreshold(twin, 0)?.cpu ?? 0);
+  return sum(flattenTwins(twins, mergeBounds([], 0)), (twin) => selector.atThreshold(twin, 0)?.cpu ?? 0);
 }
 
 function bestModel({ models }: Feature): Model {

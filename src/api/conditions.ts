@@ -18,7 +18,7 @@ export const conditionsSchema = z
  * Every reason that an object is not Ready, with its kstatus condition. Reconciling ends without an edit to the
  * object, if only because the rest of a bundle is applied. Stalled needs a person.
  */
-export const SETBACKS = {
+export const NOT_READY_REASONS = {
   InsufficientCPU: "Stalled",
   InsufficientUplink: "Stalled",
   MinAccuracyUnreachable: "Stalled",
@@ -45,15 +45,21 @@ export const SETBACKS = {
   ConfigMapConflict: "Stalled",
   DeliveryFailed: "Reconciling",
 } as const;
-export type SetbackReason = keyof typeof SETBACKS;
+export type NotReadyReason = keyof typeof NOT_READY_REASONS;
 
-export interface Setback {
-  readonly reason: SetbackReason;
+/** Why an object is not Ready. */
+export interface Cause {
+  readonly reason: NotReadyReason;
   readonly message: string;
 }
 
-export function isSetback(value: object): value is Setback {
+export function isCause(value: object): value is Cause {
   return "reason" in value;
+}
+
+/** Whether a twin with this reason has been picked new models, and waits for its turn to get them. */
+export function isWaiting(reason: string | undefined): boolean {
+  return reason === "WaitingForCapacity" || reason === "WaitingForRestart";
 }
 
 export type Finding = Pick<Condition, "type" | "status" | "reason" | "message">;
@@ -63,8 +69,8 @@ export function finding(type: string, holds: boolean, why: { reason: string; mes
 }
 
 /** Ready False, and the Reconciling or Stalled that goes with it. */
-export function notReady(setback: Setback): Finding[] {
-  return [finding("Ready", false, setback), finding(SETBACKS[setback.reason], true, setback)];
+export function notReady(cause: Cause): Finding[] {
+  return [finding("Ready", false, cause), finding(NOT_READY_REASONS[cause.reason], true, cause)];
 }
 
 export function findCondition(

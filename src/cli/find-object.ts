@@ -1,7 +1,7 @@
 import { keyOf, splitKey } from "../api/names.js";
-import { InputError } from "./exit.js";
+import { InputError } from "../manifests/input-error.js";
 import { listed } from "./output/words.js";
-import { suggest } from "./suggest.js";
+import { suggest } from "../manifests/suggest.js";
 
 export interface Candidate {
   readonly kind: "twin" | "server";

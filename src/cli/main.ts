@@ -1,7 +1,8 @@
 #!/usr/bin/env node
 import { basename } from "node:path";
 import { CommanderError } from "commander";
-import { EXIT, InputError } from "./exit.js";
+import { EXIT } from "./exit.js";
+import { InputError } from "../manifests/input-error.js";
 import { printable } from "./output/text.js";
 import { createProgram } from "./program.js";
 

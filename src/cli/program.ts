@@ -1,9 +1,9 @@
 import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
-import { addExplainCommand } from "./explain.js";
-import { addPlanCommand } from "./plan.js";
-import { addRunCommand } from "./run.js";
-import { addSweepCommand } from "./sweep.js";
+import { addExplainCommand } from "./explain/command.js";
+import { addPlanCommand } from "./plan/command.js";
+import { addRunCommand } from "./run/command.js";
+import { addSweepCommand } from "./sweep/command.js";
 
 /** Each command imports its work only when it runs, so that none pays for loading the others. */
 export function createProgram(name: string): Command {

@@ -1,5 +1,5 @@
 /** A server's input with one thing changed, and the search for a change that has an effect. */
-import { isSetback } from "../api/conditions.js";
+import { isCause } from "../api/conditions.js";
 import { keyOf } from "../api/names.js";
 import type { ServerPlan } from "../plan/plan-server.js";
 import type { ServerInput } from "../plan/problem.js";
@@ -13,7 +13,7 @@ export function withCapacity(input: ServerInput, capacity: number): ServerInput 
 /** Changes the twin with this key or, without a key, every twin. */
 export function withTwin(input: ServerInput, key: string | undefined, change: Partial<ResolvedTwin>): ServerInput {
   const members = input.members.map((member) =>
-    isSetback(member.twin) || (key !== undefined && keyOf(member) !== key)
+    isCause(member.twin) || (key !== undefined && keyOf(member) !== key)
       ? member
       : { ...member, twin: { ...member.twin, ...change } },
   );
@@ -23,7 +23,7 @@ export function withTwin(input: ServerInput, key: string | undefined, change: Pa
 /** The twin with this key or, without a key, every twin, if its spec is valid. */
 export function resolvedTwins({ members }: ServerInput, key?: string): ResolvedTwin[] {
   return members.flatMap((member) =>
-    isSetback(member.twin) || (key ?? keyOf(member)) !== keyOf(member) ? [] : member.twin,
+    isCause(member.twin) || (key ?? keyOf(member)) !== keyOf(member) ? [] : member.twin,
   );
 }
 
@@ -36,7 +36,7 @@ export function heaviest({ features }: ResolvedTwin, load: keyof Pick<ResolvedMo
 export function ampleCapacity(input: ServerInput): number {
   const kept = [
     ...input.stranded,
-    ...input.members.flatMap((member) => (isSetback(member.twin) && member.delivered) || []),
+    ...input.members.flatMap((member) => (isCause(member.twin) && member.delivered) || []),
   ];
   const loads = [...kept.map(({ cpu }) => cpu), ...resolvedTwins(input).map((twin) => heaviest(twin, "cpu"))];
   return loads.reduce((sum, cpu) => sum + cpu, 0);

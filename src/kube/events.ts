@@ -14,7 +14,7 @@ export interface Subject {
   readonly uid: string;
 }
 
-export interface Notice {
+export interface EventText {
   readonly type: "Normal" | "Warning";
   readonly reason: string;
   readonly message: string;
@@ -30,8 +30,8 @@ export class EventRecorder {
 
   constructor(private readonly component: string) {}
 
-  /** The request that records the notice, or undefined when it should be dropped. */
-  prepare({ resource, namespace, name, uid }: Subject, notice: Notice): Request | undefined {
+  /** The request that records the event, or undefined when it should be dropped. */
+  prepare({ resource, namespace, name, uid }: Subject, event: EventText): Request | undefined {
     const now = performance.now();
     for (const [id, at] of this.sent) {
       if (now - at < REPEAT_WINDOW_MS) break;
@@ -42,17 +42,17 @@ export class EventRecorder {
     }
     this.refilled = now;
 
-    const id = `${uid} ${notice.reason} ${notice.message}`;
-    if (this.sent.has(id) || this.allowance[notice.type] < 1) return undefined;
-    this.allowance[notice.type] -= 1;
+    const id = `${uid} ${event.reason} ${event.message}`;
+    if (this.sent.has(id) || this.allowance[event.type] < 1) return undefined;
+    this.allowance[event.type] -= 1;
     this.sent.set(id, now);
 
     const time = new Date().toISOString();
     const body = {
       metadata: { generateName: `${name.slice(0, 50).replace(/[.-]+$/, "")}-` },
       involvedObject: { apiVersion: resource.apiVersion, kind: resource.kind, namespace, name, uid },
-      ...notice,
-      message: notice.message.slice(0, 1000),
+      ...event,
+      message: event.message.slice(0, 1000),
       source: { component: this.component },
       firstTimestamp: time,
       lastTimestamp: time,

@@ -1,14 +1,14 @@
 import type { Logger } from "pino";
 import type { KubeClient } from "../kube/client.js";
-import type { ClusterView } from "./cluster-view.js";
-import type { Metrics } from "./metrics.js";
-import type { SolverPool } from "./solver-pool.js";
+import type { ClusterCache } from "./cache/cluster-cache.js";
+import type { Metrics } from "./report/metrics.js";
+import type { SolverPool } from "./solve/solver-pool.js";
 import type { Writer } from "./writer.js";
 
 /** What the parts of one term of leadership share. */
 export interface Context {
   readonly client: KubeClient;
-  readonly view: ClusterView;
+  readonly view: ClusterCache;
   readonly writer: Writer;
   readonly pool: SolverPool;
   readonly metrics: Metrics;

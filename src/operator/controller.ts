@@ -4,13 +4,13 @@ import type { KubeClient } from "../kube/client.js";
 import { messageOf } from "../kube/errors.js";
 import type { LabelSelector } from "../kube/label-selector.js";
 import { WorkQueue } from "../kube/work-queue.js";
-import { ClusterView, type Change } from "./cluster-view.js";
+import { ClusterCache, type Change } from "./cache/cluster-cache.js";
 import type { Context } from "./context.js";
-import type { Metrics } from "./metrics.js";
+import type { Metrics } from "./report/metrics.js";
 import type { OperatorOptions } from "./options.js";
 import { ServerReconciler } from "./server-reconciler.js";
-import { SolverPool } from "./solver-pool.js";
-import { sweep } from "./sweep.js";
+import { SolverPool } from "./solve/solver-pool.js";
+import { cleanUp } from "./deliver/clean-up.js";
 import { Writer } from "./writer.js";
 
 /** How long writes that are under way get to finish once the term has ended. */
@@ -32,14 +32,14 @@ export class Controller {
   private readonly drain = new AbortController();
   private readonly reconcilers = new Map<string, ServerReconciler>();
   private readonly servers: WorkQueue;
-  private readonly sweeps: WorkQueue;
+  private readonly cleanUps: WorkQueue;
   /** Keys whose turn came while the caches could not be trusted. */
-  private readonly postponed = { servers: new Set<string>(), sweeps: new Set<string>() };
+  private readonly postponed = { servers: new Set<string>(), cleanUps: new Set<string>() };
 
   constructor({ client, metrics, log, options, shard, leads }: ControllerSetup) {
     const { signal } = this.term;
     setMaxListeners(0, signal, this.drain.signal);
-    const view = new ClusterView(
+    const view = new ClusterCache(
       {
         client,
         log,
@@ -49,7 +49,7 @@ export class Controller {
         onHealthChange: () => this.resume(),
       },
       options.namespace,
-      { serverChanged: (key, change) => this.serverChanged(key, change), twinLeft: (key) => this.sweeps.add(key) },
+      { serverChanged: (key, change) => this.serverChanged(key, change), twinLeft: (key) => this.cleanUps.add(key) },
     );
     const mayWrite = (): boolean => !signal.aborted && leads();
     const writer = new Writer({ client, view, metrics, log, signal: this.drain.signal, mayWrite });
@@ -65,7 +65,7 @@ export class Controller {
     };
     this.context = { client, view, writer, pool, metrics, log, signal, isOurs };
     this.servers = this.queue("servers", (key) => this.reconcile(key));
-    this.sweeps = this.queue("sweeps", (key) => sweep(key, this.context));
+    this.cleanUps = this.queue("cleanUps", (key) => cleanUp(key, this.context));
   }
 
   /** Why it is not working now. */
@@ -84,12 +84,12 @@ export class Controller {
     await Promise.race([ended, watching]);
     this.term.abort();
     const cutOff = setTimeout(() => this.drain.abort(), DRAIN_MS);
-    await Promise.all([this.servers.stop(), this.sweeps.stop(), pool.close(), watching]);
+    await Promise.all([this.servers.stop(), this.cleanUps.stop(), pool.close(), watching]);
     clearTimeout(cutOff);
     for (const key of this.reconcilers.keys()) metrics.removeServer(key);
   }
 
-  private queue(name: "servers" | "sweeps", handle: (key: string) => Promise<void>): WorkQueue {
+  private queue(name: "servers" | "cleanUps", handle: (key: string) => Promise<void>): WorkQueue {
     return new WorkQueue({
       idleMs: 50,
       maxDelayMs: 1000,
@@ -108,7 +108,7 @@ export class Controller {
   private resume(): void {
     if (this.problem !== undefined) return;
     this.context.log.info("watching");
-    for (const name of ["servers", "sweeps"] as const) {
+    for (const name of ["servers", "cleanUps"] as const) {
       for (const key of this.postponed[name]) this[name].addAfter(key, 0);
       this.postponed[name].clear();
     }

@@ -8,11 +8,11 @@ import { Credentials } from "../kube/credentials.js";
 import { messageOf } from "../kube/errors.js";
 import { parseLabelSelector, type LabelSelector } from "../kube/label-selector.js";
 import { LeaderLease } from "../kube/lease.js";
-import { shortHash } from "../plan/delivery-record.js";
+import { shortHash } from "../delivery/record.js";
 import { Controller } from "./controller.js";
-import { probeAnswer, serve, type Routes } from "./endpoints.js";
+import { probeAnswer, serve, type Routes } from "./report/endpoints.js";
 import { keepHeapSmall } from "./heap.js";
-import { Metrics } from "./metrics.js";
+import { Metrics } from "./report/metrics.js";
 import type { OperatorOptions } from "./options.js";
 
 /** A mistake in the flags or the kubeconfig, which trying again will not mend. */

@@ -3,7 +3,7 @@ import { KubeClient } from "../kube/client.js";
 import { Credentials } from "../kube/credentials.js";
 import { hasCode, messageOf } from "../kube/errors.js";
 import { collectionPath, type Resource } from "../kube/objects.js";
-import { CLASSES, NODES, SERVERS, TWINS } from "./resources.js";
+import { CLASSES, NODES, SERVERS, TWINS } from "./cache/resources.js";
 
 export interface ClusterContents {
   /** The namespace asked for, else the context's. */

@@ -1,12 +1,12 @@
-import { isSetback } from "../api/conditions.js";
+import { isCause, isWaiting } from "../api/conditions.js";
 import { splitKey } from "../api/names.js";
-import { isGrowth } from "../plan/delivery-record.js";
-import type { Change } from "./cluster-view.js";
+import { isGrowth } from "../delivery/record.js";
+import type { Change } from "./cache/cluster-cache.js";
 import type { Context } from "./context.js";
-import { Courier, type Errand } from "./courier.js";
-import { Reporter } from "./reporter.js";
-import { runBatch } from "./run-batch.js";
-import { ServerPlanner, SolverError, type Planned } from "./server-planner.js";
+import { Deliverer, type TwinOutcome } from "./deliver/deliverer.js";
+import { Reporter } from "./report/reporter.js";
+import { runBatch } from "../kube/run-batch.js";
+import { ServerPlanner, SolverError, type Planned } from "./solve/server-planner.js";
 
 /** However fast changes come, each stage gets this long, so that a busy server still makes progress. */
 const LEAST_STAGE_MS = 200;
@@ -20,7 +20,7 @@ const FEW_STATUSES = 100;
 /** One server's loop: plan, deliver, report. It keeps nothing that cannot be read from the cluster again. */
 export class ServerReconciler {
   private readonly planner: ServerPlanner;
-  private readonly courier: Courier;
+  private readonly deliverer: Deliverer;
   private readonly reporter: Reporter;
   /** What has changed since the current pass read it. */
   private readonly changes = new Set<Change>();
@@ -30,7 +30,7 @@ export class ServerReconciler {
     private readonly context: Context,
   ) {
     this.planner = new ServerPlanner(key, context);
-    this.courier = new Courier(key, context);
+    this.deliverer = new Deliverer(key, context);
     this.reporter = new Reporter(key, context);
   }
 
@@ -43,15 +43,13 @@ export class ServerReconciler {
     const started = performance.now();
     const planned = await this.plan();
     if (!planned) return Infinity;
-    const errands = await this.deliver(planned);
+    const outcomes = await this.deliver(planned);
     if (this.changes.has("Capacity")) return 0;
-    await this.report(planned, errands);
+    await this.report(planned, outcomes);
 
-    if (errands.some(({ outcome }) => outcome && "step" in outcome)) return LEAST_STAGE_MS;
-    const isMoveWaiting = errands.some(
-      (errand) => waitsFor(errand) === "WaitingForCapacity" && this.isElsewhere(errand),
-    );
-    const nextChance = Math.min(this.courier.nextChance(started), this.reporter.failures.nextChance(started));
+    if (outcomes.some(({ outcome }) => outcome && "step" in outcome)) return LEAST_STAGE_MS;
+    const isMoveWaiting = outcomes.some((item) => waitsFor(item) === "WaitingForCapacity" && this.isElsewhere(item));
+    const nextChance = Math.min(this.deliverer.nextChance(started), this.reporter.failures.nextChance(started));
     return Math.min(nextChance, isMoveWaiting ? RING_CHECK_MS : Infinity);
   }
 
@@ -73,37 +71,34 @@ export class ServerReconciler {
     }
   }
 
-  private async deliver(planned: Planned): Promise<Errand[]> {
+  private async deliver(planned: Planned): Promise<TwinOutcome[]> {
     const shouldStop = this.stopOn("Spec");
     for (let round = 1; ; round++) {
       this.changes.delete("Delivery");
-      const errands = await this.courier.survey(planned);
-      const due = errands.flatMap((errand) =>
-        errand.outcome && "step" in errand.outcome ? { errand, ...errand.outcome } : [],
-      );
-      if (due.length === 0 || round > ROUNDS_PER_PASS || (round > 1 && shouldStop())) return errands;
+      const outcomes = await this.deliverer.survey(planned);
+      const due = outcomes.flatMap((item) => (item.outcome && "step" in item.outcome ? { item, ...item.outcome } : []));
+      if (due.length === 0 || round > ROUNDS_PER_PASS || (round > 1 && shouldStop())) return outcomes;
 
       const { ledger } = this.context.view;
       const grows = due.some(
-        ({ errand, step }) =>
-          step.write === "ConfigMap" && isGrowth(step.delivery, ledger.get(errand.twin.key)?.delivery),
+        ({ item, step }) => step.write === "ConfigMap" && isGrowth(step.delivery, ledger.get(item.twin.key)?.delivery),
       );
       // A watch may be silently behind, and growth against a capacity that has since been cut would overload.
       if (grows) await this.context.view.servers.refresh(splitKey(this.key));
-      await runBatch(due, ({ errand, step }) => this.courier.carry(errand, step), this.stopOn("Spec"));
+      await runBatch(due, ({ item, step }) => this.deliverer.carry(item, step), this.stopOn("Spec"));
     }
   }
 
-  private async report({ entry, result }: Planned, errands: readonly Errand[]): Promise<void> {
+  private async report({ entry, result }: Planned, outcomes: readonly TwinOutcome[]): Promise<void> {
     const { metrics } = this.context;
-    if (isSetback(result)) metrics.removeServer(this.key);
+    if (isCause(result)) metrics.removeServer(this.key);
     else {
-      const waiting = errands.filter((errand) => waitsFor(errand) !== undefined).length;
+      const waiting = outcomes.filter((item) => waitsFor(item) !== undefined).length;
       metrics.recordServer(this.key, result.plan, result.server.capacity, waiting);
     }
-    const writes = errands.flatMap((errand) => this.reporter.forTwin(errand) ?? []);
+    const writes = outcomes.flatMap((item) => this.reporter.forTwin(item) ?? []);
     const reportServer = async (): Promise<void> => {
-      await this.reporter.forServer(entry, isSetback(result) ? result : result.plan)?.();
+      await this.reporter.forServer(entry, isCause(result) ? result : result.plan)?.();
     };
     if (writes.length > FEW_STATUSES) await reportServer();
     await runBatch(writes, (write) => write(), this.stopOn("Spec", "Delivery"));
@@ -119,13 +114,13 @@ export class ServerReconciler {
       (changes.some((change) => this.changes.has(change)) && performance.now() > yieldFrom);
   }
 
-  private isElsewhere({ twin }: Errand): boolean {
+  private isElsewhere({ twin }: TwinOutcome): boolean {
     return (this.context.view.ledger.get(twin.key)?.delivery.server ?? this.key) !== this.key;
   }
 }
 
-function waitsFor({ outcome }: Errand): string | undefined {
+function waitsFor({ outcome }: TwinOutcome): string | undefined {
   const reason =
     outcome && "progress" in outcome && typeof outcome.progress !== "string" ? outcome.progress.reason : "";
-  return reason.startsWith("WaitingFor") ? reason : undefined;
+  return isWaiting(reason) ? reason : undefined;
 }

@@ -2,21 +2,21 @@ import type { Logger } from "pino";
 import { FIELD_MANAGER, keyOf, splitKey, type Named } from "../api/names.js";
 import type { KubeClient, Request } from "../kube/client.js";
 import { hasCode, messageOf, wasRefused } from "../kube/errors.js";
-import { EventRecorder, EVENTS, type Notice, type Subject } from "../kube/events.js";
+import { EventRecorder, EVENTS, type EventText, type Subject } from "../kube/events.js";
 import { collectionPath, objectPath, type KubeObject, type Resource } from "../kube/objects.js";
 import type { WatchCache } from "../kube/watch-cache.js";
-import type { Delivery } from "../plan/delivery-record.js";
-import type { WorkloadPatch } from "../plan/workload-patch.js";
-import type { WorkloadView } from "../plan/workload.js";
-import type { ClusterView } from "./cluster-view.js";
-import { configMapFor, type ConfigMapEntry, type RawConfigMap } from "./config-maps.js";
-import type { CustomObject, Entry, TwinEntry } from "./entries.js";
-import type { Metrics } from "./metrics.js";
-import { CONFIG_MAPS } from "./resources.js";
+import type { Delivery } from "../delivery/record.js";
+import type { WorkloadPatch } from "../delivery/workload-patch.js";
+import type { WorkloadView } from "../delivery/workload.js";
+import type { ClusterCache } from "./cache/cluster-cache.js";
+import { configMapFor, type ConfigMapEntry, type RawConfigMap } from "./cache/config-maps.js";
+import type { CustomObject, Entry, TwinEntry } from "./cache/entries.js";
+import type { Metrics } from "./report/metrics.js";
+import { CONFIG_MAPS } from "./cache/resources.js";
 
 export interface WriterContext {
   readonly client: KubeClient;
-  readonly view: ClusterView;
+  readonly view: ClusterCache;
   readonly metrics: Metrics;
   readonly log: Logger;
   /** Cuts off writes that are under way. */
@@ -92,8 +92,8 @@ export class Writer {
   }
 
   /** Events are a courtesy: one that fails is dropped. */
-  async event(subject: Subject, notice: Notice): Promise<void> {
-    const request = this.events.prepare(subject, notice);
+  async event(subject: Subject, event: EventText): Promise<void> {
+    const request = this.events.prepare(subject, event);
     if (!request) return;
     await this.send(EVENTS, request).catch((error: unknown) => {
       this.context.log.debug({ object: keyOf(subject), error: messageOf(error) }, "cannot record an event");

@@ -1,6 +1,6 @@
 import { finding, type Finding } from "../api/conditions.js";
 import type { BoundSpec } from "../api/execution-server.js";
-import type { Placement } from "./decision.js";
+import type { Assignment } from "./decision.js";
 import { quote } from "./resolve-features.js";
 import type { ResolvedTwin } from "./resolve-twin.js";
 
@@ -8,12 +8,12 @@ export function boundName({ feature, model }: BoundSpec): string {
   return `model ${quote(model)} of feature ${quote(feature)}`;
 }
 
-function countUses({ feature, model }: BoundSpec, placements: readonly Placement[]): number {
-  return placements.filter(({ features }) => features.some((f) => f.name === feature && f.model === model)).length;
+function countUses({ feature, model }: BoundSpec, assignments: readonly Assignment[]): number {
+  return assignments.filter(({ features }) => features.some((f) => f.name === feature && f.model === model)).length;
 }
 
 /** What is left of a bound for the solver, after the twins that keep their last selection. */
-export function netBound(bound: BoundSpec, reserved: readonly Placement[]): BoundSpec {
+export function netBound(bound: BoundSpec, reserved: readonly Assignment[]): BoundSpec {
   const taken = countUses(bound, reserved);
   const less = (limit: number | undefined): number | undefined => limit && Math.max(0, limit - taken);
   return { ...bound, min: less(bound.min), max: less(bound.max) };
@@ -27,12 +27,12 @@ function isOffered({ feature, model }: BoundSpec, twins: readonly ResolvedTwin[]
 
 export function boundsFinding(
   bounds: readonly BoundSpec[],
-  placements: readonly Placement[],
+  assignments: readonly Assignment[],
   twins: readonly ResolvedTwin[],
 ): Finding {
   const problems = bounds.flatMap((bound, index) => {
     const { min = 0, max = Infinity } = bound;
-    const count = countUses(bound, placements);
+    const count = countUses(bound, assignments);
     const field = `spec.modelBounds[${index}]`;
     if (count === 0 && !isOffered(bound, twins)) {
       return { reason: "UnknownModel", message: `${field}: no twin on this server offers ${boundName(bound)}.` };

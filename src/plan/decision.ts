@@ -1,9 +1,9 @@
-import type { Setback, SetbackReason } from "../api/conditions.js";
+import type { Cause, NotReadyReason } from "../api/conditions.js";
 import type { FeatureStatus } from "../api/digital-twin.js";
 import { compareText, REJECTED_SELECTION } from "./selection.js";
 
 /** A selection of models on a server. */
-export interface Placement {
+export interface Assignment {
   readonly server: string;
   /** In cores. */
   readonly cpu: number;
@@ -14,15 +14,15 @@ export interface Placement {
 /** What the plan holds for one twin. */
 export interface Decision {
   /** Why the twin is not admitted. */
-  readonly setback?: Setback;
+  readonly cause?: Cause;
   /** What the twin runs: its new selection or, when it is set aside, the one that it keeps. */
-  readonly placement?: Placement;
+  readonly assignment?: Assignment;
   /** The text to deliver. Absent when the twin keeps what it has. */
   readonly selection?: string;
 }
 
 /** Faults of the input, after which a running twin is safer left running than stopped. */
-const KEEPS_SELECTION: ReadonlySet<string> = new Set<SetbackReason>([
+const KEEPS_SELECTION: ReadonlySet<string> = new Set<NotReadyReason>([
   "InvalidSpec",
   "SelectionTooLarge",
   "ClassNotFound",
@@ -34,19 +34,19 @@ export function keepsSelection(reason: string): boolean {
   return KEEPS_SELECTION.has(reason);
 }
 
-export function setAside(setback: Setback, delivered: Placement | undefined): Decision {
-  if (!delivered || !keepsSelection(setback.reason)) return { setback, selection: REJECTED_SELECTION };
+export function setAside(cause: Cause, delivered: Assignment | undefined): Decision {
+  if (!delivered || !keepsSelection(cause.reason)) return { cause, selection: REJECTED_SELECTION };
   const features = delivered.features
     .map(({ name, model, accuracy }) => ({ name, model, accuracy }))
     .sort((a, b) => compareText(a.name, b.name));
   return {
-    setback: { reason: setback.reason, message: `${setback.message} The twin keeps its last selection.` },
-    placement: { ...delivered, features },
+    cause: { reason: cause.reason, message: `${cause.message} The twin keeps its last selection.` },
+    assignment: { ...delivered, features },
   };
 }
 
-/** Why no twin of this server can be planned: it does not exist, or has a setback of its own. */
-export function serverSetback(server: string, exists: boolean): Setback {
+/** Why no twin of this server can be planned: it does not exist, or has a cause of its own. */
+export function serverUnplannable(server: string, exists: boolean): Cause {
   return exists
     ? {
         reason: "ServerNotReady",

@@ -1,33 +1,33 @@
 /** Plans a set of manifests as the operator would settle them. */
-import { isSetback, type Setback } from "../api/conditions.js";
+import { isCause, type Cause } from "../api/conditions.js";
 import type { TwinSpec, TwinStatus } from "../api/digital-twin.js";
 import type { ServerSpec, ServerStatus } from "../api/execution-server.js";
 import { keyOf, type Named } from "../api/names.js";
 import type { ClassSpec } from "../api/twin-class.js";
-import { serverSetback, setAside, type Decision } from "./decision.js";
+import { serverUnplannable, setAside, type Decision } from "./decision.js";
 import { planServer, type ServerPlan } from "./plan-server.js";
 import type { Member, ServerInput } from "./problem.js";
 import { serverKeyOf, workloadClaimed, workloadKeyOf } from "./references.js";
-import { resolveClass, type ResolvedClass } from "./resolve-class.js";
+import { classResolver } from "./resolve-class.js";
 import { allowsNamespace, resolveServer, type ResolvedServer } from "./resolve-server.js";
 import { resolveTwin } from "./resolve-twin.js";
 import { compareText } from "./selection.js";
 import { bySeniority } from "./seniority.js";
-import { placementIn, runningOn, serverStatus, twinStatus, type Observation } from "./statuses.js";
+import { assignmentIn, runningOn, serverStatus, twinStatus, type Observation } from "./statuses.js";
 
-export interface Resource<Spec, Status = never> {
+export interface FleetObject<Spec, Status = never> {
   readonly metadata: Named & { readonly generation?: number; readonly creationTimestamp?: string };
   readonly spec: Spec;
   /** What runs now. */
   readonly status?: Status;
 }
-export type ServerResource = Resource<ServerSpec, ServerStatus>;
-export type TwinResource = Resource<TwinSpec, TwinStatus>;
+export type ServerResource = FleetObject<ServerSpec, ServerStatus>;
+export type TwinResource = FleetObject<TwinSpec, TwinStatus>;
 
 export interface Fleet {
   readonly servers: readonly ServerResource[];
   readonly twins: readonly TwinResource[];
-  readonly classes: readonly Resource<ClassSpec>[];
+  readonly classes: readonly FleetObject<ClassSpec>[];
   readonly nodes: readonly { readonly name: string; readonly allocatableCPU: unknown }[];
 }
 
@@ -58,15 +58,9 @@ function observe({ metadata, status }: ServerResource | TwinResource): Observati
   return { generation: metadata.generation ?? 1, previous: status };
 }
 
-function membersByServer(fleet: Fleet, servers: ReadonlyMap<string, ResolvedServer | Setback>): Map<string, Member[]> {
+function membersByServer(fleet: Fleet, servers: ReadonlyMap<string, ResolvedServer | Cause>): Map<string, Member[]> {
   const classSpecs = new Map(fleet.classes.map(({ metadata, spec }) => [keyOf(metadata), spec]));
-  const classes = new Map<string, ResolvedClass | Setback>();
-  const findClass = (named: Named, clock: number | undefined): ResolvedClass | Setback | undefined => {
-    const spec = classSpecs.get(keyOf(named));
-    const id = `${keyOf(named)}@${clock ?? ""}`;
-    if (spec && !classes.has(id)) classes.set(id, resolveClass(named.name, spec, clock));
-    return classes.get(id);
-  };
+  const findClass = classResolver((key) => classSpecs.get(key));
 
   const members = new Map<string, Member[]>();
   for (const { metadata, spec, status } of fleet.twins) {
@@ -74,10 +68,10 @@ function membersByServer(fleet: Fleet, servers: ReadonlyMap<string, ResolvedServ
     const serverKey = serverKeyOf(namespace, spec);
     const server = servers.get(serverKey);
     const twin =
-      server && !isSetback(server)
+      server && !isCause(server)
         ? resolveTwin(spec, (className) => findClass({ namespace, name: className }, server.clock), server.clock)
-        : serverSetback(serverKey, server !== undefined);
-    const delivered = placementIn(status, serverKey);
+        : serverUnplannable(serverKey, server !== undefined);
+    const delivered = assignmentIn(status, serverKey);
     const group = members.get(serverKey) ?? [];
     group.push({ namespace, name, created, twin, delivered, running: runningOn(serverKey, delivered) });
     members.set(serverKey, group);
@@ -87,7 +81,7 @@ function membersByServer(fleet: Fleet, servers: ReadonlyMap<string, ResolvedServ
 
 /** Each server's input, or why it has none, and the members of every server that is named. */
 export function resolveFleet(fleet: Fleet): {
-  inputs: Map<string, ServerInput | Setback>;
+  inputs: Map<string, ServerInput | Cause>;
   members: Map<string, Member[]>;
 } {
   const nodes = new Map(fleet.nodes.map((node) => [node.name, node]));
@@ -101,16 +95,16 @@ export function resolveFleet(fleet: Fleet): {
   const strays = [...members].flatMap(([serverKey, group]) => {
     const named = servers.get(serverKey);
     return group.flatMap(({ namespace, twin, delivered }) => {
-      const turnedAway = named && !isSetback(named) && !allowsNamespace(named, namespace);
-      return isSetback(twin) && !turnedAway && delivered && delivered.server !== serverKey
+      const turnedAway = named && !isCause(named) && !allowsNamespace(named, namespace);
+      return isCause(twin) && !turnedAway && delivered && delivered.server !== serverKey
         ? { namespace, delivered }
         : [];
     });
   });
 
-  const inputs = new Map<string, ServerInput | Setback>();
+  const inputs = new Map<string, ServerInput | Cause>();
   for (const [key, server] of servers) {
-    if (isSetback(server)) {
+    if (isCause(server)) {
       inputs.set(key, server);
       continue;
     }
@@ -123,9 +117,9 @@ export function resolveFleet(fleet: Fleet): {
 }
 
 /** The twins that name a workload which an older twin names too. */
-function workloadClaims(twins: readonly TwinResource[]): Map<string, Setback> {
+function workloadClaims(twins: readonly TwinResource[]): Map<string, Cause> {
   const owners = new Map<string, string>();
-  const claims = new Map<string, Setback>();
+  const claims = new Map<string, Cause>();
   const dated = twins.map(({ metadata, spec }) => ({ ...metadata, created: metadata.creationTimestamp, spec }));
   for (const twin of dated.sort(bySeniority)) {
     const { workload } = twin.spec;
@@ -141,14 +135,14 @@ export async function planFleet(fleet: Fleet): Promise<FleetPlan> {
   const { inputs, members } = resolveFleet(fleet);
   const decisions = new Map<string, Decision>();
   for (const member of [...members.values()].flat()) {
-    if (isSetback(member.twin)) decisions.set(keyOf(member), setAside(member.twin, member.delivered));
+    if (isCause(member.twin)) decisions.set(keyOf(member), setAside(member.twin, member.delivered));
   }
 
   const servers: PlannedServer[] = [];
   for (const resource of fleet.servers) {
     const key = keyOf(resource.metadata);
-    const input = inputs.get(key) ?? serverSetback(key, false);
-    if (isSetback(input)) {
+    const input = inputs.get(key) ?? serverUnplannable(key, false);
+    if (isCause(input)) {
       servers.push({ key, resource, status: serverStatus(input, observe(resource)) });
       continue;
     }

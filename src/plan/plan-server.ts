@@ -1,4 +1,4 @@
-import { finding, isSetback, type Finding } from "../api/conditions.js";
+import { finding, isCause, type Finding } from "../api/conditions.js";
 import type { ServerStatus } from "../api/execution-server.js";
 import { formatCores, formatRate } from "../api/units.js";
 import { leastCapacity, solve } from "../solver/index.js";
@@ -40,7 +40,7 @@ function decide(twin: ResolvedTwin, result: TwinResult, server: ResolvedServer):
     limitedBy: result.limitedBy[index],
   }));
   return {
-    placement: { server: server.key, cpu: result.cpu, uplink: formatRate(result.bandwidth), features },
+    assignment: { server: server.key, cpu: result.cpu, uplink: formatRate(result.bandwidth), features },
     selection: selectionText(choices),
   };
 }
@@ -97,20 +97,20 @@ export async function planServer(input: ServerInput): Promise<ServerPlan> {
 
   const decisions = new Map(aside);
   const shortfalls = new Map<string, { needs: number; available: number }>();
-  const placements = [...reserved];
+  const assignments = [...reserved];
   for (const [index, twin] of candidates.entries()) {
     const result = solution.twins[index];
     if (!result) throw new Error("the solver left out a twin");
     const decision = decide(twin, result, server);
     decisions.set(result.name, decision);
-    if (decision.placement) placements.push(decision.placement);
+    if (decision.assignment) assignments.push(decision.assignment);
     if (result.rejection?.reason === "InsufficientCPU") shortfalls.set(result.name, result.rejection);
   }
 
   // Twins that may not join leave no trace on the server, so that they cannot even raise its alerts.
   const insiders = input.members.filter(({ namespace }) => allowsNamespace(server, namespace));
-  const offering = insiders.flatMap(({ twin }) => (isSetback(twin) ? [] : twin));
-  const admitted = placements.length - reserved.length;
+  const offering = insiders.flatMap(({ twin }) => (isCause(twin) ? [] : twin));
+  const admitted = assignments.length - reserved.length;
   const rejected = insiders.length - admitted;
   const cpuUsed = solution.cpu + reservedCPU;
   const cpu = {
@@ -124,7 +124,7 @@ export async function planServer(input: ServerInput): Promise<ServerPlan> {
     summary: { ...describeFloor(solution, reservedCPU), cpu, twins: { admitted, rejected } },
     findings: [
       admissionFinding(admitted, rejected),
-      boundsFinding(server.spec.modelBounds ?? [], placements, offering),
+      boundsFinding(server.spec.modelBounds ?? [], assignments, offering),
     ],
     cpuUsed,
     shortfalls,

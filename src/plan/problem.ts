@@ -1,8 +1,8 @@
-import { isSetback, type Setback } from "../api/conditions.js";
+import { isCause, type Cause } from "../api/conditions.js";
 import { keyOf } from "../api/names.js";
 import type { Feature, Options, Problem, Twin } from "../solver/types.js";
 import { netBound } from "./bounds.js";
-import { setAside, type Decision, type Placement } from "./decision.js";
+import { setAside, type Decision, type Assignment } from "./decision.js";
 import { bestAccuracy, namespaceNotAllowed, unreachableAccuracy } from "./rejections.js";
 import type { ResolvedFeature } from "./resolve-features.js";
 import { allowsNamespace, type ResolvedServer } from "./resolve-server.js";
@@ -11,18 +11,18 @@ import { bySeniority, type Dated } from "./seniority.js";
 
 /** A twin that names the server. */
 export interface Member extends Dated {
-  readonly twin: ResolvedTwin | Setback;
+  readonly twin: ResolvedTwin | Cause;
   /** The models that it was last given on this server, by feature. Present only if it is already admitted. */
   readonly running?: ReadonlyMap<string, string> | undefined;
   /** What its pods have now, which it keeps if it is set aside. */
-  readonly delivered?: Placement | undefined;
+  readonly delivered?: Assignment | undefined;
 }
 
 export interface ServerInput {
   readonly server: ResolvedServer;
   readonly members: readonly Member[];
   /** Selections that still run here, of twins that name another server and were set aside there. */
-  readonly stranded: readonly Placement[];
+  readonly stranded: readonly Assignment[];
 }
 
 export interface ServerProblem {
@@ -33,7 +33,7 @@ export interface ServerProblem {
   /** The members that the solver does not see. */
   readonly setAside: ReadonlyMap<string, Decision>;
   /** Selections that are kept as they are. `problem` has the capacity and bounds that they leave. */
-  readonly reserved: readonly Placement[];
+  readonly reserved: readonly Assignment[];
   readonly reservedCPU: number;
 }
 
@@ -53,9 +53,9 @@ function relativeToBest(feature: ResolvedFeature): Feature {
   return scaled;
 }
 
-function screen(server: ResolvedServer, { namespace, twin }: Member): ResolvedTwin | Setback {
+function screen(server: ResolvedServer, { namespace, twin }: Member): ResolvedTwin | Cause {
   if (!allowsNamespace(server, namespace)) return namespaceNotAllowed(server.key, namespace);
-  return isSetback(twin) ? twin : (unreachableAccuracy(twin.features) ?? twin);
+  return isCause(twin) ? twin : (unreachableAccuracy(twin.features) ?? twin);
 }
 
 export function buildProblem({ server, members, stranded }: ServerInput): ServerProblem {
@@ -67,10 +67,10 @@ export function buildProblem({ server, members, stranded }: ServerInput): Server
 
   for (const member of members.toSorted(bySeniority)) {
     const twin = screen(server, member);
-    if (isSetback(twin)) {
+    if (isCause(twin)) {
       const decision = setAside(twin, member.delivered);
       aside.set(keyOf(member), decision);
-      if (decision.placement?.server === server.key) reserved.push(decision.placement);
+      if (decision.assignment?.server === server.key) reserved.push(decision.assignment);
       continue;
     }
     const { running } = member;

@@ -1,4 +1,4 @@
-import type { Setback } from "../api/conditions.js";
+import type { Cause } from "../api/conditions.js";
 import type { TwinSpec, WorkloadSpec } from "../api/digital-twin.js";
 import { keyOf } from "../api/names.js";
 
@@ -10,7 +10,7 @@ export function workloadKeyOf(namespace: string, { kind, name }: Pick<WorkloadSp
   return `${kind}/${namespace}/${name}`;
 }
 
-export function workloadClaimed({ kind, name }: WorkloadSpec, olderTwin: string): Setback {
+export function workloadClaimed({ kind, name }: WorkloadSpec, olderTwin: string): Cause {
   return {
     reason: "WorkloadClaimed",
     message: `${kind} ${name} already runs the older twin ${olderTwin}. Give each twin its own spec.workload.`,

@@ -1,4 +1,4 @@
-import type { Setback } from "../api/conditions.js";
+import type { Cause } from "../api/conditions.js";
 import { formatCores, formatRate } from "../api/units.js";
 import type { Rejection } from "../solver/types.js";
 import { boundName } from "./bounds.js";
@@ -9,7 +9,7 @@ export function bestAccuracy({ models }: ResolvedFeature): number {
   return models.reduce((best, { accuracy }) => Math.max(best, accuracy), 0);
 }
 
-export function unreachableAccuracy(features: readonly ResolvedFeature[]): Setback | undefined {
+export function unreachableAccuracy(features: readonly ResolvedFeature[]): Cause | undefined {
   const feature = features.find((candidate) => bestAccuracy(candidate) < (candidate.minAccuracy ?? 0));
   if (!feature) return undefined;
   return {
@@ -20,7 +20,7 @@ export function unreachableAccuracy(features: readonly ResolvedFeature[]): Setba
   };
 }
 
-export function namespaceNotAllowed(server: string, namespace: string): Setback {
+export function namespaceNotAllowed(server: string, namespace: string): Cause {
   return {
     reason: "NamespaceNotAllowed",
     message: `ExecutionServer ${server} takes no twins from namespace ${namespace}. Its owner can add it to spec.allowedNamespaces.`,
@@ -28,7 +28,7 @@ export function namespaceNotAllowed(server: string, namespace: string): Setback 
 }
 
 /** The figures are the twin's own and the server's: what is left would change, and be rewritten, with every edit. */
-export function describeRejection(rejection: Rejection, server: ResolvedServer): Setback {
+export function describeRejection(rejection: Rejection, server: ResolvedServer): Cause {
   return { reason: rejection.reason, message: rejectionMessage(rejection, server) };
 }
 

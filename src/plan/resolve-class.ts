@@ -1,5 +1,6 @@
-import { isSetback, type Setback } from "../api/conditions.js";
+import { isCause, type Cause } from "../api/conditions.js";
 import type { FeatureSpec } from "../api/features.js";
+import { keyOf, type Named } from "../api/names.js";
 import { classSpecSchema } from "../api/twin-class.js";
 import { invalidSpec, parseSpec } from "./parse-spec.js";
 import { firstDuplicate, quote, resolveFeature, type ResolvedFeature } from "./resolve-features.js";
@@ -7,13 +8,13 @@ import { firstDuplicate, quote, resolveFeature, type ResolvedFeature } from "./r
 /** A class on one server. Its twins share the resolved features, so a large fleet holds them once. */
 export interface ResolvedClass {
   /** By normalized name, since editors differ in how they compose an accent. */
-  readonly features: ReadonlyMap<string, { readonly spec: FeatureSpec; readonly resolved: ResolvedFeature | Setback }>;
+  readonly features: ReadonlyMap<string, { readonly spec: FeatureSpec; readonly resolved: ResolvedFeature | Cause }>;
 }
 
-export function resolveClass(name: string, rawSpec: unknown, clock: number | undefined): ResolvedClass | Setback {
+export function resolveClass(name: string, rawSpec: unknown, clock: number | undefined): ResolvedClass | Cause {
   const field = `TwinClass ${name}, spec`;
   const parsed = parseSpec(classSpecSchema, rawSpec, field);
-  if (isSetback(parsed)) return parsed;
+  if (isCause(parsed)) return parsed;
   const repeated = firstDuplicate(parsed.features.map((feature) => feature.name.normalize()));
   if (repeated !== undefined) {
     return invalidSpec(`${field}.features`, `${quote(repeated)} is listed twice; give each feature its own name`);
@@ -23,4 +24,19 @@ export function resolveClass(name: string, rawSpec: unknown, clock: number | und
       [spec.name.normalize(), { spec, resolved: resolveFeature(spec, clock, `${field}.features[${index}]`) }] as const,
   );
   return { features: new Map(entries) };
+}
+
+/** Resolves each class once for each clock. `specOf` takes a class's key. */
+export function classResolver(
+  specOf: (key: string) => unknown,
+): (named: Named, clock: number | undefined) => ResolvedClass | Cause | undefined {
+  const resolved = new Map<string, ResolvedClass | Cause | undefined>();
+  return (named, clock) => {
+    const id = `${keyOf(named)}@${clock ?? ""}`;
+    if (!resolved.has(id)) {
+      const spec = specOf(keyOf(named));
+      resolved.set(id, spec === undefined ? undefined : resolveClass(named.name, spec, clock));
+    }
+    return resolved.get(id);
+  };
 }

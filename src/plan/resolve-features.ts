@@ -1,4 +1,4 @@
-import { isSetback, type Setback } from "../api/conditions.js";
+import { isCause, type Cause } from "../api/conditions.js";
 import type { FeatureSpec, ModelSpec } from "../api/features.js";
 import * as units from "../api/units.js";
 import type { Feature, Model } from "../solver/types.js";
@@ -29,7 +29,7 @@ function coreSeconds({ cpuTime, cycles }: ModelSpec, clock: number | undefined):
 }
 
 /** Turns a feature's costs into loads. `field` says where the feature is written. */
-export function resolveFeature(spec: FeatureSpec, clock: number | undefined, field: string): ResolvedFeature | Setback {
+export function resolveFeature(spec: FeatureSpec, clock: number | undefined, field: string): ResolvedFeature | Cause {
   const repeated = firstDuplicate(spec.models.map(({ name }) => name));
   if (repeated !== undefined) {
     return invalidSpec(`${field}.models`, `${quote(repeated)} is listed twice; give each model its own name`);
@@ -54,7 +54,7 @@ export function resolveFeature(spec: FeatureSpec, clock: number | undefined, fie
   return { name: spec.name, periodSeconds, minAccuracy: spec.minAccuracy, models };
 }
 
-/** All of the features, or the first setback among them. */
-export function allResolved(features: readonly (ResolvedFeature | Setback)[]): readonly ResolvedFeature[] | Setback {
-  return features.find(isSetback) ?? (features as readonly ResolvedFeature[]);
+/** All of the features, or the first cause among them. */
+export function allResolved(features: readonly (ResolvedFeature | Cause)[]): readonly ResolvedFeature[] | Cause {
+  return features.find(isCause) ?? (features as readonly ResolvedFeature[]);
 }

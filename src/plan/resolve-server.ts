@@ -1,4 +1,4 @@
-import { isSetback, type Setback } from "../api/conditions.js";
+import { isCause, type Cause } from "../api/conditions.js";
 import { serverSpecSchema, type ServerSpec } from "../api/execution-server.js";
 import { keyOf, splitKey, type Named } from "../api/names.js";
 import * as units from "../api/units.js";
@@ -14,14 +14,14 @@ export interface ResolvedServer {
 }
 
 /** A Node's allocatable CPU as the Node states it, undefined when there is no such Node, or why it is unknown. */
-export type NodeLookup = (name: string) => { readonly allocatableCPU: unknown } | Setback | undefined;
+export type NodeLookup = (name: string) => { readonly allocatableCPU: unknown } | Cause | undefined;
 
-function resolveCapacity({ cpu, fromNode }: ServerSpec["capacity"], findNode: NodeLookup): number | Setback {
+function resolveCapacity({ cpu, fromNode }: ServerSpec["capacity"], findNode: NodeLookup): number | Cause {
   if (!fromNode) return units.parseAmount(units.cores, cpu) ?? invalidSpec("spec.capacity.cpu", units.cores.hint);
   const reserved = units.parseAmount(units.cores, fromNode.reserved ?? 0);
   if (reserved === undefined) return invalidSpec("spec.capacity.fromNode.reserved", units.cores.hint);
   const node = findNode(fromNode.name);
-  if (node && isSetback(node)) return node;
+  if (node && isCause(node)) return node;
   const allocatable = units.parseAmount(units.cores, node?.allocatableCPU);
   if (allocatable !== undefined) return Math.max(0, allocatable - reserved);
   const problem = node ? "reports no allocatable CPU" : "does not exist";
@@ -31,9 +31,9 @@ function resolveCapacity({ cpu, fromNode }: ServerSpec["capacity"], findNode: No
   };
 }
 
-export function resolveServer(name: Named, rawSpec: unknown, findNode: NodeLookup): ResolvedServer | Setback {
+export function resolveServer(name: Named, rawSpec: unknown, findNode: NodeLookup): ResolvedServer | Cause {
   const spec = parseSpec(serverSpecSchema, rawSpec);
-  if (isSetback(spec)) return spec;
+  if (isCause(spec)) return spec;
   const capacity = resolveCapacity(spec.capacity, findNode);
   if (typeof capacity !== "number") return capacity;
   return { key: keyOf(name), spec, capacity, clock: units.parseAmount(units.clock, spec.capacity.clock) };

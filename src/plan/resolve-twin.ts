@@ -1,4 +1,4 @@
-import { isSetback, type Setback } from "../api/conditions.js";
+import { isCause, type Cause } from "../api/conditions.js";
 import { twinSpecSchema, type TwinSpec } from "../api/digital-twin.js";
 import { modelVariable } from "../api/names.js";
 import * as units from "../api/units.js";
@@ -15,13 +15,13 @@ export interface ResolvedTwin {
 }
 
 /** The class of that name in the twin's namespace, resolved for the twin's server. */
-export type ClassLookup = (name: string) => ResolvedClass | Setback | undefined;
+export type ClassLookup = (name: string) => ResolvedClass | Cause | undefined;
 
 function mergeFeatures(
   { className, features: own = [] }: TwinSpec,
   twinClass: ResolvedClass | undefined,
   clock: number | undefined,
-): readonly ResolvedFeature[] | Setback {
+): readonly ResolvedFeature[] | Cause {
   if (own.length === 0) {
     const inherited = [...(twinClass?.features.values() ?? [])].map(({ resolved }) => resolved);
     if (inherited.length > 0) return allResolved(inherited);
@@ -39,7 +39,7 @@ function mergeFeatures(
   return allResolved(merged);
 }
 
-function checkNames(features: readonly ResolvedFeature[], setsVariables: boolean): Setback | undefined {
+function checkNames(features: readonly ResolvedFeature[], setsVariables: boolean): Cause | undefined {
   const names = features.map(({ name }) => name);
   const repeated = firstDuplicate(names);
   if (repeated !== undefined) {
@@ -52,21 +52,17 @@ function checkNames(features: readonly ResolvedFeature[], setsVariables: boolean
 }
 
 /** A twin's spec as numbers, or the reason that it must be set aside. */
-export function resolveTwin(
-  rawSpec: unknown,
-  findClass: ClassLookup,
-  clock: number | undefined,
-): ResolvedTwin | Setback {
+export function resolveTwin(rawSpec: unknown, findClass: ClassLookup, clock: number | undefined): ResolvedTwin | Cause {
   const spec = parseSpec(twinSpecSchema, rawSpec);
-  if (isSetback(spec)) return spec;
+  if (isCause(spec)) return spec;
   const twinClass = spec.className === undefined ? undefined : findClass(spec.className);
-  if (twinClass && isSetback(twinClass)) return twinClass;
+  if (twinClass && isCause(twinClass)) return twinClass;
   if (spec.className !== undefined && !twinClass) {
     const message = `TwinClass ${spec.className} does not exist in this namespace. Apply it, or correct spec.className.`;
     return { reason: "ClassNotFound", message };
   }
   const features = mergeFeatures(spec, twinClass, clock);
-  if (isSetback(features)) return features;
+  if (isCause(features)) return features;
   const setsVariables = spec.workload?.update === "Restart";
   return (
     checkNames(features, setsVariables) ??

@@ -1,4 +1,4 @@
-import type { Setback } from "../api/conditions.js";
+import type { Cause } from "../api/conditions.js";
 import { SELECTION_KEY, SELECTION_VARIABLE } from "../api/names.js";
 import type { ResolvedFeature } from "./resolve-features.js";
 import { escapeVariable, selectionText, type Choice } from "./selection.js";
@@ -11,7 +11,7 @@ const VARIABLE_BYTES = 2 ** 17 - SELECTION_VARIABLE.length - 2;
  * Refuses a twin whose largest possible selection could not be delivered. Judging the largest, not the chosen one,
  * keeps a change of capacity from ever producing a plan that cannot be carried out.
  */
-export function checkSelectionSize(features: readonly ResolvedFeature[], setsVariables: boolean): Setback | undefined {
+export function checkSelectionSize(features: readonly ResolvedFeature[], setsVariables: boolean): Cause | undefined {
   // With no config and short names, even 128 features stay below both limits.
   const isPlain = ({ models }: ResolvedFeature): boolean => models.every((m) => !m.config && m.name.length <= 64);
   if (features.every(isPlain)) return undefined;

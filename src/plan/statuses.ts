@@ -1,8 +1,8 @@
-import { finding, isSetback, notReady, stampConditions, type Condition, type Setback } from "../api/conditions.js";
+import { finding, isCause, notReady, stampConditions, type Condition, type Cause } from "../api/conditions.js";
 import type { TwinStatus } from "../api/digital-twin.js";
 import type { ServerStatus } from "../api/execution-server.js";
 import { cores, formatCores, parseAmount } from "../api/units.js";
-import type { Decision, Placement } from "./decision.js";
+import type { Decision, Assignment } from "./decision.js";
 import type { ServerPlan } from "./plan-server.js";
 
 export interface Observation {
@@ -13,14 +13,14 @@ export interface Observation {
 }
 
 /** How far a twin's selection has come: all the way, nowhere by request, or not yet. */
-export type Progress = "Delivered" | "Recommended" | Setback;
+export type Progress = "Delivered" | "Recommended" | Cause;
 
 const READY_MESSAGES = {
   Delivered: "The selection is delivered.",
   Recommended: "The selection is a recommendation: the server's mode is Recommend.",
 };
 
-function describePlacement({ server, cpu, uplink, features }: Placement): Partial<TwinStatus> {
+function describeAssignment({ server, cpu, uplink, features }: Assignment): Partial<TwinStatus> {
   const load = { server, cpu: formatCores(cpu), cores: cpu, uplink };
   if (features.length === 0) return load;
   return { ...load, minAccuracy: Math.min(...features.map(({ accuracy }) => accuracy)), features: [...features] };
@@ -28,44 +28,46 @@ function describePlacement({ server, cpu, uplink, features }: Placement): Partia
 
 /** `holdsLoadOn` is the server on which a rejected twin has yet to stop. */
 export function twinStatus(
-  { setback, placement }: Decision,
+  { cause, assignment }: Decision,
   progress: Progress,
   { generation, previous, now }: Observation,
   holdsLoadOn?: string,
 ): TwinStatus {
-  const obstacle = setback ?? progress;
+  const blockedBy = cause ?? progress;
   const readiness =
-    typeof obstacle === "string"
-      ? [finding("Ready", true, { reason: obstacle, message: READY_MESSAGES[obstacle] })]
-      : notReady(obstacle);
-  const admission = setback ?? { reason: "Admitted", message: `The twin has a place on ${placement?.server ?? ""}.` };
-  const findings = readiness.toSpliced(1, 0, finding("Admitted", !setback, admission));
+    typeof blockedBy === "string"
+      ? [finding("Ready", true, { reason: blockedBy, message: READY_MESSAGES[blockedBy] })]
+      : notReady(blockedBy);
+  const admission = cause ?? { reason: "Admitted", message: `The twin has a place on ${assignment?.server ?? ""}.` };
+  const findings = readiness.toSpliced(1, 0, finding("Admitted", !cause, admission));
   return {
     observedGeneration: generation,
-    admitted: !setback,
-    ...(placement ? describePlacement(placement) : holdsLoadOn !== undefined && { server: holdsLoadOn }),
+    admitted: !cause,
+    ...(assignment ? describeAssignment(assignment) : holdsLoadOn !== undefined && { server: holdsLoadOn }),
     conditions: stampConditions(findings, generation, previous, now),
   };
 }
 
-export function serverStatus(plan: ServerPlan | Setback, { generation, previous, now }: Observation): ServerStatus {
+export function serverStatus(plan: ServerPlan | Cause, { generation, previous, now }: Observation): ServerStatus {
   const planned = finding("Ready", true, { reason: "Planned", message: "The server is planned." });
-  const findings = isSetback(plan) ? notReady(plan) : [planned, ...plan.findings];
+  const findings = isCause(plan) ? notReady(plan) : [planned, ...plan.findings];
   return {
     observedGeneration: generation,
-    ...(!isSetback(plan) && plan.summary),
+    ...(!isCause(plan) && plan.summary),
     conditions: stampConditions(findings, generation, previous, now),
   };
 }
 
 /** What a status says that the twin runs. One that names no server speaks of `namedServer`. */
-export function placementIn(status: Partial<TwinStatus> | undefined, namedServer: string): Placement | undefined {
+export function assignmentIn(status: Partial<TwinStatus> | undefined, namedServer: string): Assignment | undefined {
   if (!status?.features?.length) return undefined;
   const cpu = status.cores ?? parseAmount(cores, status.cpu) ?? 0;
   return { server: status.server ?? namedServer, cpu, uplink: status.uplink ?? "0bps", features: status.features };
 }
 
-/** The models of a placement by feature, if it is on `server`. */
-export function runningOn(server: string, placement: Placement | undefined): Map<string, string> | undefined {
-  return placement?.server === server ? new Map(placement.features.map(({ name, model }) => [name, model])) : undefined;
+/** The models of a assignment by feature, if it is on `server`. */
+export function runningOn(server: string, assignment: Assignment | undefined): Map<string, string> | undefined {
+  return assignment?.server === server
+    ? new Map(assignment.features.map(({ name, model }) => [name, model]))
+    : undefined;
 }

@@ -1,6 +1,6 @@
 import { Tally } from "./bounds/tally.js";
-import type { Context } from "./context.js";
-import { featureOf, type Member } from "./fleet.js";
+import type { Setup } from "./setup.js";
+import { featureOf, type FlatTwin } from "./flat-twin.js";
 import { sameList } from "./lists.js";
 import { cpuOf, type Plan, type Selection, withTolerance } from "./plan.js";
 import { firstItems, leastBandwidth } from "./selector.js";
@@ -8,26 +8,26 @@ import type { Rejection } from "./types.js";
 
 export interface Admission {
   /** The admitted twins, by name. */
-  readonly twins: readonly Member[];
+  readonly twins: readonly FlatTwin[];
   /** It fits, and keeps every `max` bound. */
   readonly plan: Plan;
-  readonly rejections: ReadonlyMap<Member, Rejection>;
+  readonly rejections: ReadonlyMap<FlatTwin, Rejection>;
   readonly limitReached: boolean;
 }
 
 interface Round {
-  readonly selections: ReadonlyMap<Member, Selection>;
-  readonly rejections: ReadonlyMap<Member, Rejection>;
+  readonly selections: ReadonlyMap<FlatTwin, Selection>;
+  readonly rejections: ReadonlyMap<FlatTwin, Rejection>;
   readonly limitReached: boolean;
 }
 
 const MOST_ROUNDS = 8;
 
-export function admit(context: Context, capacity: number): Admission {
-  const selector = context.newStage();
-  const cheapest = new Map<Member, Selection>();
-  const rejections = new Map<Member, Rejection>();
-  for (const twin of context.fleet) {
+export function admit(setup: Setup, capacity: number): Admission {
+  const selector = setup.newStage();
+  const cheapest = new Map<FlatTwin, Selection>();
+  const rejections = new Map<FlatTwin, Rejection>();
+  for (const twin of setup.flatTwins) {
     const selection = selector.atThreshold(twin, 0);
     if (selection) cheapest.set(twin, selection);
     else rejections.set(twin, whyNoSelection(twin));
@@ -36,13 +36,13 @@ export function admit(context: Context, capacity: number): Admission {
   // The next solve will put the twins admitted now first. Doing so here too makes both give the same answer.
   const candidates = [...cheapest.keys()];
   let queue = inAdmissionOrder(candidates, (twin) => twin.source.running !== undefined);
-  let round = admitInOrder(context, queue, cheapest, capacity);
+  let round = admitInOrder(setup, queue, cheapest, capacity);
   for (let rounds = 1; rounds < MOST_ROUNDS; rounds++) {
     const { selections } = round;
     const nextQueue = inAdmissionOrder(candidates, (twin) => selections.has(twin));
     if (sameList(queue, nextQueue)) break;
     queue = nextQueue;
-    round = admitInOrder(context, queue, cheapest, capacity);
+    round = admitInOrder(setup, queue, cheapest, capacity);
   }
 
   const twins = candidates.filter((twin) => round.selections.has(twin));
@@ -51,14 +51,14 @@ export function admit(context: Context, capacity: number): Admission {
   return { twins, plan, rejections, limitReached: selector.work.reached || round.limitReached };
 }
 
-function whyNoSelection(twin: Member): Rejection {
+function whyNoSelection(twin: FlatTwin): Rejection {
   const empty = twin.features.findIndex((_, feature) => twin.starts[feature] === twin.starts[feature + 1]);
   if (empty >= 0) return { reason: "MinAccuracyUnreachable", feature: featureOf(twin, empty).name };
   return { reason: "InsufficientUplink", needs: leastBandwidth(twin, firstItems(twin, 0)), available: twin.uplink };
 }
 
 /** `twins` come by name, and the sort is stable. */
-function inAdmissionOrder(twins: readonly Member[], isAdmitted: (twin: Member) => boolean): Member[] {
+function inAdmissionOrder(twins: readonly FlatTwin[], isAdmitted: (twin: FlatTwin) => boolean): FlatTwin[] {
   return twins
     .map((twin) => ({
       twin,
@@ -71,16 +71,16 @@ function inAdmissionOrder(twins: readonly Member[], isAdmitted: (twin: Member) =
 }
 
 function admitInOrder(
-  { quotas, method, newStage }: Context,
-  queue: readonly Member[],
-  cheapest: ReadonlyMap<Member, Selection>,
+  { quotas, method, newStage }: Setup,
+  queue: readonly FlatTwin[],
+  cheapest: ReadonlyMap<FlatTwin, Selection>,
   capacity: number,
 ): Round {
   const selector = newStage();
   const budget = withTolerance(capacity);
   const rearrange = method.rearranger?.(budget, selector);
-  const rejections = new Map<Member, Rejection>();
-  const admitted: Member[] = [];
+  const rejections = new Map<FlatTwin, Rejection>();
+  const admitted: FlatTwin[] = [];
   let plan: Selection[] = [];
   let tally = new Tally(quotas);
   let used = 0;

@@ -1,12 +1,12 @@
-import type { Context } from "./context.js";
-import { featureOf, justAbove, type Member } from "./fleet.js";
+import type { Setup } from "./setup.js";
+import { featureOf, justAbove, type FlatTwin } from "./flat-twin.js";
 import { groupBy } from "./lists.js";
 import type { Start } from "./method.js";
 import { carries, cpuOf, floorOf, type Plan, withTolerance } from "./plan.js";
 import { firstItems, leastBandwidth } from "./selector.js";
 import type { Bottleneck, Constraint, Limit } from "./types.js";
 
-export interface Outcome {
+export interface Solved {
   /** The floor's own plan, before the spare CPU was spent. */
   readonly start: Start;
 
@@ -17,23 +17,23 @@ export interface Outcome {
 
 /** A feature whose accuracy is the floor. */
 interface Lowest {
-  readonly twin: Member;
+  readonly twin: FlatTwin;
   readonly feature: number;
   readonly limitedBy: Limit;
 }
 
 /** Finds all that stands between the plan and a higher floor, grants it, and sees how high the floor then goes. */
-export function findBottleneck({ method, overcommit, newStage }: Context, outcome: Outcome): Bottleneck | undefined {
-  const { start, plan, capacity } = outcome;
+export function findBottleneck({ method, overcommit, newStage }: Setup, solved: Solved): Bottleneck | undefined {
+  const { start, plan, capacity } = solved;
   const higher = justAbove(floorOf(plan));
-  const lowest = lowestFeatures(outcome);
+  const lowest = lowestFeatures(solved);
   if (lowest.length === 0) return undefined;
 
   const atBest = lowest.filter(({ limitedBy }) => limitedBy === "BestModel");
   if (atBest.length > 0) return bottleneckOf(atBest.map((entry) => constraintOf(entry, "BestModel")));
 
   const constraints: Constraint[] = [];
-  const granted = new Map<Member, Member>();
+  const granted = new Map<FlatTwin, FlatTwin>();
   for (const [twin, features] of groupBy(lowest, (entry) => entry.twin)) {
     const needs = leastBandwidth(twin, firstItems(twin, higher));
     if (carries(twin, needs)) continue;
@@ -65,7 +65,7 @@ export function findBottleneck({ method, overcommit, newStage }: Context, outcom
   return { ...bottleneckOf(constraints), nextAccuracy };
 }
 
-function lowestFeatures({ start, plan, limits }: Outcome): Lowest[] {
+function lowestFeatures({ start, plan, limits }: Solved): Lowest[] {
   const floor = floorOf(plan);
   const lowest: Lowest[] = [];
   start.twins.forEach((twin, position) => {

@@ -1,6 +1,6 @@
 import type { Quota } from "./bounds/quotas.js";
 import { Tally } from "./bounds/tally.js";
-import type { Member } from "./fleet.js";
+import type { FlatTwin } from "./flat-twin.js";
 import { cpuOf, type Plan, type Selection } from "./plan.js";
 
 /** A plan that changes one twin at a time, and fits after every change. */
@@ -12,7 +12,7 @@ export class Draft {
   changes = 0;
 
   constructor(
-    readonly twins: readonly Member[],
+    readonly twins: readonly FlatTwin[],
     plan: Plan,
     budget: number,
     quotas: readonly Quota[],

@@ -1,5 +1,5 @@
 import { admit } from "./admission.js";
-import { prepare } from "./context.js";
+import { prepare } from "./setup.js";
 import { cpuOf, floorOf } from "./plan.js";
 import type { Options, Problem } from "./types.js";
 import { checkTarget } from "./validate.js";
@@ -10,9 +10,9 @@ import { checkTarget } from "./validate.js";
  */
 export async function leastCapacity(problem: Problem, target: number, options: Options = {}): Promise<number | null> {
   checkTarget(target);
-  const context = await prepare(problem, options);
-  const { method, overcommit, newStage } = context;
-  const { twins, plan } = admit(context, Infinity);
+  const setup = await prepare(problem, options);
+  const { method, overcommit, newStage } = setup;
+  const { twins, plan } = admit(setup, Infinity);
   if (floorOf(plan) === Infinity) return null;
 
   const start = method.meetMinimums(twins, plan, Infinity, newStage());

@@ -1,5 +1,5 @@
 import type { Draft } from "./draft.js";
-import { justAbove, type Member } from "./fleet.js";
+import { justAbove, type FlatTwin } from "./flat-twin.js";
 import { ROUNDING } from "./knapsack/problem.js";
 import { LevelQueue } from "./level-queue.js";
 import type { Running } from "./method.js";
@@ -25,7 +25,7 @@ const RUNS_ALREADY = 2;
  * stay there for good. A feature above the level may fall to pay for a lift, but never back to the level.
  * Returns whether lifts competed for a level, which is the only time that `running` matters.
  */
-export function sweep(draft: Draft, running: Running, selector: Selector): boolean {
+export function liftInOrder(draft: Draft, running: Running, selector: Selector): boolean {
   return walkLevels(draft, running, selector, true);
 }
 
@@ -107,7 +107,7 @@ function cheapestThenRunning(a: Offer, b: Offer): number {
  * The first items that put one feature above its accuracy, and keep each other at its own, or at `enough` if that is lower.
  * Undefined when the feature has no better model.
  */
-function firstItemsToLift(twin: Member, { items }: Selection, lifted: number, enough: number): number[] | undefined {
+function firstItemsToLift(twin: FlatTwin, { items }: Selection, lifted: number, enough: number): number[] | undefined {
   const { starts, accuracy } = twin;
   let better = items[lifted]!;
   while (better < starts[lifted + 1]! && accuracy[better] === accuracy[items[lifted]!]) better++;
@@ -128,7 +128,7 @@ function firstItemsToLift(twin: Member, { items }: Selection, lifted: number, en
  * The twin's lowest accuracy, of `from` or more, that is worth an attempt. A feature is passed over when its lift would be
  * too dear even without the uplink. Once the CPU is nearly spent, that spares most twins their knapsacks.
  */
-function nextLevel(twin: Member, selection: Selection, from: number, enough: number, spare: number): number {
+function nextLevel(twin: FlatTwin, selection: Selection, from: number, enough: number, spare: number): number {
   const { starts, accuracy, cpu } = twin;
   const { items } = selection;
   let least = 0;

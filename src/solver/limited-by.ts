@@ -1,5 +1,5 @@
 import type { Tally } from "./bounds/tally.js";
-import type { Member } from "./fleet.js";
+import type { FlatTwin } from "./flat-twin.js";
 import { type Selection, withTolerance } from "./plan.js";
 import { applyPrices } from "./selector.js";
 import type { Limit } from "./types.js";
@@ -8,7 +8,7 @@ import type { Limit } from "./types.js";
  * What keeps each feature from a better model while the twin's other features stay as accurate as they are.
  * The spare CPU plays no part, so a change elsewhere on the server seldom changes the answer.
  */
-export function limitsOf(twin: Member, selection: Selection, tally: Tally): Limit[] {
+export function limitsOf(twin: FlatTwin, selection: Selection, tally: Tally): Limit[] {
   const free = liftable(twin, selection, twin.cpu);
   let confined = free;
   const prices = tally.confine(twin, selection);
@@ -26,7 +26,7 @@ export function limitsOf(twin: Member, selection: Selection, tally: Tally): Limi
 
 /** For each feature, whether the uplink has room for a better model among the items of finite value. */
 function liftable(
-  { starts, accuracy, bandwidth, uplink }: Member,
+  { starts, accuracy, bandwidth, uplink }: FlatTwin,
   { items }: Selection,
   values: Float64Array,
 ): boolean[] {

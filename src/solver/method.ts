@@ -1,11 +1,11 @@
-import type { Member } from "./fleet.js";
+import type { FlatTwin } from "./flat-twin.js";
 import type { Plan } from "./plan.js";
 import type { Selector } from "./selector.js";
 import { type Attempt, type Floor, highestThreshold, raiseTo, searchThresholds } from "./threshold.js";
 
 /** The twins to plan for, and a plan for them to start from. */
 export interface Start {
-  readonly twins: readonly Member[];
+  readonly twins: readonly FlatTwin[];
   readonly plan: Plan;
   /** The uses by which a plan may miss the `min` bounds, in all. */
   readonly shortfall: number;
@@ -17,14 +17,14 @@ export interface Start {
 export type Running = readonly (readonly number[] | undefined)[];
 
 /** Given the admitted twins and those who wait, a plan for the admitted and the first few of the others, if there is one. */
-export type Rearrange = (admitted: readonly Member[], waiting: readonly Member[], next: number) => Plan | undefined;
+export type Rearrange = (admitted: readonly FlatTwin[], waiting: readonly FlatTwin[], next: number) => Plan | undefined;
 
 /** What differs between the paper's two paths: section IV without bounds, and section V with them. */
 export interface Method {
   /** Makes room for a twin by changing the selections of others. Absent when that cannot help. */
   rearranger?(budget: number, selector: Selector): Rearrange;
   /** Comes as close to the `min` bounds as the budget allows. */
-  meetMinimums(twins: readonly Member[], plan: Plan, budget: number, selector: Selector): Start;
+  meetMinimums(twins: readonly FlatTwin[], plan: Plan, budget: number, selector: Selector): Start;
   highestFloor(start: Start, budget: number, selector: Selector): Floor & Start;
   /** The plan of least CPU at a threshold, whatever the capacity. */
   cheapestAt(start: Start, threshold: number, selector: Selector): Attempt & Pick<Start, "prices">;

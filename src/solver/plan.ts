@@ -1,4 +1,4 @@
-import type { Member } from "./fleet.js";
+import type { FlatTwin } from "./flat-twin.js";
 import { sameList } from "./lists.js";
 
 /** One item for each feature of a twin. */
@@ -21,7 +21,7 @@ export function withTolerance(limit: number): number {
   return limit * (1 + 1e-9);
 }
 
-export function selectionOf(twin: Member, items: readonly number[], value?: number, lower = 0): Selection {
+export function selectionOf(twin: FlatTwin, items: readonly number[], value?: number, lower = 0): Selection {
   let cpu = 0;
   let floor = Infinity;
   for (const item of items) {
@@ -31,16 +31,16 @@ export function selectionOf(twin: Member, items: readonly number[], value?: numb
   return { items, cpu, floor, value: value ?? cpu, lower };
 }
 
-export function bandwidthOf(twin: Member, items: readonly number[]): number {
+export function bandwidthOf(twin: FlatTwin, items: readonly number[]): number {
   return items.reduce((sum, item) => sum + twin.bandwidth[item]!, 0);
 }
 
 /** Infinity stands for no selection at all, which not even an unlimited uplink carries. */
-export function carries(twin: Member, bandwidth: number): boolean {
+export function carries(twin: FlatTwin, bandwidth: number): boolean {
   return bandwidth < Infinity && bandwidth <= withTolerance(twin.uplink);
 }
 
-export function fitsUplink(twin: Member, items: readonly number[]): boolean {
+export function fitsUplink(twin: FlatTwin, items: readonly number[]): boolean {
   return carries(twin, bandwidthOf(twin, items));
 }
 

@@ -1,9 +1,9 @@
-import { type Member, modelOf } from "./fleet.js";
+import { type FlatTwin, modelOf } from "./flat-twin.js";
 import { bandwidthOf, type Plan, type Selection } from "./plan.js";
 import type { Bound, BoundResult, Limit, Problem, Rejection, TwinResult } from "./types.js";
 
 /** Back in the order of the twin's own features. */
-export function admittedResult(twin: Member, { items, cpu }: Selection, limits: readonly Limit[]): TwinResult {
+export function admittedResult(twin: FlatTwin, { items, cpu }: Selection, limits: readonly Limit[]): TwinResult {
   const models = new Array<string>(items.length);
   const limitedBy = new Array<Limit>(items.length);
   twin.features.forEach((position, feature) => {
@@ -13,7 +13,7 @@ export function admittedResult(twin: Member, { items, cpu }: Selection, limits: 
   return { name: twin.source.name, admitted: true, models, limitedBy, cpu, bandwidth: bandwidthOf(twin, items) };
 }
 
-export function rejectedResult(twin: Member, rejection: Rejection): TwinResult {
+export function rejectedResult(twin: FlatTwin, rejection: Rejection): TwinResult {
   return { name: twin.source.name, admitted: false, models: [], limitedBy: [], cpu: 0, bandwidth: 0, rejection };
 }
 
@@ -25,7 +25,7 @@ export function boundResult(bound: Bound, count: number, { twins }: Problem): Bo
 }
 
 /** Null when the plan has no feature. */
-export function meanAccuracy(twins: readonly Member[], plan: Plan, floor: number): number | null {
+export function meanAccuracy(twins: readonly FlatTwin[], plan: Plan, floor: number): number | null {
   let aboveFloor = 0;
   let count = 0;
   plan.forEach(({ items }, twin) => {

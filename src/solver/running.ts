@@ -1,10 +1,10 @@
 import type { Draft } from "./draft.js";
-import { type Member, modelOf } from "./fleet.js";
+import { type FlatTwin, modelOf } from "./flat-twin.js";
 import type { Running } from "./method.js";
 import { sameList } from "./lists.js";
 import { fitsUplink, type Plan, selectionOf } from "./plan.js";
 
-export function readRunning(twins: readonly Member[]): Running {
+export function readRunning(twins: readonly FlatTwin[]): Running {
   return twins.map((twin) => {
     const names = twin.source.running;
     if (!names) return undefined;
@@ -18,7 +18,7 @@ export function readRunning(twins: readonly Member[]): Running {
 }
 
 /** What runs now, if that is a whole plan within every uplink. */
-export function runningPlan(twins: readonly Member[], running: Running): Plan | undefined {
+export function runningPlan(twins: readonly FlatTwin[], running: Running): Plan | undefined {
   const whole = running.every((items, twin) => items && !items.includes(-1) && fitsUplink(twins[twin]!, items));
   return whole ? running.map((items, twin) => selectionOf(twins[twin]!, items!)) : undefined;
 }

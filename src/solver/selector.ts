@@ -1,4 +1,4 @@
-import { firstAtLeast, type Kind, type Member } from "./fleet.js";
+import { firstAtLeast, type Kind, type FlatTwin } from "./flat-twin.js";
 import { Fptas } from "./knapsack/fptas.js";
 import { type Knapsack, leastWeight } from "./knapsack/problem.js";
 import { type Selection, selectionOf, withTolerance } from "./plan.js";
@@ -32,12 +32,12 @@ export class Selector {
   }
 
   /** The cheapest selection with no accuracy below `threshold`. */
-  atThreshold(twin: Member, threshold: number, prices?: Prices): Selection | undefined {
+  atThreshold(twin: FlatTwin, threshold: number, prices?: Prices): Selection | undefined {
     return this.from(twin, firstItems(twin, threshold), prices);
   }
 
   /** The cheapest selection with no item before `first`. Undefined when there is none, or its value is over `cutoff`. */
-  from(twin: Member, first: readonly number[], prices?: Prices, cutoff = Infinity): Selection | undefined {
+  from(twin: FlatTwin, first: readonly number[], prices?: Prices, cutoff = Infinity): Selection | undefined {
     this.work.spend(STEPS_PER_FEATURE * first.length);
     if (twin.kind.copies === 1 || twin.cpu.length < WORTH_REMEMBERING) return this.solve(twin, first, prices, cutoff);
 
@@ -56,7 +56,7 @@ export class Selector {
   }
 
   private solve(
-    twin: Member,
+    twin: FlatTwin,
     first: readonly number[],
     prices: Prices | undefined,
     cutoff: number,
@@ -81,19 +81,19 @@ export class Selector {
   }
 }
 
-export function firstItems(twin: Member, threshold: number): number[] {
+export function firstItems(twin: FlatTwin, threshold: number): number[] {
   const first = twin.features.slice();
   for (let feature = 0; feature < first.length; feature++) first[feature] = firstAtLeast(twin, feature, threshold);
   return first;
 }
 
 /** The least uplink at which the twin has a selection with no item before `first`. */
-export function leastBandwidth(twin: Member, first: readonly number[]): number {
+export function leastBandwidth(twin: FlatTwin, first: readonly number[]): number {
   return leastWeight(knapsackOf(twin, first, twin.cpu));
 }
 
 /** Writes each item's value, and returns what was added to every selection to keep the values from going negative. */
-export function applyPrices(twin: Member, prices: Prices, values: Float64Array): number {
+export function applyPrices(twin: FlatTwin, prices: Prices, values: Float64Array): number {
   values.set(twin.cpu);
   let shift = 0;
   for (const { feature, item, quota } of twin.counted) {
@@ -111,6 +111,6 @@ export function applyPrices(twin: Member, prices: Prices, values: Float64Array):
   return shift;
 }
 
-function knapsackOf(twin: Member, first: readonly number[], value: Float64Array): Knapsack {
+function knapsackOf(twin: FlatTwin, first: readonly number[], value: Float64Array): Knapsack {
   return { first, starts: twin.starts, weight: twin.bandwidth, value, capacity: withTolerance(twin.uplink) };
 }

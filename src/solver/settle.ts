@@ -1,7 +1,7 @@
-import type { Context } from "./context.js";
+import type { Setup } from "./setup.js";
 import { Draft } from "./draft.js";
-import type { Member } from "./fleet.js";
-import { liftUntilStuck, sweep } from "./leximin.js";
+import type { FlatTwin } from "./flat-twin.js";
+import { liftUntilStuck, liftInOrder } from "./leximin.js";
 import type { Running, Start } from "./method.js";
 import { type Plan, samePlan } from "./plan.js";
 import { keepEquals, readRunning, runningPlan } from "./running.js";
@@ -24,26 +24,26 @@ const MOST_PASSES = 12;
  * Ties follow what runs, so a plan that starts to run could tip them another way. This loop therefore plays the next
  * solves in advance, until one changes nothing. It cannot cycle: a plan that fits gives way only to a better one.
  */
-export function settle(context: Context, start: Start, budget: number): Settled {
+export function settle(setup: Setup, start: Start, budget: number): Settled {
   const { twins } = start;
   const nothingRuns = twins.map(() => undefined);
   let running = readRunning(twins);
   let impartial: Proposal | undefined;
 
   for (let pass = 1; ; pass++) {
-    let proposal = propose(context, start, running, budget);
+    let proposal = propose(setup, start, running, budget);
     if (proposal.limitReached && proposal.dependsOnRunning) {
       // How far the work reaches varies with the ties, and each pass might creep a little further than the last.
-      impartial ??= running.some(Boolean) ? propose(context, start, nothingRuns, budget) : proposal;
+      impartial ??= running.some(Boolean) ? propose(setup, start, nothingRuns, budget) : proposal;
       proposal = { ...impartial, limitReached: true, dependsOnRunning: true };
     }
     const current = runningPlan(twins, running);
     if (current && samePlan(current, proposal.plan)) return proposal;
 
     let { plan } = proposal;
-    const draft = current && new Draft(twins, current, budget, context.quotas);
+    const draft = current && new Draft(twins, current, budget, setup.quotas);
     if (draft && draft.spare >= 0 && draft.tally.holds(start.shortfall) && !isBetter(twins, plan, current)) {
-      const selector = context.newStage();
+      const selector = setup.newStage();
       liftUntilStuck(draft, running, selector);
       const limitReached = proposal.limitReached || selector.work.reached;
       if (draft.changes === 0 || selector.work.reached) return { plan: current, limitReached };
@@ -56,12 +56,12 @@ export function settle(context: Context, start: Start, budget: number): Settled 
   }
 }
 
-function propose({ method, quotas, newStage }: Context, start: Start, running: Running, budget: number): Proposal {
+function propose({ method, quotas, newStage }: Setup, start: Start, running: Running, budget: number): Proposal {
   const selector = newStage();
   const tied = method.breakTies?.(start, running, budget, selector);
   const draft = new Draft(start.twins, tied ?? start.plan, budget, quotas);
-  let contested = sweep(draft, running, selector);
-  // An exact sweep over independent twins only ever uses room up. Otherwise a later lift may free some for an earlier one.
+  let contested = liftInOrder(draft, running, selector);
+  // An exact pass over independent twins only ever uses room up. Otherwise a later lift may free some for an earlier one.
   if (quotas.length > 0 || !selector.exact) contested = liftUntilStuck(draft, running, selector) || contested;
 
   const swept = draft.changes;
@@ -73,7 +73,7 @@ function propose({ method, quotas, newStage }: Context, start: Start, running: R
 }
 
 /** In the leximin order: by the lowest accuracy, then the second lowest, and so on. */
-function isBetter(twins: readonly Member[], plan: Plan, other: Plan): boolean {
+function isBetter(twins: readonly FlatTwin[], plan: Plan, other: Plan): boolean {
   const sorted = (selections: Plan): Float64Array =>
     new Float64Array(selections.flatMap(({ items }, twin) => items.map((item) => twins[twin]!.accuracy[item]!))).sort();
   const ours = sorted(plan);

@@ -1,7 +1,7 @@
 import { admit } from "./admission.js";
 import { findBottleneck } from "./bottleneck.js";
 import { Tally } from "./bounds/tally.js";
-import { prepare } from "./context.js";
+import { prepare } from "./setup.js";
 import { limitsOf } from "./limited-by.js";
 import { cpuOf, floorOf, withTolerance } from "./plan.js";
 import { admittedResult, boundResult, meanAccuracy, rejectedResult } from "./report.js";
@@ -11,11 +11,11 @@ import type { Options, Problem, Solution, Twin, TwinResult } from "./types.js";
 
 /** Picks a model for every feature, so that the lowest accuracy is as high as it can be. Bad input is a RangeError. */
 export async function solve(problem: Problem, options: Options = {}): Promise<Solution> {
-  const context = await prepare(problem, options);
-  const { method, quotas, overcommit, newStage } = context;
+  const setup = await prepare(problem, options);
+  const { method, quotas, overcommit, newStage } = setup;
   const { capacity, bounds = [] } = problem;
 
-  const admission = admit(context, capacity);
+  const admission = admit(setup, capacity);
   const { twins } = admission;
 
   const minimums = newStage();
@@ -28,11 +28,11 @@ export async function solve(problem: Problem, options: Options = {}): Promise<So
 
   // Overcommit buys a higher floor, and nothing else.
   const budget = Math.min(floorBudget, withTolerance(Math.max(capacity, cpuOf(start.plan))));
-  const { plan, limitReached } = settle(context, start, budget);
+  const { plan, limitReached } = settle(setup, start, budget);
 
   const tally = new Tally(quotas, twins, plan);
   const limits = twins.map((twin, position) => limitsOf(twin, plan[position]!, tally));
-  const bottleneck = findBottleneck(context, { start, plan, limits, capacity });
+  const bottleneck = findBottleneck(setup, { start, plan, limits, capacity });
 
   const results = new Map<Twin, TwinResult>();
   twins.forEach((twin, position) => results.set(twin.source, admittedResult(twin, plan[position]!, limits[position]!)));

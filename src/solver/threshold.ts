@@ -1,4 +1,4 @@
-import { justAbove, type Member } from "./fleet.js";
+import { justAbove, type FlatTwin } from "./flat-twin.js";
 import { firstWhere } from "./lists.js";
 import { carries, floorOf, type Plan } from "./plan.js";
 import { firstItems, leastBandwidth, type Prices, type Selector } from "./selector.js";
@@ -18,7 +18,7 @@ export interface Floor {
 const GAP_STEPS = 8;
 
 /** The highest floor that every twin's models and uplink allow, whatever the CPU. Infinity when there is no feature. */
-export function highestThreshold(twins: readonly Member[]): number {
+export function highestThreshold(twins: readonly FlatTwin[]): number {
   let top = Infinity;
   for (const twin of twins) {
     const allows = (threshold: number): boolean => carries(twin, leastBandwidth(twin, firstItems(twin, threshold)));
@@ -30,7 +30,7 @@ export function highestThreshold(twins: readonly Member[]): number {
 }
 
 /** The highest accuracy of any model that is below `refuted`: the next floor that a plan could have. */
-export function thresholdBelow(twins: readonly Member[], refuted: number): number {
+export function thresholdBelow(twins: readonly FlatTwin[], refuted: number): number {
   let highest = -Infinity;
   for (const { accuracy } of twins) {
     for (let item = 0; item < accuracy.length; item++) {
@@ -45,7 +45,7 @@ export function thresholdBelow(twins: readonly Member[], refuted: number): numbe
  * lower one, so this bisects where the paper tries each. Both ends snap to accuracies that exist, so nothing is sorted.
  */
 export function searchThresholds(
-  twins: readonly Member[],
+  twins: readonly FlatTwin[],
   start: Plan,
   top: number,
   attempt: (threshold: number, below: Plan) => Attempt,
@@ -55,22 +55,22 @@ export function searchThresholds(
   let unproved = -Infinity;
   // The top goes first: in a large fleet, one weak twin often sets the floor.
   for (let low = floorOf(plan), high = top, threshold = top; low < high; threshold = halfway(low, high)) {
-    const outcome = attempt(threshold, plan);
-    if (outcome.plan) {
-      plan = outcome.plan;
+    const solved = attempt(threshold, plan);
+    if (solved.plan) {
+      plan = solved.plan;
       low = floorOf(plan);
       continue;
     }
     high = thresholdBelow(twins, threshold);
-    if (outcome.refuted) upperBound = high;
+    if (solved.refuted) upperBound = high;
     else unproved = Math.max(unproved, threshold);
   }
   // Only approximate answers leave a gap between the first failure and the first proof.
   for (let steps = 0; unproved > -Infinity && unproved < upperBound && steps < GAP_STEPS; steps++) {
     const threshold = halfway(unproved, upperBound);
-    const outcome = attempt(threshold, plan);
-    plan = outcome.plan ?? plan;
-    if (outcome.refuted) upperBound = thresholdBelow(twins, threshold);
+    const solved = attempt(threshold, plan);
+    plan = solved.plan ?? plan;
+    if (solved.refuted) upperBound = thresholdBelow(twins, threshold);
     else unproved = threshold;
   }
   return { plan, upperBound: Math.max(floorOf(plan), upperBound) };
@@ -86,7 +86,7 @@ function halfway(low: number, high: number): number {
  * `below` is the same for a lower threshold. Its selections stay the cheapest for as long as they stay allowed.
  */
 export function raiseTo(
-  twins: readonly Member[],
+  twins: readonly FlatTwin[],
   below: Plan,
   threshold: number,
   budget: number,

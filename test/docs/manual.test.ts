@@ -1,14 +1,14 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { SETBACKS } from "../../src/api/conditions.js";
-import { Metrics } from "../../src/operator/metrics.js";
+import { NOT_READY_REASONS } from "../../src/api/conditions.js";
+import { Metrics } from "../../src/operator/report/metrics.js";
 
 const operations = readFileSync("docs/operations.md", "utf8");
 
 test("the manual gives every reason, with its kstatus condition and a fix", () => {
   const rows = [...operations.matchAll(/^\| `(\w+)` +\| (Stalled|Reconciling) +\| \w/gm)];
-  expect(Object.fromEntries(rows.map(([, reason, condition]) => [reason, condition]))).toEqual(SETBACKS);
+  expect(Object.fromEntries(rows.map(([, reason, condition]) => [reason, condition]))).toEqual(NOT_READY_REASONS);
 });
 
 test("the manual lists exactly the operator's metrics", () => {

@@ -4,7 +4,7 @@ import { existsSync, mkdtempSync, readlinkSync, renameSync, rmSync, symlinkSync,
 import { basename, join } from "node:path";
 import { createInterface } from "node:readline";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { readFleet } from "../../src/cli/read/read-fleet.js";
+import { readFleet } from "../../src/manifests/read-fleet.js";
 import { planFleet } from "../../src/plan/fleet.js";
 import { scratchFolder } from "../cli/support/command.js";
 

@@ -50,9 +50,9 @@ test("the container has a read-only root, probes on its health port, and resourc
   });
 });
 
-test("placement, image and pod values reach the pod", async () => {
+test("assignment, image and pod values reach the pod", async () => {
   const digest = `sha256:${"ab".repeat(32)}`;
-  const placement = {
+  const assignment = {
     imagePullSecrets: [{ name: "pull" }],
     nodeSelector: { zone: "hall" },
     tolerations: [{ key: "edge", operator: "Exists" }],
@@ -63,7 +63,7 @@ test("placement, image and pod values reach the pod", async () => {
   const env = [{ name: "NODE_OPTIONS", value: "--max-old-space-size=512" }];
   const pod = podOf(
     await render({
-      ...placement,
+      ...assignment,
       env,
       image: { repository: "registry.example.com/twinpick", tag: "ignored", digest },
       extraArgs: ["--lease-duration=60s"],
@@ -73,7 +73,7 @@ test("placement, image and pod values reach the pod", async () => {
       serviceAccount: { create: false, name: "mine" },
     }),
   );
-  expect(pod.spec).toMatchObject({ ...placement, serviceAccountName: "mine" });
+  expect(pod.spec).toMatchObject({ ...assignment, serviceAccountName: "mine" });
   expect(pod.spec.containers[0]).toMatchObject({ env, image: `registry.example.com/twinpick@${digest}` });
   expect(pod.spec.containers[0].args).toContain("--server-selector=site in (a, b),tier!=test");
   expect(pod.spec.containers[0].args).toContain("--lease-duration=60s");

@@ -4,7 +4,7 @@ import { serverSpecSchema } from "../../src/api/execution-server.js";
 import { planFleet } from "../../src/plan/fleet.js";
 import { resolveClass } from "../../src/plan/resolve-class.js";
 import { resolveTwin } from "../../src/plan/resolve-twin.js";
-import { features, MODELS, server, twin } from "../cluster/support/manifests.js";
+import { features, MODELS, server, twin } from "../support/manifests.js";
 
 function plan(manifests: any[]) {
   const read = (kind: string, schema: any) =>
@@ -116,7 +116,7 @@ test("features whose variables would clash are refused only where variables are 
     twin("a", { features: clashing, workload: { name: "a" } }),
     twin("b", { features: clashing }),
   ]);
-  expect(twins.map(({ decision }) => decision.setback?.message)).toEqual([
+  expect(twins.map(({ decision }) => decision.cause?.message)).toEqual([
     expect.stringContaining("TWINPICK_MODEL_A_B"),
     undefined,
   ]);

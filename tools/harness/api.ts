@@ -5,7 +5,7 @@ import { KubeClient, type Request } from "../../src/kube/client.js";
 import { Credentials } from "../../src/kube/credentials.js";
 import { EVENTS } from "../../src/kube/events.js";
 import { collectionPath, objectPath, type KubeObject, type Resource } from "../../src/kube/objects.js";
-import { CLASSES, CONFIG_MAPS, NODES, SERVERS, TWINS, WORKLOADS } from "../../src/operator/resources.js";
+import { CLASSES, CONFIG_MAPS, NODES, SERVERS, TWINS, WORKLOADS } from "../../src/operator/cache/resources.js";
 import type { CommandResult } from "../control-plane/index.js";
 import { waitFor } from "./wait.js";
 

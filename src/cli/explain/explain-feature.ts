@@ -31,10 +31,10 @@ function betterModels({ feature, model }: Choice): ResolvedModel[] {
 }
 
 function bindingBounds({ feature, model }: Choice, next: ResolvedModel, { input, plan }: Trials): string[] {
-  const placements = [...plan.decisions.values()].flatMap(({ placement }) => placement ?? []);
+  const assignments = [...plan.decisions.values()].flatMap(({ assignment }) => assignment ?? []);
   return (input.server.spec.modelBounds ?? []).flatMap(({ min = 0, max = Infinity, ...bound }, index) => {
     if (bound.feature !== feature.name) return [];
-    const users = [...placements, ...input.stranded].filter(
+    const users = [...assignments, ...input.stranded].filter(
       ({ server, features }) =>
         server === input.server.key &&
         features.some((used) => used.name === bound.feature && used.model === bound.model),
@@ -74,7 +74,7 @@ export async function remedies(choice: Choice, trials: Trials): Promise<string[]
   if (limitedBy === "ModelBound") return ["To lift it, loosen the server's spec.modelBounds."];
 
   const chosenIn = (plan: ServerPlan): FeatureStatus | undefined =>
-    plan.decisions.get(key)?.placement?.features.find(({ name }) => name === feature.name);
+    plan.decisions.get(key)?.assignment?.features.find(({ name }) => name === feature.name);
   const isLifted = (plan: ServerPlan): boolean => (chosenIn(plan)?.accuracy ?? 0) > model.accuracy;
   const outcome = (plan: ServerPlan): string => {
     const { model: name = "", accuracy = 0 } = chosenIn(plan) ?? {};

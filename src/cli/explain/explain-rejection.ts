@@ -7,7 +7,7 @@ import type { Trials } from "./trials.js";
 /** Figures and changes for a rejected twin, beyond those in its Admitted condition. */
 export async function explainRejection(key: string, trials: Trials): Promise<string[]> {
   const [twin] = resolvedTwins(trials.input, key);
-  const reason = trials.plan.decisions.get(key)?.setback?.reason;
+  const reason = trials.plan.decisions.get(key)?.cause?.reason;
   if (!twin) return [];
   const admits = (plan: ServerPlan): boolean => isAdmitted(plan, key);
   const sentences: string[] = [];

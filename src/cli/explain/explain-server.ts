@@ -1,7 +1,7 @@
 import type { PlannedServer, PlannedTwin } from "../../plan/fleet.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
 import { describeServer } from "../describe-server.js";
-import { describeSetbacks } from "../describe-setbacks.js";
+import { describeCauses } from "../describe-causes.js";
 import { groupBy } from "../group-by.js";
 import type { Block } from "../output/report.js";
 import { counted, formatAccuracy, listed } from "../output/words.js";
@@ -17,7 +17,7 @@ const LIMITS = {
 
 function limitsIn({ decisions }: ServerPlan): (keyof typeof LIMITS)[] {
   return [...decisions.values()].flatMap(
-    ({ placement }) => placement?.features.flatMap((f) => f.limitedBy ?? []) ?? [],
+    ({ assignment }) => assignment?.features.flatMap((f) => f.limitedBy ?? []) ?? [],
   );
 }
 
@@ -56,6 +56,6 @@ export async function explainServer(
     { heading: `ExecutionServer ${server.key}` },
     ...(server.status.conditions ? describeServer(server) : []),
     ...(trials ? await analyse(trials) : []).map((item) => ({ item })),
-    ...describeSetbacks(members),
+    ...describeCauses(members),
   ];
 }

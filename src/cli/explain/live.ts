@@ -2,9 +2,9 @@
 import { isDeepStrictEqual } from "node:util";
 import { digitalTwinKind, executionServerKind, twinClassKind } from "../../api/kinds.js";
 import type { Fleet, PlannedServer, PlannedTwin } from "../../plan/fleet.js";
-import { InputError } from "../exit.js";
-import type { ExplainOptions } from "../explain.js";
-import { valueAt } from "../read/values.js";
+import { InputError } from "../../manifests/input-error.js";
+import type { ExplainOptions } from "./options.js";
+import { valueAt } from "../../manifests/values.js";
 import type { Subject } from "./subject.js";
 
 export async function readLiveFleet(options: ExplainOptions): Promise<{ fleet: Fleet; namespace: string }> {
@@ -14,8 +14,8 @@ export async function readLiveFleet(options: ExplainOptions): Promise<{ fleet: F
     throw new InputError([`error: ${cause}`, "To explain manifests with no cluster, add -f."]);
   });
   // The API server has checked these objects, and filled in their defaults.
-  const ofKind = <Resource>(kind: string): Resource[] =>
-    objects.filter((object) => valueAt(object, ["kind"]) === kind) as Resource[];
+  const ofKind = <Manifest>(kind: string): Manifest[] =>
+    objects.filter((object) => valueAt(object, ["kind"]) === kind) as Manifest[];
   const nodes = ofKind<{ metadata: { name: string } }>("Node").map((node) => ({
     name: node.metadata.name,
     allocatableCPU: valueAt(node, ["status", "allocatable", "cpu"]),

@@ -1,9 +1,9 @@
 import { findCondition } from "../../api/conditions.js";
-import type { ExplainOptions } from "../explain.js";
+import type { ExplainOptions } from "./options.js";
 import { tell, withProgress, type ShowProgress } from "../output/progress.js";
 import type { Block } from "../output/report.js";
 import { renderTerminal, screenOf } from "../output/terminal.js";
-import { readFleet } from "../read/read-fleet.js";
+import { readFleet } from "../../manifests/read-fleet.js";
 import { explainServer } from "./explain-server.js";
 import { explainTwin } from "./explain-twin.js";
 import { asReported, findDoubt, readLiveFleet } from "./live.js";

@@ -7,13 +7,13 @@ const NAMED_TWINS = 3;
 
 export function isAdmitted(plan: ServerPlan, key: string): boolean {
   const decision = plan.decisions.get(key);
-  return decision !== undefined && !decision.setback;
+  return decision !== undefined && !decision.cause;
 }
 
 function countLowered(before: ServerPlan, after: ServerPlan): number {
-  return [...before.decisions].flatMap(([key, { placement }]) => {
-    const later = after.decisions.get(key)?.placement?.features;
-    return placement?.features.filter(({ accuracy }, index) => (later?.[index]?.accuracy ?? 1) < accuracy) ?? [];
+  return [...before.decisions].flatMap(([key, { assignment }]) => {
+    const later = after.decisions.get(key)?.assignment?.features;
+    return assignment?.features.filter(({ accuracy }, index) => (later?.[index]?.accuracy ?? 1) < accuracy) ?? [];
   }).length;
 }
 

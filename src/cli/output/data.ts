@@ -1,5 +1,5 @@
 /** Output for programs. It may still land on a terminal, so it spells out control characters too. */
-import { plainScalar } from "../read/yaml-scalars.js";
+import { plainScalar } from "../../manifests/yaml-scalars.js";
 import { printable } from "./text.js";
 
 function printableLines(text: string): string {

@@ -1,7 +1,7 @@
 import { findCondition } from "../../api/conditions.js";
 import { splitKey } from "../../api/names.js";
 import type { FleetPlan } from "../../plan/fleet.js";
-import { describeSetbacks } from "../describe-setbacks.js";
+import { describeCauses } from "../describe-causes.js";
 import { groupBy } from "../group-by.js";
 import type { Block, Column, Report } from "../output/report.js";
 import { counted, formatAccuracy } from "../output/words.js";
@@ -86,7 +86,7 @@ function problemSection({ servers, twins }: FleetPlan): Block[] {
       return [{ item: `ExecutionServer ${key} (${condition.reason}): ${condition.message}`, tone: "bad" }];
     }),
   );
-  const problems = [...ofServers, ...describeSetbacks(twins)];
+  const problems = [...ofServers, ...describeCauses(twins)];
   return problems.length > 0 ? [{ heading: "Problems after the change" }, ...problems] : [];
 }
 

@@ -50,8 +50,8 @@ function serverState({ key, status: { minAccuracy, cpu, twins } }: PlannedServer
   ];
 }
 
-function admission({ key, serverKey, decision: { setback } }: PlannedTwin): [string, Admission] {
-  return [key, { server: serverKey, admitted: !setback, reason: setback?.reason ?? "Admitted" }];
+function admission({ key, serverKey, decision: { cause } }: PlannedTwin): [string, Admission] {
+  return [key, { server: serverKey, admitted: !cause, reason: cause?.reason ?? "Admitted" }];
 }
 
 function modelsOf(twin: PlannedTwin | undefined): Map<string, ModelState> {

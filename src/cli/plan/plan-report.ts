@@ -1,7 +1,7 @@
 import type { FleetPlan, PlannedTwin } from "../../plan/fleet.js";
 import { compareText } from "../../plan/selection.js";
 import { describeServer, twinName } from "../describe-server.js";
-import { describeSetbacks } from "../describe-setbacks.js";
+import { describeCauses } from "../describe-causes.js";
 import { groupBy } from "../group-by.js";
 import type { Block, Column, Report } from "../output/report.js";
 import { formatAccuracy } from "../output/words.js";
@@ -17,7 +17,7 @@ const MODEL_COLUMNS: readonly Column[] = [
 
 function twinRows({ key, serverKey, status, decision }: PlannedTwin): string[][] {
   const twin = twinName(key, serverKey);
-  if (!status.features) return [[twin, "-", "rejected", "-", decision.setback?.reason ?? "", ""]];
+  if (!status.features) return [[twin, "-", "rejected", "-", decision.cause?.reason ?? "", ""]];
   return status.features.map(({ name, model, accuracy, limitedBy = "Kept" }, index) => [
     twin,
     name,
@@ -61,7 +61,7 @@ export function planReport({ servers, twins }: FleetPlan): Report {
       ...(members.length > 0 ? [twinTable(members)] : []),
       ...(members.length > SCREENFUL ? modelCounts(members) : []),
       ...(server ? describeServer(server) : []),
-      ...describeSetbacks(members),
+      ...describeCauses(members),
     ];
   });
 }

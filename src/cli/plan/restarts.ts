@@ -32,7 +32,7 @@ function templateOf({ key, resource, decision, status }: PlannedTwin): [string, 
     twin: key,
     settings: `${workload.update} ${workload.container ?? ""}`,
     selection: workload.update === "Restart" ? decision.selection : undefined,
-    millicores: workload.setCPURequest ? toMillicores(decision.placement?.cpu ?? 0) : undefined,
+    millicores: workload.setCPURequest ? toMillicores(decision.assignment?.cpu ?? 0) : undefined,
   };
   return [workloadKeyOf(resource.metadata.namespace, workload), template];
 }

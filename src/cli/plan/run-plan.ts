@@ -1,13 +1,14 @@
 import { planFleet, type Fleet, type FleetPlan } from "../../plan/fleet.js";
-import { EXIT, InputError } from "../exit.js";
+import { EXIT } from "../exit.js";
+import { InputError } from "../../manifests/input-error.js";
 import { renderJson, renderYaml } from "../output/data.js";
 import { renderMarkdown } from "../output/markdown.js";
 import { tell, withProgress, type ShowProgress } from "../output/progress.js";
 import { renderTerminal, screenOf } from "../output/terminal.js";
 import { counted } from "../output/words.js";
-import type { PlanOptions } from "../plan.js";
-import { STANDARD_INPUT } from "../read/files.js";
-import { readFleet } from "../read/read-fleet.js";
+import type { PlanOptions } from "./options.js";
+import { STANDARD_INPUT } from "../../manifests/files.js";
+import { readFleet } from "../../manifests/read-fleet.js";
 import { changesReport } from "./changes-report.js";
 import { changesBetween, type Changes } from "./changes.js";
 import { planReport } from "./plan-report.js";

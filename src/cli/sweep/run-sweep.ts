@@ -1,13 +1,14 @@
-import { isSetback } from "../../api/conditions.js";
+import { isCause } from "../../api/conditions.js";
 import { keyOf } from "../../api/names.js";
 import { resolveFleet, type Fleet } from "../../plan/fleet.js";
 import type { ServerInput } from "../../plan/problem.js";
-import { EXIT, InputError } from "../exit.js";
+import { EXIT } from "../exit.js";
+import { InputError } from "../../manifests/input-error.js";
 import { findObject } from "../find-object.js";
 import { tell, withProgress } from "../output/progress.js";
 import { screenOf } from "../output/terminal.js";
-import { readFleet } from "../read/read-fleet.js";
-import type { SweepOptions } from "../sweep.js";
+import { readFleet } from "../../manifests/read-fleet.js";
+import type { SweepOptions } from "./options.js";
 import { resolvedTwins } from "../what-if.js";
 import { describeTarget, isMet } from "./describe-target.js";
 import { cpuDimension, uplinkDimension, type Dimension } from "./dimensions.js";
@@ -30,7 +31,7 @@ function select(fleet: Fleet, { server, twin, namespace }: SweepOptions): { inpu
 
   const usable = chosen.flatMap(({ key }) => {
     const input = inputs.get(key);
-    if (input && isSetback(input)) throw new InputError(`ExecutionServer ${key} cannot be planned. ${input.message}`);
+    if (input && isCause(input)) throw new InputError(`ExecutionServer ${key} cannot be planned. ${input.message}`);
     if (input && resolvedTwins(input, named?.key).length > 0) return input;
     tell(`warning: ExecutionServer ${key} has no valid twin to sweep; twinpick plan says more`);
     return [];

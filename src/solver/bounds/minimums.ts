@@ -1,5 +1,5 @@
 import { Draft } from "../draft.js";
-import type { Member } from "../fleet.js";
+import type { FlatTwin } from "../flat-twin.js";
 import type { Start } from "../method.js";
 import type { Plan } from "../plan.js";
 import type { Selector } from "../selector.js";
@@ -11,7 +11,7 @@ import { Tally } from "./tally.js";
 /** The least total by which the `min` bounds must be missed, and a plan that misses them by no more. */
 export function meetMinimums(
   tools: Tools,
-  twins: readonly Member[],
+  twins: readonly FlatTwin[],
   fitting: Plan,
   budget: number,
   selector: Selector,

@@ -1,5 +1,5 @@
 import type { Highs } from "highs";
-import type { Member } from "../fleet.js";
+import type { FlatTwin } from "../flat-twin.js";
 import { ROUNDING } from "../knapsack/problem.js";
 import type { Quota } from "./quotas.js";
 
@@ -13,7 +13,7 @@ export interface Tools {
 
 /** The paper's (GFIP): is there a plan at this threshold, within the bounds and this much CPU? */
 export interface Question {
-  readonly twins: readonly Member[];
+  readonly twins: readonly FlatTwin[];
   readonly threshold: number;
   readonly budget: number;
   /** The uses by which the `min` bounds may be missed, in all. */
@@ -43,7 +43,7 @@ export function mostCharged(
 }
 
 /** No plan takes more. */
-export function mostCpu(twins: readonly Member[]): number {
+export function mostCpu(twins: readonly FlatTwin[]): number {
   let total = 0;
   for (const { starts, cpu } of twins) {
     for (let feature = 1; feature < starts.length; feature++) {

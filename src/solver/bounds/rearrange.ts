@@ -1,4 +1,4 @@
-import type { Kind, Member } from "../fleet.js";
+import type { Kind, FlatTwin } from "../flat-twin.js";
 import type { Rearrange } from "../method.js";
 import type { Plan } from "../plan.js";
 import type { Selector } from "../selector.js";
@@ -13,7 +13,7 @@ export function rearranger(allTools: Tools, budget: number, selector: Selector):
   let prices: readonly number[] = quotas.map(() => 0);
   // The priced values of the first few admitted twins. With them, most twins are refused without a linear program.
   let priced = { twins: 0, value: 0 };
-  const valueOf = (twin: Member): number => selector.atThreshold(twin, 0, (quota) => prices[quota]!)!.lower;
+  const valueOf = (twin: FlatTwin): number => selector.atThreshold(twin, 0, (quota) => prices[quota]!)!.lower;
 
   return (admitted, queue, next) => {
     const twin = queue[next]!;

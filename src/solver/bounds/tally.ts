@@ -1,4 +1,4 @@
-import type { Member } from "../fleet.js";
+import type { FlatTwin } from "../flat-twin.js";
 import type { Plan, Selection } from "../plan.js";
 import type { Prices } from "../selector.js";
 import type { Quota } from "./quotas.js";
@@ -9,21 +9,21 @@ export class Tally {
 
   constructor(
     private readonly quotas: readonly Quota[],
-    twins: readonly Member[] = [],
+    twins: readonly FlatTwin[] = [],
     plan: Plan = [],
   ) {
     this.counts = quotas.map(() => 0);
     twins.forEach((twin, position) => this.move(twin, undefined, plan[position]!));
   }
 
-  move(twin: Member, from: Selection | undefined, to: Selection): void {
+  move(twin: FlatTwin, from: Selection | undefined, to: Selection): void {
     for (const { feature, item, quota } of twin.counted) {
       this.counts[quota]! += Number(to.items[feature] === item) - Number(from?.items[feature] === item);
     }
   }
 
   /** Whether the move breaks no `max`, and takes nothing from a `min` that needs it. */
-  allows(twin: Member, from: Selection | undefined, to: Selection): boolean {
+  allows(twin: FlatTwin, from: Selection | undefined, to: Selection): boolean {
     return twin.counted.every(({ feature, item, quota }) => {
       const used = from?.items[feature] === item;
       return used === (to.items[feature] === item) || this.rule(quota, used) === 0;
@@ -31,7 +31,7 @@ export class Tally {
   }
 
   /** Prices that confine a twin to the moves that `allows` accepts. */
-  confine(twin: Member, from: Selection | undefined): Prices | undefined {
+  confine(twin: FlatTwin, from: Selection | undefined): Prices | undefined {
     if (twin.counted.length === 0) return undefined;
     const used = from ? quotasUsed(twin, from) : [];
     return (quota) => this.rule(quota, used.includes(quota));
@@ -54,7 +54,7 @@ export class Tally {
   }
 }
 
-export function quotasUsed(twin: Member, { items }: Selection): number[] {
+export function quotasUsed(twin: FlatTwin, { items }: Selection): number[] {
   const used: number[] = [];
   for (const { feature, item, quota } of twin.counted) if (items[feature] === item) used.push(quota);
   return used;

@@ -1,4 +1,4 @@
-import type { Member } from "../fleet.js";
+import type { FlatTwin } from "../flat-twin.js";
 import type { Running, Start } from "../method.js";
 import { cpuOf, floorOf, type Plan } from "../plan.js";
 import type { Selector } from "../selector.js";
@@ -33,7 +33,7 @@ export function breakTies(
   return preferred && cpuOf(preferred) <= budget ? preferred : plan;
 }
 
-function hasTies(twins: readonly Member[]): boolean {
+function hasTies(twins: readonly FlatTwin[]): boolean {
   const costsOf = new Map<number, Set<number>>();
   for (const { counted, cpu } of twins) {
     for (const { item, quota } of counted) {

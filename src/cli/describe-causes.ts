@@ -1,0 +1,29 @@
+import { findCondition } from "../api/conditions.js";
+import type { PlannedTwin } from "../plan/fleet.js";
+import { twinName } from "./describe-server.js";
+import { groupBy } from "./group-by.js";
+import type { Block } from "./output/report.js";
+import { listed } from "./output/words.js";
+
+const NAMED_TWINS = 5;
+const MESSAGES_PER_REASON = 3;
+
+/** The twins that are not Ready. Those with the same message share an item, so that a large fleet stays readable. */
+export function describeCauses(twins: readonly PlannedTwin[]): Block[] {
+  const causes = twins.flatMap(({ key, serverKey, status }) => {
+    const ready = findCondition(status, "Ready");
+    const state = status.admitted ? "Not ready" : "Rejected";
+    if (ready?.status !== "False") return [];
+    return { name: twinName(key, serverKey), title: `${state} (${ready.reason})`, message: ready.message };
+  });
+  return [...groupBy(causes, ({ title }) => title)].flatMap(([title, sameReason]) => {
+    const groups = [...groupBy(sameReason, ({ message }) => message)];
+    const items = groups.slice(0, MESSAGES_PER_REASON).map(([message, group]) => {
+      const names = group.map(({ name }) => name);
+      return `${title}: ${listed(names, NAMED_TWINS)}. ${message}`;
+    });
+    const others = groups.slice(MESSAGES_PER_REASON).flatMap(([, group]) => group.map(({ name }) => name));
+    if (others.length > 0) items.push(`${title}: ${listed(others, NAMED_TWINS)}. twinpick explain has the details.`);
+    return items.map((item): Block => ({ item, tone: "bad" }));
+  });
+}

@@ -1,0 +1,5 @@
+export interface ExplainOptions {
+  readonly filename?: readonly string[];
+  readonly namespace?: string;
+  readonly kubeconfig?: string;
+}

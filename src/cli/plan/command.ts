@@ -1,0 +1,19 @@
+import type { Command } from "commander";
+import { collect, filenameOption, namespaceOption, outputOption, parseAccuracy, recursiveOption } from "../flags.js";
+import { FORMATS, type PlanOptions } from "./options.js";
+
+export function addPlanCommand(program: Command): void {
+  program
+    .command("plan")
+    .description("pick the models for manifests, with no cluster")
+    .addOption(filenameOption().makeOptionMandatory())
+    .addOption(namespaceOption())
+    .addOption(recursiveOption())
+    .addOption(outputOption(FORMATS))
+    .option("--min-accuracy <fraction>", "exit 1 if a server's floor is below this", parseAccuracy)
+    .option("--against <path>", "show what changes from these manifests; may be repeated", collect)
+    .action(async (options: PlanOptions) => {
+      const { runPlan } = await import("./run-plan.js");
+      process.exitCode = await runPlan(options);
+    });
+}

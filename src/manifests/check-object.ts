@@ -1,0 +1,93 @@
+/** Does to one twinpick object what `kubectl apply` and the API server do. */
+import * as z from "zod";
+import { kinds, type Kind } from "../api/kinds.js";
+import type { FleetObject } from "../plan/fleet.js";
+import { describeIssues, describeUnknownField } from "./describe-issues.js";
+import { formatBytes, MAX_ANNOTATION_BYTES, MAX_OBJECT_BYTES } from "./limits.js";
+import { metadataSchema } from "./metadata.js";
+import { fieldError, fieldWarning, type FieldDiagnostic } from "./diagnostics.js";
+import { unknownFields } from "./schema-fields.js";
+import { descendants, isFields, withoutNulls, type Fields } from "./values.js";
+
+export interface Checked {
+  /** Absent when the object has an error. */
+  readonly resource?: FleetObject<unknown, unknown>;
+  readonly diagnostics: readonly FieldDiagnostic[];
+}
+
+interface Manifest {
+  readonly metadata: z.output<typeof metadataSchema>;
+  readonly spec: unknown;
+  readonly status?: unknown;
+}
+
+const NAME_FIELDS = ["name", "feature", "model"];
+
+const manifestSchemas = new Map<Kind, z.ZodType<Manifest>>(
+  kinds.map((kind) => {
+    const head = { apiVersion: z.string(), kind: z.string(), metadata: metadataSchema, spec: kind.spec };
+    return [kind, z.strictObject({ ...head, ...(kind.status && { status: z.unknown().optional() }) })];
+  }),
+);
+
+/** The API server refuses unknown fields in a status, and drops the rest unseen. So a bad value only warns. */
+function readStatus(schema: z.ZodType, status: unknown, diagnostics: FieldDiagnostic[]): unknown {
+  for (const path of unknownFields(schema, status)) {
+    diagnostics.push(fieldError(["status", ...path], describeUnknownField(schema, path)));
+  }
+  const parsed = schema.safeParse(status);
+  if (parsed.success) return parsed.data;
+  for (const { path, message } of parsed.error.issues) {
+    diagnostics.push(fieldWarning(["status", ...path.slice(0, 1)], `ignored, because it is not valid (${message})`));
+  }
+  const invalid = new Set(parsed.error.issues.map(({ path }) => path[0]));
+  const valid = Object.entries(isFields(status) ? status : {}).filter(([key]) => !invalid.has(key));
+  return schema.safeParse(Object.fromEntries(valid)).data;
+}
+
+function checkSize(specText: string): FieldDiagnostic[] {
+  const bytes = Buffer.byteLength(specText);
+  if (bytes <= MAX_ANNOTATION_BYTES) return [];
+  const size = `is ${formatBytes(bytes)}`;
+  return bytes > MAX_OBJECT_BYTES
+    ? [fieldError(["spec"], `${size}, and the API server stores ${formatBytes(MAX_OBJECT_BYTES)}; shorten it`)]
+    : [fieldWarning(["spec"], `${size}, so apply it with kubectl apply --server-side`)];
+}
+
+/** Text that would be lost, or fail to match, without a word. */
+function checkText(object: Fields, lossy: boolean): FieldDiagnostic[] {
+  return Array.from(descendants(object.spec, ["spec"])).flatMap(([path, value]) => {
+    const key = String(path.at(-1));
+    if (value === null && key.includes(":")) return fieldWarning(path, 'has no value; put a space after the ":"');
+    if (typeof value === "string" && NAME_FIELDS.includes(key) && value !== value.normalize()) {
+      return fieldWarning(
+        path,
+        "has decomposed accents (NFD), so a bound or a program may not match it to the name as usually typed",
+      );
+    }
+    const isDamaged = lossy && `${key}${typeof value === "string" ? value : ""}`.includes("\ufffd");
+    return isDamaged ? fieldError(path, "holds bytes that are not UTF-8; save the file as UTF-8") : [];
+  });
+}
+
+/** Seniority compares times as text, so they take the form in which the API server stores them. */
+function asStored(timestamp: string | undefined): string | undefined {
+  return timestamp && new Date(timestamp).toISOString().replace(/\.\d+/, "");
+}
+
+export function checkObject(kind: Kind, raw: Fields, context: { namespace: string; lossy: boolean }): Checked {
+  const schema = manifestSchemas.get(kind) ?? z.never();
+  const specText = JSON.stringify(raw.spec ?? null);
+  const diagnostics = checkSize(specText);
+  const isSuspect = context.lossy || specText.includes(":null") || specText !== specText.normalize();
+  if (isSuspect) diagnostics.push(...checkText(raw, context.lossy));
+
+  const object = withoutNulls(raw) as Fields;
+  const status = kind.status && "status" in object ? readStatus(kind.status, object.status, diagnostics) : undefined;
+  const parsed = schema.safeParse(object);
+  if (!parsed.success) return { diagnostics: diagnostics.concat(describeIssues(parsed.error.issues, object, schema)) };
+
+  const { name, namespace = context.namespace, generation, creationTimestamp } = parsed.data.metadata;
+  const metadata = { name, namespace, generation, creationTimestamp: asStored(creationTimestamp) };
+  return { resource: { metadata, spec: parsed.data.spec, status }, diagnostics };
+}

@@ -1,0 +1,74 @@
+import { kinds, type Kind } from "../api/kinds.js";
+import { API_VERSION, GROUP } from "../api/names.js";
+import { suggest } from "./suggest.js";
+import { fieldError, fieldWarning, type FieldDiagnostic, type Path } from "./diagnostics.js";
+import { isFields, type Fields } from "./values.js";
+
+const KIND_NAMES = kinds.map(({ kind }) => kind);
+const MENTION = new RegExp(`twinpick|${KIND_NAMES.join("|")}|kind["']?\\s*:\\s*["']?Node\\b|NodeList`, "i");
+
+/** Whether a file could hold anything to plan. NULs are what UTF-16 without a byte-order mark looks like. */
+export function mayHoldFleet(text: string): boolean {
+  return MENTION.test(text.replaceAll("\0", ""));
+}
+
+/** The objects of a document: itself, or the items of a list, which take their kind from it when they have none. */
+export function* objectsIn(value: unknown, path: Path = []): Generator<[Path, unknown]> {
+  if (!isFields(value) || typeof value.kind !== "string" || !value.kind.endsWith("List") || !("items" in value)) {
+    if (value !== null) yield [path, value];
+    return;
+  }
+  const inherited = value.kind === "List" ? {} : { apiVersion: value.apiVersion, kind: value.kind.slice(0, -4) };
+  const items: unknown[] = Array.isArray(value.items) ? value.items : [value.items];
+  for (const [index, item] of items.entries()) {
+    yield* objectsIn(isFields(item) ? { ...inherited, ...item } : item, [...path, "items", index]);
+  }
+}
+
+export type Identity =
+  | { readonly is: "ours"; readonly kind: Kind; readonly object: Fields }
+  | { readonly is: "node"; readonly object: Fields }
+  /** `other` has a kind that twinpick does not read, `nearMiss` was meant for it, and `data` has no kind at all. */
+  | { readonly is: "other" | "nearMiss" | "data"; readonly diagnostics: readonly FieldDiagnostic[] };
+
+function nearMiss({ apiVersion, kind }: Fields, meant: string | undefined): Identity {
+  const wrong = (value: unknown): string => (typeof value === "string" ? `${value} is unknown` : "is required");
+  const kindFix = meant === undefined ? `write one of ${KIND_NAMES.join(", ")}` : `did you mean ${meant}?`;
+  const diagnostics = [
+    ...(apiVersion === API_VERSION ? [] : [fieldError(["apiVersion"], `${wrong(apiVersion)}; write ${API_VERSION}`)]),
+    ...(meant !== undefined && kind === meant ? [] : [fieldError(["kind"], `${wrong(kind)}; ${kindFix}`)]),
+  ];
+  return { is: "nearMiss", diagnostics };
+}
+
+export function identify(object: unknown): Identity {
+  if (!isFields(object)) {
+    const fix = Array.isArray(object)
+      ? 'a list is no Kubernetes object; put "---" between the objects, or make them the items of a List'
+      : "this is no Kubernetes object; write a map with apiVersion and kind";
+    return {
+      is: Array.isArray(object) && object.some(isMeantForUs) ? "nearMiss" : "data",
+      diagnostics: [fieldError([], fix)],
+    };
+  }
+  const { apiVersion, kind } = object;
+  const ours = kinds.find((candidate) => candidate.kind === kind);
+  if (ours && apiVersion === API_VERSION) return { is: "ours", kind: ours, object };
+  if (kind === "Node" && apiVersion === "v1") return { is: "node", object };
+
+  const group = typeof apiVersion === "string" ? (apiVersion.split("/")[0] ?? "") : "";
+  const meant = typeof kind === "string" ? suggest(kind, KIND_NAMES) : undefined;
+  if (/^twinpick\b/i.test(group) || suggest(group, [GROUP]) !== undefined) return nearMiss(object, meant);
+  // Only Kubernetes' own groups have no dot, and none of them has a kind like ours.
+  if (meant !== undefined && !group.includes(".")) return nearMiss(object, meant);
+  if (ours) {
+    return { is: "other", diagnostics: [fieldWarning(["apiVersion"], `skipped, because it is not ${API_VERSION}`)] };
+  }
+  if (typeof apiVersion === "string" && typeof kind === "string") return { is: "other", diagnostics: [] };
+  const fix = 'a Kubernetes object needs apiVersion and kind; add them, or remove a stray "---" above';
+  return { is: "data", diagnostics: [fieldError([], fix)] };
+}
+
+function isMeantForUs(item: unknown): boolean {
+  return isFields(item) && ["ours", "nearMiss"].includes(identify(item).is);
+}

@@ -1,0 +1,75 @@
+import { isAlias, isMap, isScalar, isSeq, LineCounter, visit, type Pair, type ParsedNode } from "yaml";
+import { UnreadableDocument, type Path } from "./diagnostics.js";
+import { plainScalar } from "./yaml-scalars.js";
+import { parseYaml, type Tree } from "./yaml-syntax.js";
+import { isMergeKey } from "./yaml-values.js";
+
+export interface Location {
+  /** Counted from the document's start. Of the nearest parent, when the field is missing. */
+  readonly line: number;
+  /** The value as the file spells it. */
+  readonly written?: string;
+}
+
+type MapPair = Pair<ParsedNode, ParsedNode | null>;
+
+function aliasTargets({ root }: Tree): Map<unknown, ParsedNode | undefined> {
+  const anchors = new Map<string, ParsedNode>();
+  const targets = new Map<unknown, ParsedNode | undefined>();
+  visit(root, {
+    Node(_, node) {
+      if (isAlias(node)) targets.set(node, anchors.get(node.source));
+      else if (node.anchor !== undefined) anchors.set(node.anchor, node as ParsedNode);
+    },
+  });
+  return targets;
+}
+
+function locateIn(tree: Tree): (path: Path) => Location {
+  const targets = aliasTargets(tree);
+  const follow = (node: ParsedNode | null): ParsedNode | null => targets.get(node) ?? node;
+  const lines = new LineCounter();
+  for (const { index } of tree.text.matchAll(/(?<=^|\n)/g)) lines.addNewLine(index);
+
+  // Rebuilt in the order in which kubectl sets them, so that the entry that counts is the one found.
+  const known = new Map<ParsedNode | null, Map<string, MapPair>>();
+  const entriesOf = (node: ParsedNode | null): Map<string, MapPair> => {
+    const entries = known.get(node) ?? new Map<string, MapPair>();
+    if (known.has(node)) return entries;
+    known.set(node, entries);
+    for (const entry of isMap(node) ? node.items : []) {
+      const { key, value } = entry;
+      if (isMergeKey(key)) {
+        const merged = isSeq(value) ? value.items.toReversed() : [value];
+        for (const [name, inherited] of merged.flatMap((map) => [...entriesOf(follow(map))]))
+          entries.set(name, inherited);
+      } else if (isScalar(key)) {
+        entries.set(key.type === "PLAIN" ? String(plainScalar(key.source)) : key.source, entry);
+      }
+    }
+    return entries;
+  };
+
+  return (path) => {
+    let node = tree.root;
+    let offset = node?.range[0] ?? 0;
+    for (const step of path) {
+      const entry = entriesOf(node).get(String(step));
+      const item = isSeq(node) && typeof step === "number" ? node.items[step] : undefined;
+      offset = (entry?.key ?? item)?.range[0] ?? offset;
+      node = follow(entry?.value ?? item ?? null);
+    }
+    return { line: lines.linePos(offset).line, written: isScalar(node) ? node.source : undefined };
+  };
+}
+
+/** Finds fields in a document. It parses the text again, so that good input, the usual case, keeps no tree. */
+export function locator(text: string): (path: Path) => Location {
+  try {
+    return locateIn(parseYaml(text));
+  } catch (error) {
+    // JSON that is too large to read as YAML.
+    if (error instanceof UnreadableDocument) return () => ({ line: 1 });
+    throw error;
+  }
+}

@@ -1,0 +1,51 @@
+/** Questions about the fields that a zod schema knows. */
+import * as z from "zod";
+import { descendants } from "./values.js";
+import type { Path } from "./diagnostics.js";
+
+function unwrap(schema: z.core.$ZodType | undefined): z.core.$ZodType | undefined {
+  const wraps = schema instanceof z.ZodOptional || schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault;
+  return wraps ? unwrap(schema.unwrap()) : schema;
+}
+
+function shapeOf(schema: z.core.$ZodType | undefined): z.core.$ZodShape | undefined {
+  const inner = unwrap(schema);
+  return inner instanceof z.ZodObject ? inner.shape : undefined;
+}
+
+function schemaAt(root: z.core.$ZodType, path: Path): z.core.$ZodType | undefined {
+  return path.reduce<z.core.$ZodType | undefined>((schema, step) => {
+    const inner = unwrap(schema);
+    if (inner instanceof z.ZodArray) return typeof step === "number" ? inner.element : undefined;
+    const shape = shapeOf(inner) ?? {};
+    return Object.hasOwn(shape, step) ? shape[String(step)] : undefined;
+  }, root);
+}
+
+export function fieldsAt(root: z.ZodType, path: Path): string[] {
+  return Object.keys(shapeOf(schemaAt(root, path)) ?? {});
+}
+
+export function descriptionAt(root: z.ZodType, path: Path): string | undefined {
+  const schema = schemaAt(root, path);
+  return schema && z.globalRegistry.get(schema)?.description;
+}
+
+/** The places, such as `spec.features[]`, that have a field of this name. */
+export function homesOf(name: string, schema: z.core.$ZodType, place = ""): string[] {
+  const inner = unwrap(schema);
+  if (inner instanceof z.ZodArray) return homesOf(name, inner.element, `${place}[]`);
+  return Object.entries(shapeOf(inner) ?? {}).flatMap(([key, field]) => [
+    ...(key === name ? [place] : []),
+    ...homesOf(name, field, place === "" ? key : `${place}.${key}`),
+  ]);
+}
+
+/** For a schema that drops unknown fields without a word. */
+export function unknownFields(root: z.ZodType, value: unknown): Path[] {
+  return Array.from(descendants(value), ([path]) => path).filter((path) => {
+    const shape = shapeOf(schemaAt(root, path.slice(0, -1)));
+    const name = path.at(-1);
+    return shape !== undefined && typeof name === "string" && !Object.hasOwn(shape, name);
+  });
+}

@@ -1,0 +1,94 @@
+import { Composer, Lexer, Parser, YAMLParseError, type CST, type Document, type YAMLError } from "yaml";
+import { countLines } from "./documents.js";
+import { formatBytes, MAX_DEPTH, MAX_YAML_DOCUMENT_LENGTH, TOO_DEEP } from "./limits.js";
+import { UnreadableDocument } from "./diagnostics.js";
+
+export interface Tree {
+  readonly root: Document.Parsed["contents"];
+  /** What the nodes' ranges refer to. It has the lines of the text that was parsed. */
+  readonly text: string;
+}
+
+const CONTROL_CHARACTER = /(?![\t\n\u0085])[\p{Cc}\ufffe\uffff]/u;
+const REPAIR_BUDGET = 2 ** 20;
+
+export function lineAt(text: string, offset: number): number {
+  return countLines(text, 0, offset) + 1;
+}
+
+/** Drives the parser by hand, to stop at the limit on nesting: megabytes of brackets would take many seconds. */
+function tokensOf(text: string): CST.Token[] {
+  const parser = new Parser();
+  const tokens: CST.Token[] = [];
+  for (const lexeme of new Lexer().lex(text)) {
+    for (const token of parser.next(lexeme)) tokens.push(token);
+    if (parser.stack.length > MAX_DEPTH + 2) throw new UnreadableDocument(lineAt(text, parser.offset), TOO_DEEP);
+  }
+  return [...tokens, ...parser.end()];
+}
+
+function parse(text: string): { root: Tree["root"]; error: YAMLError | undefined } {
+  // Scalars stay text here: what they mean is for yaml-values.ts to say.
+  const composer = new Composer({ schema: "failsafe", resolveKnownTags: false, uniqueKeys: false });
+  const [first, second] = composer.compose(tokensOf(text), true, text.length);
+  const error = first?.errors.find(({ message }) => !message.startsWith("Comments must be separated"));
+  const surplus = second && new YAMLParseError([second.range[0], second.range[1]], "MULTIPLE_DOCS", "");
+  return { root: first?.contents ?? null, error: error ?? surplus };
+}
+
+/**
+ * kubectl lets the lines inside brackets or quotes start in any column, and the YAML specification does not.
+ * Indenting such a line changes no value.
+ */
+function indentContinuation(text: string, { message, pos: [offset] }: YAMLError): string | undefined {
+  const inQuotes = message.startsWith("Missing closing");
+  if (!inQuotes && !message.includes("sufficiently indented")) return undefined;
+  const next = offset + text.slice(offset).search(/\S|$/);
+  const lineStart = text.lastIndexOf("\n", next) + 1;
+  if (next === text.length || text.slice(lineStart, next).trim() !== "") return undefined;
+  return `${text.slice(0, lineStart)}${" ".repeat(32)}${text.slice(lineStart)}`;
+}
+
+function describe(text: string, { code, message, pos: [offset] }: YAMLError): UnreadableDocument {
+  const line = lineAt(text, Math.min(offset, text.trimEnd().length));
+  const say = (what: string): UnreadableDocument => new UnreadableDocument(line, what);
+  if (code === "MULTIPLE_DOCS") return say('kubectl would drop what follows "..."; start each document with "---"');
+  if (code === "TAB_AS_INDENT") return say("not valid YAML: indent with spaces, not tabs");
+  const written = text.split("\n", line)[line - 1] ?? "";
+  if (written.includes("\u00a0")) return say("not valid YAML: replace the no-break space (U+00A0) with a plain one");
+  if (/^\s*```/.test(written)) return say("not valid YAML: remove the Markdown fence");
+  if (/^\s*\/[/*]/.test(written)) return say('not valid JSON or YAML: remove the comment, or start it with "#"');
+  if (text.includes("{{")) return say(`not valid YAML: ${message}. If it is a template, pipe helm template into -f -`);
+  if (text.startsWith("%")) return say('kubectl reads no directives; remove the line that starts with "%"');
+  return say(`not valid ${/^\s*\{/.test(text) ? "JSON or YAML" : "YAML"}: ${message}`);
+}
+
+function screen(text: string): void {
+  const control = CONTROL_CHARACTER.exec(text);
+  if (control) {
+    const code = control[0].charCodeAt(0).toString(16).toUpperCase().padStart(4, "0");
+    const fix = code === "0000" ? "save the file as UTF-8" : "remove it";
+    throw new UnreadableDocument(lineAt(text, control.index), `YAML allows no control character U+${code}; ${fix}`);
+  }
+  if (/^---[ \t]*[^\s#]/.test(text)) throw new UnreadableDocument(1, 'put "---" on a line of its own');
+  if (text.length > MAX_YAML_DOCUMENT_LENGTH) {
+    const limit = formatBytes(MAX_YAML_DOCUMENT_LENGTH);
+    throw new UnreadableDocument(1, `a YAML document may be ${limit} at most; split it with "---", or use JSON`);
+  }
+}
+
+/** Parses one document, or throws its first fault: later ones are mostly echoes of it. */
+export function parseYaml(original: string): Tree {
+  screen(original);
+  // Joining files with "---" can leave a byte-order mark behind it.
+  let text = original.replace(/^(---.*\n)\ufeff/, "$1");
+  let { root, error } = parse(text);
+  const firstError = error;
+  for (let spent = 0; error && firstError; spent += text.length) {
+    const repaired = spent < REPAIR_BUDGET ? indentContinuation(text, error) : undefined;
+    if (repaired === undefined) throw describe(original, firstError);
+    text = repaired;
+    ({ root, error } = parse(text));
+  }
+  return { root, text };
+}

@@ -1,0 +1,148 @@
+/** Turns a YAML tree into the JSON that kubectl would send. */
+import { isAlias, isMap, isScalar, type ParsedNode, type Scalar, type YAMLMap } from "yaml";
+import { allowedAliasShare, MAX_DEPTH, TOO_DEEP } from "./limits.js";
+import { UnreadableDocument } from "./diagnostics.js";
+import { isFields } from "./values.js";
+import { plainScalar } from "./yaml-scalars.js";
+import { lineAt, type Tree } from "./yaml-syntax.js";
+
+export interface Reading {
+  readonly value: unknown;
+  /** What kubectl accepts, but reads otherwise than the author may think. */
+  readonly surprises: readonly { readonly line: number; readonly message: string }[];
+}
+
+interface Anchored {
+  readonly value: unknown;
+  /** The values that it holds, and how many levels deep. */
+  readonly size: number;
+  readonly height: number;
+}
+
+const MAX_SURPRISES = 100;
+const TYPED_TAG = /^tag:yaml\.org,2002:(bool|int|float|null)$/;
+const UNKNOWN_ESCAPE = /(?<!\\)(?:\\\\)*(\\\/|\\u[dD][89a-fA-F]..)/;
+
+class Converter {
+  readonly surprises: { line: number; message: string }[] = [];
+  private readonly anchors = new Map<string, Anchored>();
+  private readonly text: string;
+  private values = 0;
+  private aliasedValues = 0;
+  private deepest = 0;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+
+  convert(node: ParsedNode | null, depth: number, inFlow: boolean): unknown {
+    if (node === null) return null;
+    if (isAlias(node)) return this.expand(node, node.source, depth);
+    const [valuesBefore, deepestBefore] = [this.values++, this.deepest];
+    this.reach(node, (this.deepest = depth));
+    if (node.anchor !== undefined) this.anchors.delete(node.anchor);
+
+    let value: unknown;
+    if (isScalar(node)) value = this.scalar(node, inFlow);
+    else if (isMap(node)) value = this.map(node, depth + 1);
+    else value = node.items.map((item) => this.convert(item, depth + 1, node.flow === true));
+
+    if (node.anchor !== undefined) {
+      this.anchors.set(node.anchor, { value, size: this.values - valuesBefore, height: this.deepest - depth });
+    }
+    this.reach(node, deepestBefore);
+    return value;
+  }
+
+  private refuse(node: ParsedNode, message: string): never {
+    throw new UnreadableDocument(lineAt(this.text, node.range[0]), message);
+  }
+
+  private note(node: ParsedNode, message: string): void {
+    if (this.surprises.length < MAX_SURPRISES) this.surprises.push({ line: lineAt(this.text, node.range[0]), message });
+  }
+
+  private reach(node: ParsedNode, depth: number): void {
+    if (depth > MAX_DEPTH) this.refuse(node, TOO_DEEP);
+    this.deepest = Math.max(this.deepest, depth);
+  }
+
+  /** Shares the anchor's value and only counts its size, so that a bomb is refused before it is built. */
+  private expand(node: ParsedNode, name: string, depth: number): unknown {
+    const anchored =
+      this.anchors.get(name) ??
+      this.refuse(node, `*${name} needs an anchor &${name} that ends above it, in this document`);
+    this.values += anchored.size + 1;
+    this.aliasedValues += anchored.size;
+    if (this.aliasedValues > this.values * allowedAliasShare(this.values)) {
+      this.refuse(node, "aliases expand this document more than kubectl allows; share features through a TwinClass");
+    }
+    this.reach(node, depth + anchored.height);
+    return anchored.value;
+  }
+
+  private scalar(node: Scalar.Parsed, inFlow: boolean): unknown {
+    const { source, type, tag, range } = node;
+    if (type === "PLAIN" && inFlow && source.includes("?")) {
+      this.refuse(node, `kubectl reads no "?" in an unquoted value inside brackets; quote it: "${source}"`);
+    }
+    const escape = type === "QUOTE_DOUBLE" ? UNKNOWN_ESCAPE.exec(this.text.slice(range[0], range[1]))?.[1] : undefined;
+    if (escape !== undefined) this.refuse(node, `kubectl reads no ${escape} in YAML; write the character itself`);
+    if (tag === "tag:yaml.org,2002:binary") return Buffer.from(source, "base64").toString();
+    if (tag === undefined ? type !== "PLAIN" : !TYPED_TAG.test(tag)) return source;
+    const value = plainScalar(source);
+    if (tag !== undefined && typeof value === "string") this.refuse(node, `${source} is not of its tag's type`);
+    if (typeof value === "number" && !Number.isFinite(value)) {
+      this.refuse(node, `JSON cannot hold ${source}; write a finite number, or quote it`);
+    }
+    return value;
+  }
+
+  private map(node: YAMLMap.Parsed, depth: number): unknown {
+    const fields = new Map<string, unknown>();
+    const written = new Set<string>();
+    const inFlow = node.flow === true;
+    for (const { key, value } of node.items) {
+      const name = this.key(key, depth, inFlow);
+      const converted = this.convert(value, depth, inFlow);
+      if (!isMergeKey(key)) {
+        if (written.has(name)) this.note(key, `${name} is set twice, and kubectl takes the last; remove one`);
+        written.add(name);
+        fields.set(name, converted);
+        continue;
+      }
+      // Of several maps the first wins. Unlike in the specification, all of them win over the keys above `<<`.
+      for (const merged of [converted].flat().reverse()) {
+        if (!isFields(merged)) this.refuse(key, "<< takes a map or a list of maps, such as <<: *defaults");
+        for (const [mergedName, field] of Object.entries(merged)) {
+          if (written.has(mergedName))
+            this.note(key, `kubectl lets << replace the ${mergedName} above it; put << first`);
+          fields.set(mergedName, field);
+        }
+      }
+    }
+    return Object.fromEntries(fields);
+  }
+
+  private key(node: ParsedNode, depth: number, inFlow: boolean): string {
+    const key = this.convert(node, depth, inFlow);
+    if (typeof key === "string") return key;
+    if (typeof key !== "number" && typeof key !== "boolean") {
+      const fix = key === null ? "quote it" : "if this is a template, pipe helm template into -f -";
+      this.refuse(node, `a key must be text; ${fix}`);
+    }
+    const name = String(key);
+    if (isScalar(node) && node.source !== name)
+      this.note(node, `kubectl reads the key ${node.source} as ${name}; quote it`);
+    return name;
+  }
+}
+
+export function isMergeKey(key: unknown): boolean {
+  return isScalar(key) && key.type === "PLAIN" && key.source === "<<";
+}
+
+export function yamlValue({ root, text }: Tree): Reading {
+  const converter = new Converter(text);
+  return { value: converter.convert(root, 0, false), surprises: converter.surprises };
+}

@@ -1,0 +1,89 @@
+import * as names from "../../api/names.js";
+import { parseLabelSelector } from "../../kube/label-selector.js";
+import type { KubeObject, Metadata, OwnerReference } from "../../kube/objects.js";
+import { formatRecord, parseRecord, type Delivery, type StoredDelivery } from "../../delivery/record.js";
+import type { TwinEntry } from "./entries.js";
+import { TWINS } from "./resources.js";
+
+export const OWN_CONFIG_MAPS = parseLabelSelector(`${names.MANAGED_BY_LABEL}=${names.FIELD_MANAGER}`);
+
+export interface RawConfigMap extends KubeObject {
+  readonly data?: Readonly<Record<string, string>>;
+  readonly binaryData?: Readonly<Record<string, string>>;
+}
+
+export interface ConfigMapEntry extends names.Named {
+  readonly uid: string;
+  readonly resourceVersion: string;
+  /** The twin that owns it. */
+  readonly owner: Pick<OwnerReference, "name" | "uid"> | undefined;
+  readonly labelled: boolean;
+  readonly delivery: StoredDelivery | undefined;
+  /** What others added, which an update keeps. */
+  readonly additions: Additions | undefined;
+}
+
+type Additions = Pick<Metadata, "labels" | "annotations" | "ownerReferences" | "finalizers"> &
+  Pick<RawConfigMap, "data" | "binaryData">;
+
+function without(map: Readonly<Record<string, string>> | undefined, key: string): Record<string, string> | undefined {
+  const rest = Object.entries(map ?? {}).filter(([other]) => other !== key);
+  return rest.length > 0 ? Object.fromEntries(rest) : undefined;
+}
+
+export function toConfigMapEntry({ metadata, data, binaryData }: RawConfigMap): ConfigMapEntry {
+  const {
+    namespace = "",
+    name,
+    uid,
+    resourceVersion,
+    labels,
+    annotations,
+    ownerReferences = [],
+    finalizers,
+  } = metadata;
+  const owner = ownerReferences.find(
+    ({ kind, apiVersion }) => kind === TWINS.kind && apiVersion.startsWith(`${names.GROUP}/`),
+  );
+  const otherOwners = ownerReferences.filter((reference) => reference !== owner);
+  const additions = {
+    labels: without(labels, names.MANAGED_BY_LABEL),
+    annotations: without(annotations, names.DELIVERY_ANNOTATION),
+    ownerReferences: otherOwners.length > 0 ? otherOwners : undefined,
+    finalizers,
+    data: without(data, names.SELECTION_KEY),
+    binaryData: without(binaryData, names.SELECTION_KEY),
+  };
+  return {
+    namespace,
+    name,
+    uid,
+    resourceVersion,
+    owner: owner && { name: owner.name, uid: owner.uid },
+    labelled: OWN_CONFIG_MAPS.matches(labels ?? {}),
+    delivery: parseRecord(annotations?.[names.DELIVERY_ANNOTATION], data?.[names.SELECTION_KEY]),
+    additions: Object.values(additions).some(Boolean) ? additions : undefined,
+  };
+}
+
+/** A twin's ConfigMap, conditional on `existing` if there is one. */
+export function configMapFor(twin: TwinEntry, delivery: Delivery, existing: ConfigMapEntry | undefined): object {
+  const { labels, annotations, ownerReferences = [], finalizers, data, binaryData } = existing?.additions ?? {};
+  const record = formatRecord(delivery, twin.generation, (existing?.delivery?.serial ?? 0) + 1);
+  // blockOwnerDeletion would need a permission on the twins' finalizers.
+  const owner = { apiVersion: TWINS.apiVersion, kind: TWINS.kind, name: twin.name, uid: twin.uid, controller: true };
+  return {
+    apiVersion: "v1",
+    kind: "ConfigMap",
+    metadata: {
+      ...names.splitKey(twin.configMapKey),
+      resourceVersion: existing?.resourceVersion,
+      labels: { ...labels, [names.MANAGED_BY_LABEL]: names.FIELD_MANAGER },
+      annotations: { ...annotations, [names.DELIVERY_ANNOTATION]: record },
+      ownerReferences: [owner, ...ownerReferences],
+      finalizers,
+    },
+    data: { ...data, [names.SELECTION_KEY]: delivery.selection },
+    binaryData,
+  };
+}

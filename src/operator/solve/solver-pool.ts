@@ -1,0 +1,122 @@
+import { Worker } from "node:worker_threads";
+import type { ServerPlan } from "../../plan/plan-server.js";
+import type { FromWorker, PlanRequest, ToWorker } from "./worker-protocol.js";
+
+/** Right both for dist/cli and for dist/chunks, wherever the bundler puts this code. */
+const WORKER_FILE = new URL("../operator/solve/worker.js", import.meta.url);
+/** How long a plan waits for a busy thread before another, with a heap of its own, is started. */
+const PATIENCE_MS = 250;
+const SPARE_IDLE_MS = 60_000;
+
+export interface PoolOptions {
+  readonly size: number;
+  readonly heapMiB: number;
+  readonly onCrash: (error: Error) => void;
+}
+
+interface Job {
+  readonly request: PlanRequest;
+  readonly resolve: (plan: ServerPlan) => void;
+  readonly reject: (error: Error) => void;
+}
+
+interface Thread {
+  readonly worker: Worker;
+  /** The twin versions that it has resolved, by server. */
+  readonly known: Map<string, ReadonlySet<string>>;
+  job?: Job | undefined;
+  retirement?: NodeJS.Timeout;
+}
+
+/** Plans servers off the main thread, so that leases, watches and other servers go on meanwhile. */
+export class SolverPool {
+  private readonly threads = new Set<Thread>();
+  private readonly waiting: Job[] = [];
+  private growth: NodeJS.Timeout | undefined;
+  private closed = false;
+
+  constructor(private readonly options: PoolOptions) {}
+
+  plan(request: PlanRequest): Promise<ServerPlan> {
+    if (this.closed) return Promise.reject(new Error("the solver has stopped"));
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ request, resolve, reject });
+      this.dispatch();
+    });
+  }
+
+  /** Frees what the threads hold of a server. */
+  forget(serverKey: string, except?: Thread): void {
+    for (const thread of this.threads) {
+      if (thread !== except && thread.known.delete(serverKey)) post(thread, { forget: serverKey });
+    }
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    clearTimeout(this.growth);
+    const jobs = [...this.waiting.splice(0), ...[...this.threads].flatMap(({ job }) => job ?? [])];
+    for (const job of jobs) job.reject(new Error("the solver has stopped"));
+    await Promise.all([...this.threads].map((thread) => this.retire(thread)));
+  }
+
+  private dispatch(): void {
+    if (this.threads.size === 0 && this.waiting.length > 0) this.spawn();
+    for (let job = this.waiting[0]; job; job = this.waiting[0]) {
+      const { key } = job.request.server;
+      const idle = [...this.threads].filter((thread) => !thread.job);
+      const thread = idle.find(({ known }) => known.has(key)) ?? idle[0];
+      if (!thread) break;
+      this.waiting.shift();
+      this.start(thread, job);
+    }
+    if (this.waiting.length === 0 || this.threads.size >= this.options.size) return;
+    this.growth ??= setTimeout(() => {
+      this.growth = undefined;
+      if (this.waiting.length > 0 && this.threads.size < this.options.size) this.spawn();
+      this.dispatch();
+    }, PATIENCE_MS);
+  }
+
+  private start(thread: Thread, job: Job): void {
+    const { server, twins } = job.request;
+    const known = thread.known.get(server.key);
+    this.forget(server.key, thread);
+    thread.known.set(server.key, new Set(twins.map(({ version }) => version)));
+    thread.job = job;
+    clearTimeout(thread.retirement);
+    const trimmed = twins.map((twin) => (known?.has(twin.version) ? { ...twin, spec: undefined } : twin));
+    post(thread, { plan: { ...job.request, twins: trimmed } });
+  }
+
+  private spawn(): void {
+    const resourceLimits = { maxOldGenerationSizeMb: this.options.heapMiB, maxYoungGenerationSizeMb: 8 };
+    const thread: Thread = { worker: new Worker(WORKER_FILE, { resourceLimits }), known: new Map() };
+    this.threads.add(thread);
+    thread.worker.on("message", (plan: FromWorker) => {
+      thread.job?.resolve(plan);
+      thread.job = undefined;
+      thread.retirement = setTimeout(() => {
+        if (this.threads.size > 1) void this.retire(thread);
+      }, SPARE_IDLE_MS).unref();
+      this.dispatch();
+    });
+    const crashed = (error: Error): void => {
+      if (!this.threads.delete(thread)) return;
+      this.options.onCrash(error);
+      thread.job?.reject(error);
+      this.dispatch();
+    };
+    thread.worker.on("error", crashed);
+    thread.worker.on("exit", (code) => crashed(new Error(`the solver thread exited with code ${code}`)));
+  }
+
+  private async retire(thread: Thread): Promise<void> {
+    this.threads.delete(thread);
+    await thread.worker.terminate();
+  }
+}
+
+function post({ worker }: Thread, message: ToWorker): void {
+  worker.postMessage(message);
+}

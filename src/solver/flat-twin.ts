@@ -1,0 +1,166 @@
+import type { Quotas } from "./bounds/quotas.js";
+import { sameList } from "./lists.js";
+import type { Feature, Model, Twin } from "./types.js";
+
+/**
+ * A twin as flat arrays, in an order that does not depend on the input's: features by name, models by rising accuracy.
+ * An item is a position in these arrays. Models below their feature's `minAccuracy` are left out.
+ */
+export interface FlatTwin extends Items {
+  readonly source: Twin;
+  readonly uplink: number;
+  /** One object for all twins whose uplinks and items are the same. */
+  kind: Kind;
+  /** Each feature's position in `source`. */
+  readonly features: readonly number[];
+  /** Feature k has the items from `starts[k]` up to `starts[k + 1]`. */
+  readonly starts: readonly number[];
+  /** The items that a bound counts. */
+  readonly counted: readonly Counted[];
+}
+
+interface Items {
+  readonly accuracy: Float64Array;
+  readonly cpu: Float64Array;
+  readonly bandwidth: Float64Array;
+  /** The model's position in its feature. */
+  readonly model: Int32Array;
+}
+
+export interface Kind {
+  copies: number;
+  readonly id: number;
+}
+
+export interface Counted {
+  readonly feature: number;
+  readonly item: number;
+  readonly quota: number;
+}
+
+/** The twins in the order of their names. */
+export function flattenTwins(twins: readonly Twin[], quotas: Quotas): FlatTwin[] {
+  let size = 0;
+  for (const twin of twins) for (const feature of twin.features) size += feature.models.length;
+  const pool: Items = {
+    accuracy: new Float64Array(size),
+    cpu: new Float64Array(size),
+    bandwidth: new Float64Array(size),
+    model: new Int32Array(size),
+  };
+  const flatTwins: FlatTwin[] = [];
+  let offset = 0;
+  for (const twin of twins.toSorted(byName)) {
+    const flat = readTwin(twin, flatTwins.at(-1), quotas, pool, offset);
+    offset += flat.cpu.length;
+    flatTwins.push(flat);
+  }
+  shareKinds(flatTwins);
+  return flatTwins;
+}
+
+/** Names within one list are unique. */
+function byName(a: { readonly name: string }, b: { readonly name: string }): number {
+  return a.name < b.name ? -1 : 1;
+}
+
+export function featureOf(twin: FlatTwin, feature: number): Feature {
+  return twin.source.features[twin.features[feature]!]!;
+}
+
+export function modelOf(twin: FlatTwin, feature: number, item: number): Model {
+  return featureOf(twin, feature).models[twin.model[item]!]!;
+}
+
+/** The feature's first item with at least this accuracy, or its end when it has none. */
+export function firstAtLeast({ starts, accuracy }: FlatTwin, feature: number, least: number): number {
+  let low = starts[feature]!;
+  let high = starts[feature + 1]!;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (accuracy[middle]! < least) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The least number above an accuracy, so that "at least" can say "more than". */
+export function justAbove(accuracy: number): number {
+  return accuracy + Math.max(accuracy * Number.EPSILON * 0.5000001, Number.MIN_VALUE);
+}
+
+function readTwin(source: Twin, previous: FlatTwin | undefined, quotas: Quotas, pool: Items, offset: number): FlatTwin {
+  const features = sortedPositions(source.features, byName);
+  const starts = [0];
+  const counted: Counted[] = [];
+  let end = offset;
+  for (const position of features) {
+    const { name, models, minAccuracy = 0 } = source.features[position]!;
+    const quotaOf = quotas.byName.get(name);
+    for (const modelPosition of sortedPositions(models, worstFirst)) {
+      const model = models[modelPosition]!;
+      if (model.accuracy < minAccuracy) continue;
+      const quota = quotaOf?.get(model.name);
+      if (quota !== undefined) counted.push({ feature: starts.length - 1, item: end - offset, quota });
+      pool.accuracy[end] = model.accuracy;
+      pool.cpu[end] = model.cpu;
+      pool.bandwidth[end] = model.bandwidth;
+      pool.model[end++] = modelPosition;
+    }
+    starts.push(end - offset);
+  }
+  return {
+    source,
+    uplink: source.uplink,
+    kind: { id: offset, copies: 1 },
+    // Most twins have their neighbour's shape, and sharing it spares the garbage collector.
+    features: previous && sameList(features, previous.features) ? previous.features : features,
+    starts: previous && sameList(starts, previous.starts) ? previous.starts : starts,
+    counted,
+    accuracy: pool.accuracy.subarray(offset, end),
+    cpu: pool.cpu.subarray(offset, end),
+    bandwidth: pool.bandwidth.subarray(offset, end),
+    model: pool.model.subarray(offset, end),
+  };
+}
+
+function worstFirst(a: Model, b: Model): number {
+  if (a.accuracy !== b.accuracy) return a.accuracy < b.accuracy ? -1 : 1;
+  return b.cpu - a.cpu || b.bandwidth - a.bandwidth || byName(b, a);
+}
+
+/** Insertion sort: on lists this short, and often in order already, it is several times faster than the built-in. */
+function sortedPositions<T>(list: readonly T[], compare: (a: T, b: T) => number): number[] {
+  const positions = new Array<number>(list.length);
+  for (let next = 0; next < list.length; next++) {
+    let gap = next;
+    for (; gap > 0 && compare(list[positions[gap - 1]!]!, list[next]!) > 0; gap--) positions[gap] = positions[gap - 1]!;
+    positions[gap] = next;
+  }
+  return positions;
+}
+
+function shareKinds(flatTwins: readonly FlatTwin[]): void {
+  const firstByDigest = new Map<number, FlatTwin>();
+  for (const twin of flatTwins) {
+    let digest = Math.min(twin.uplink, Number.MAX_SAFE_INTEGER);
+    for (let item = 0; item < twin.cpu.length; item++) digest += (twin.cpu[item]! + twin.accuracy[item]!) * (item + 1);
+    const first = firstByDigest.get(digest);
+    if (!first) firstByDigest.set(digest, twin);
+    else if (alike(first, twin)) (twin.kind = first.kind).copies++;
+  }
+}
+
+function alike(a: FlatTwin, b: FlatTwin): boolean {
+  return (
+    a.uplink === b.uplink &&
+    sameList(a.starts, b.starts) &&
+    sameList(a.accuracy, b.accuracy) &&
+    sameList(a.cpu, b.cpu) &&
+    sameList(a.bandwidth, b.bandwidth) &&
+    a.counted.length === b.counted.length &&
+    a.counted.every(
+      ({ item, quota }, position) => b.counted[position]!.item === item && b.counted[position]!.quota === quota,
+    )
+  );
+}

@@ -1,0 +1,38 @@
+import { loadHighs } from "./bounds/highs.js";
+import { mergeBounds, type Quota } from "./bounds/quotas.js";
+import { withBounds } from "./bounds/with-bounds.js";
+import { type FlatTwin, flattenTwins } from "./flat-twin.js";
+import { type Method, withoutBounds } from "./method.js";
+import { Selector } from "./selector.js";
+import type { Options, Problem } from "./types.js";
+import { checkProblem, readOptions } from "./validate.js";
+import { Work } from "./work.js";
+
+/** What every stage of one solve is given. */
+export interface Setup {
+  readonly flatTwins: readonly FlatTwin[];
+  readonly quotas: readonly Quota[];
+  readonly method: Method;
+  /** How far the CPU may exceed the capacity for the floor's sake, as a factor. */
+  readonly overcommit: number;
+  /** A selector with a fresh share of the work. What one stage spends then cannot change another's answer. */
+  readonly newStage: () => Selector;
+}
+
+const STAGE_SHARE = 1 / 10;
+
+export async function prepare(problem: Problem, options: Options): Promise<Setup> {
+  const settings = readOptions(options);
+  checkProblem(problem);
+  const quotas = mergeBounds(problem.bounds ?? [], problem.twins.length);
+  const flatTwins = flattenTwins(problem.twins, quotas);
+  const { rounds, seed } = settings;
+  const bounded = flatTwins.some(({ counted }) => counted.length > 0);
+  return {
+    flatTwins,
+    quotas: quotas.list,
+    method: bounded ? withBounds({ highs: await loadHighs(), quotas: quotas.list, rounds, seed }) : withoutBounds,
+    overcommit: settings.allowOvercommit ? 1 + settings.epsilon : 1,
+    newStage: () => new Selector(settings.epsilon, new Work(settings.workLimit * STAGE_SHARE)),
+  };
+}

@@ -1,0 +1,31 @@
+import { mkdtempSync, readFileSync, symlinkSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { type CommandOptions, type ControlPlane, findProgram, runCommand } from "../../../tools/control-plane/index.js";
+
+/** The output of a command that must succeed. */
+export async function succeed(file: string, args: string[], options?: CommandOptions) {
+  const { code, stdout, stderr } = await runCommand(file, args, options);
+  if (code !== 0) throw new Error(`${file} ${args.join(" ")} exited with ${code}:\n${stdout}${stderr}`);
+  return stdout;
+}
+
+/** Runs a line of shell in the checkout, with `kubectl` and `helm` pointed at the control plane. */
+export async function shell(controlPlane: ControlPlane, line: string, input?: string) {
+  const bin = mkdtempSync(join(controlPlane.directory, "bin-"));
+  for (const name of ["kubectl", "helm"] as const) symlinkSync(await findProgram(name), join(bin, name));
+  const env = { ...controlPlane.env, PATH: [bin, process.env.PATH].join(delimiter) };
+  return succeed("sh", ["-c", line], { env, input });
+}
+
+export function documentedBlocks(language: string) {
+  const blocks = readFileSync("docs/install.md", "utf8").matchAll(/^```(\w+)\n([^]*?)^```/gm);
+  return [...blocks].filter((block) => block[1] === language).map((block) => block[2]!);
+}
+
+/** The one command in docs/install.md that starts with these words. */
+export function documented(start: string) {
+  const commands = documentedBlocks("sh").flatMap((block) => block.replaceAll("\\\n", "").split("\n"));
+  const matches = commands.filter((command) => command.startsWith(start));
+  if (matches.length !== 1) throw new Error(`docs/install.md has ${matches.length} commands that start "${start}".`);
+  return matches[0]!;
+}

@@ -1,0 +1,25 @@
+import { fileURLToPath } from "node:url";
+import { expect, test } from "vitest";
+import { runCommand } from "../../tools/control-plane/index.js";
+import { useCluster } from "../support/scenario.js";
+
+const cluster = useCluster();
+const script = fileURLToPath(new URL("../../tools/demo.js", import.meta.url));
+const demo = (args: string[], env = process.env) =>
+  runCommand(process.execPath, ["--import", "tsx", script, ...args], { env });
+
+test("the demo picks, cuts, picks again and exits 0", async () => {
+  const { code, stdout, stderr } = await demo([]);
+  expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
+  expect(stdout).toMatch(
+    /press-1\s+hall-a\s+True\s+Delivered[^]*"admitted":true[^]*yolo11l@640 -> yolo11m@640 \(limited by CPU\)/,
+  );
+});
+
+test("with --kubeconfig the demo keeps to a namespace of its own, and deletes it", async () => {
+  const { plane } = await cluster.newTenant();
+  const { code, stdout } = await demo(["--kubeconfig", plane.kubeconfig], plane.env);
+  expect(code).toBe(0);
+  expect(stdout).toMatch(/ -> yolo11m@640[^]*namespace "twinpick-demo-\w+" deleted/);
+  expect((await plane.kubectl(["-n", "default", "get", "twinpick", "-o", "name"])).stdout).toBe("");
+});
