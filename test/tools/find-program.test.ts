@@ -8,7 +8,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { archiveFor } from "../../tools/control-plane/envtest-archive.js";
-import { findProgram, MissingProgramError } from "../../tools/control-plane/index.js";
+import { findProgram, MissingProgramError, type Program } from "../../tools/control-plane/index.js";
 import { kubernetesVersion } from "../../tools/control-plane/programs.js";
 
 let root: string;
@@ -45,6 +45,21 @@ function installGo(ending = "") {
   );
 }
 
+/** Stands in for a conda client: it writes its own name and arguments as every program. */
+function installConda(client: string, ending = "") {
+  writeScript(
+    `bin/${client}`,
+    `for argument; do [ "$previous" = --prefix ] && bin=$argument/bin; previous=$argument; done
+     /bin/mkdir -p "$bin"
+     for name in kube-apiserver etcd kubectl kubelet helm; do echo "${client} $*" > "$bin/$name"; done
+     /bin/chmod +x "$bin"/*
+     ${ending}`,
+  );
+}
+
+const found = async (program: Program, on: ReturnType<typeof machine>) =>
+  readFileSync(await findProgram(program, on), "utf8");
+
 function machine({ env = {}, path = "/redirect", sha512 = createHash("sha512").update(tarball).digest("hex") } = {}) {
   return {
     env: { XDG_CACHE_HOME: join(root, "cache"), PATH: join(root, "bin"), ...env },
@@ -79,10 +94,85 @@ test("KUBEBUILDER_ASSETS wins over the cache, and the cache over a build", async
   expect(printed).toBe("");
 });
 
+describe("with a conda client", () => {
+  test.each(["micromamba", "mamba", "conda"])(
+    "%s installs once from conda-forge alone, though Go is there",
+    async (client) => {
+      installGo();
+      installConda(client);
+      for (const program of ["kube-apiserver", "etcd", "kubelet"] as const) {
+        expect(await found(program, machine())).toMatch(
+          new RegExp(`^${client} create .* --override-channels --channel conda-forge kubernetes-server=1.34 `),
+        );
+      }
+      expect(printed.match(/Installing .* from conda-forge/g)).toHaveLength(1);
+      expect(requests).toBe(0);
+    },
+  );
+
+  test("two first runs at once get the same program", async () => {
+    installConda("micromamba");
+    const [first, second] = await Promise.all([findProgram("etcd", machine()), findProgram("etcd", machine())]);
+    expect(first).toBe(second);
+    expect(printed).not.toMatch("failed");
+  });
+
+  test("each source that fails gives way to the next, with one line, and leaves nothing", async () => {
+    installGo();
+    installConda("micromamba", "echo 'no route'; echo 'to the channel'; exit 1");
+    expect(await found("etcd", machine({ path: "/missing" }))).toMatch("build -v");
+    expect(printed.match(/^.* failed to supply etcd.*$/gm)).toEqual([
+      expect.stringMatching(/^conda-forge .* no route to the channel$/),
+      expect.stringMatching(/^The envtest archive .* HTTP 404$/),
+    ]);
+    expect(readdirSync(join(root, "cache/twinpick"))).toEqual([`kubernetes-${kubernetesVersion}`]);
+  });
+});
+
+describe("TWINPICK_KUBERNETES", () => {
+  const asking = (version: string) => machine({ env: { TWINPICK_KUBERNETES: version } });
+
+  test("keeps each version apart, and shares Helm", async () => {
+    installConda("micromamba");
+    expect(await found("kubectl", machine())).toMatch("kubernetes-client=1.34 ");
+    expect(await found("kubectl", asking("1.29"))).toMatch("kubernetes-client=1.29 ");
+    expect(await found("kubectl", asking("v1.29.4"))).toMatch("kubernetes-client=1.29.4 ");
+    expect(await findProgram("helm", asking("1.29"))).toBe(await findProgram("helm", machine()));
+  });
+
+  test("never gets another version instead", async () => {
+    installGo();
+    writeScript("bin/kubectl");
+    expect(await found("kubectl", asking("1.37"))).toMatch("downloaded kubectl");
+    for (const version of ["1.29", "1.3"]) {
+      await expect(findProgram("kubectl", asking(version))).rejects.toThrow(`kubectl for Kubernetes ${version}.`);
+    }
+  });
+
+  test("builds the newest, whatever is cached", async () => {
+    installGo();
+    installConda("micromamba");
+    await findProgram("kube-apiserver", machine());
+    expect(await found("kube-apiserver", asking("newest"))).toMatch(`gitVersion=${kubernetesVersion}`);
+  });
+
+  test("says so when KUBEBUILDER_ASSETS overrules it", async () => {
+    const KUBEBUILDER_ASSETS = dirname(writeScript("assets/kube-apiserver"));
+    await findProgram("kube-apiserver", machine({ env: { KUBEBUILDER_ASSETS, TWINPICK_KUBERNETES: "1.29" } }));
+    expect(printed).toMatch("KUBEBUILDER_ASSETS wins over TWINPICK_KUBERNETES");
+  });
+
+  test("is refused when it is no version", async () => {
+    await expect(findProgram("etcd", asking("../1.29"))).rejects.toThrow('must be a version such as "1.29"');
+  });
+});
+
 describe("with Go", () => {
+  const building = () => machine({ env: { TWINPICK_CONTROL_PLANE: "build" } });
+
   test("builds once, saying how long it takes and how far it is", async () => {
     installGo();
-    const built = await findProgram("kube-apiserver", machine());
+    const built = await findProgram("kube-apiserver", building());
     expect(readFileSync(built, "utf8")).toMatch(`version.gitVersion=${kubernetesVersion}`);
     expect(readFileSync(built, "utf8")).toMatch(/^CGO_ENABLED=0 build .* k8s.io\/kubernetes\/cmd\/kube-apiserver$/m);
     expect(printed).toMatch(/5 to 9 minutes[^]*1 modules downloaded, 2 packages compiled/);
@@ -95,24 +185,30 @@ describe("with Go", () => {
 
   test("a failed build shows Go's message and leaves no program behind", async () => {
     installGo("echo 'no space left on device' >&2; exit 1");
-    await expect(findProgram("etcd", machine())).rejects.toThrow(/could not build etcd[^]*no space left/);
+    await expect(findProgram("etcd", building())).rejects.toThrow(/could not build etcd[^]*no space left/);
     expect(readdirSync(join(root, `cache/twinpick/kubernetes-${kubernetesVersion}`))).toEqual([]);
   });
 
-  test("TWINPICK_CONTROL_PLANE=download builds only what the archive lacks", async () => {
+  test("TWINPICK_CONTROL_PLANE=prebuilt never builds", async () => {
     installGo();
-    const preferring = machine({ env: { TWINPICK_CONTROL_PLANE: "download" } });
+    const prebuilt = machine({ env: { TWINPICK_CONTROL_PLANE: "prebuilt" } });
+    await expect(findProgram("helm", prebuilt)).rejects.toThrow(MissingProgramError);
+  });
+
+  test.each(["", "download"])("TWINPICK_CONTROL_PLANE=%s builds only what the archive lacks", async (setting) => {
+    installGo();
+    const preferring = machine({ env: { TWINPICK_CONTROL_PLANE: setting } });
     expect(readFileSync(await findProgram("etcd", preferring), "utf8")).toMatch("downloaded etcd");
     expect(readFileSync(await findProgram("helm", preferring), "utf8")).toMatch("install -v");
   });
 
   test("a misspelt TWINPICK_CONTROL_PLANE is refused", async () => {
     const misspelt = machine({ env: { TWINPICK_CONTROL_PLANE: "donwload" } });
-    await expect(findProgram("etcd", misspelt)).rejects.toThrow('must be "build" or "download"');
+    await expect(findProgram("etcd", misspelt)).rejects.toThrow('must be "build", "download" or "prebuilt"');
   });
 });
 
-describe("without Go", () => {
+describe("with neither", () => {
   test("one download supplies all three programs", async () => {
     for (const name of ["kube-apiserver", "etcd", "kubectl"] as const) {
       expect(execFileSync(await findProgram(name, machine()), { encoding: "utf8" })).toBe(`downloaded ${name}\n`);
@@ -132,7 +228,7 @@ describe("without Go", () => {
   test.each(["helm", "kube-controller-manager"] as const)("%s comes from PATH, or the error says how", async (name) => {
     const error = await findProgram(name, machine()).catch((error) => error);
     expect(error).toBeInstanceOf(MissingProgramError);
-    expect(error.message).toMatch(/Install Go.*PATH.*KUBEBUILDER_ASSETS/);
+    expect(error.message).toMatch(/conda-forge.*install Go.*PATH.*KUBEBUILDER_ASSETS/);
 
     const installed = writeScript(`bin/${name}`);
     expect(await findProgram(name, machine())).toBe(installed);

@@ -1,13 +1,15 @@
 import { createHash } from "node:crypto";
 import { rename, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { programs, recipes } from "./programs.js";
+import type { Program } from "./programs.js";
 import { type ProgressOutput, withProgress } from "./progress.js";
 import { runCommand } from "./run-command.js";
 import { makeTetheredDirectory } from "./tether.js";
 
 /** kubernetes-sigs/controller-tools publishes an archive for each minor version, and not for each patch. */
-export const archiveRelease = "envtest-v1.37.0";
+export const archiveVersion = "v1.37.0";
+export const archiveRelease = `envtest-${archiveVersion}`;
+export const archivePrograms: readonly Program[] = ["kube-apiserver", "etcd", "kubectl"];
 
 const sha512ByPlatform: Readonly<Record<string, string>> = {
   "linux-amd64":
@@ -70,7 +72,7 @@ export async function installArchive(archive: Archive, directory: string, output
     await writeFile(join(scratch.path, "archive.tar.gz"), bytes);
     const tar = await runCommand("tar", ["-xzf", "archive.tar.gz"], { cwd: scratch.path });
     if (tar.code !== 0) throw new Error(`Could not unpack ${archive.url}: ${tar.stderr}`);
-    for (const program of programs.filter((name) => recipes[name].inArchive)) {
+    for (const program of archivePrograms) {
       await rename(join(scratch.path, "controller-tools", "envtest", program), join(directory, program));
     }
   } finally {

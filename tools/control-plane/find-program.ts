@@ -1,77 +1,80 @@
-import { accessSync, constants, statSync } from "node:fs";
-import { homedir } from "node:os";
-import { delimiter, join, resolve } from "node:path";
-import { type Archive, archiveFor, archiveRelease, installArchive } from "./envtest-archive.js";
-import { buildWithGo } from "./go-build.js";
-import { type Program, recipes } from "./programs.js";
-import type { ProgressOutput } from "./progress.js";
+import { archiveFor } from "./envtest-archive.js";
+import { findIn, pathDirectories } from "./files.js";
+import { kubernetesVersion, type Program } from "./programs.js";
+import { condaForge, envtestArchive, goBuild, type Machine, searchPath, type Source, type Wanted } from "./sources.js";
 
 /** No source on this machine can supply the program. The message says what to install. */
 export class MissingProgramError extends Error {}
-
-/** What the search depends on, so that tests can stand in for other machines. */
-export interface Machine {
-  readonly env: NodeJS.ProcessEnv;
-  readonly archive: Archive | undefined;
-  readonly output: ProgressOutput;
-}
 
 function thisMachine(): Machine {
   return { env: process.env, archive: archiveFor(process.platform, process.arch), output: process.stderr };
 }
 
-function isExecutable(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return statSync(path).isFile();
-  } catch {
-    return false;
+const newest = kubernetesVersion.slice(1);
+
+function wantedVersion(env: NodeJS.ProcessEnv): string | undefined {
+  const setting = env.TWINPICK_KUBERNETES ?? "";
+  if (setting === "") return undefined;
+  if (setting === "newest") return newest;
+  const version = /^v?(1\.\d+(?:\.\d+)?)$/.exec(setting)?.[1];
+  if (version === undefined) {
+    throw new Error(`TWINPICK_KUBERNETES must be a version such as "1.29" or "1.29.4", or "newest", not "${setting}".`);
   }
+  return version;
 }
 
-function findIn(directories: readonly (string | undefined)[], name: string): string | undefined {
-  return directories.flatMap((directory) => (directory ? [resolve(directory, name)] : [])).find(isExecutable);
-}
-
-function prefersDownload(env: NodeJS.ProcessEnv): boolean {
-  const source = env.TWINPICK_CONTROL_PLANE ?? "";
-  if (!["", "build", "download"].includes(source)) {
-    throw new Error(`TWINPICK_CONTROL_PLANE must be "build" or "download", not "${source}".`);
+function sourcesOf(wanted: Wanted, machine: Machine): Source[] {
+  const setting = machine.env.TWINPICK_CONTROL_PLANE ?? "";
+  if (!["", "build", "download", "prebuilt"].includes(setting)) {
+    throw new Error(`TWINPICK_CONTROL_PLANE must be "build", "download" or "prebuilt", not "${setting}".`);
   }
-  return source === "download";
+  const prebuilt = [condaForge, envtestArchive, searchPath].flatMap((source) => source(wanted, machine) ?? []);
+  const go = setting === "prebuilt" ? undefined : goBuild(wanted, machine);
+  if (go === undefined) return prebuilt;
+  const askedToBuild = setting === "build" || wanted.version === newest;
+  return askedToBuild && findIn(pathDirectories(machine.env), "go") !== undefined ? [go] : [...prebuilt, go];
 }
 
-/** The path of a program, which is built or downloaded first if need be. README.md gives the order of the search. */
-export async function findProgram(
-  program: Program,
-  { env, archive, output }: Machine = thisMachine(),
-): Promise<string> {
-  const { cacheFolder, inArchive } = recipes[program];
-  const cache = resolve(env.XDG_CACHE_HOME?.length ? env.XDG_CACHE_HOME : join(homedir(), ".cache"), "twinpick");
-  const builds = join(cache, cacheFolder);
-  const downloads = join(cache, archiveRelease);
-  const path = env.PATH?.split(delimiter) ?? [];
-  const avoidBuilding = prefersDownload(env);
+function missing({ program, version }: Wanted, machine: Machine, failures: readonly string[]): MissingProgramError {
+  const canBuild = sourcesOf({ program, version }, machine).some(({ name }) => name === "Go");
+  const remedies = [
+    `No source has ${program}${version === undefined ? "" : ` for Kubernetes ${version}`}.`,
+    "Put micromamba, mamba or conda on PATH to get it from conda-forge,",
+    ...(canBuild ? ["or install Go 1.21 or later to build it,"] : []),
+    `or put it ${version === undefined ? "on PATH or " : ""}in the folder that KUBEBUILDER_ASSETS names.`,
+  ];
+  return new MissingProgramError([remedies.join(" "), ...failures].join("\n"));
+}
 
-  const found = findIn([env.KUBEBUILDER_ASSETS, builds, downloads], program);
+/** The path of a program, which is installed first if need be. docs/testing.md gives the order of the search. */
+export async function findProgram(program: Program, machine: Machine = thisMachine()): Promise<string> {
+  const { env, output } = machine;
+  const version = wantedVersion(env);
+  const wanted = { program, version: program === "helm" ? undefined : version };
+  const sources = sourcesOf(wanted, machine);
+
+  const asset = findIn([env.KUBEBUILDER_ASSETS], program);
+  if (asset !== undefined && version !== undefined && program === "kube-apiserver") {
+    output.write(`KUBEBUILDER_ASSETS wins over TWINPICK_KUBERNETES: using ${asset}, whatever its version.\n`);
+  }
+  const found =
+    asset ??
+    findIn(
+      sources.map(({ cache }) => cache),
+      program,
+    );
   if (found !== undefined) return found;
 
-  const go = findIn(path, "go");
-  if (go === undefined || avoidBuilding) {
-    if (inArchive && archive !== undefined) {
-      await installArchive(archive, downloads, output);
-      return join(downloads, program);
+  const failures: string[] = [];
+  for (const source of sources) {
+    try {
+      const supplied = await source.supply();
+      if (supplied !== undefined) return supplied;
+    } catch (error) {
+      const failure = `${source.name} failed to supply ${program}: ${error instanceof Error ? error.message : String(error)}`;
+      failures.push(failure);
+      output.write(`${failure.replace(/\s+/g, " ")}\n`);
     }
-    const installed = findIn(path, program);
-    if (installed !== undefined) return installed;
   }
-  if (go === undefined) {
-    throw new MissingProgramError(
-      `${program} is not on this machine and cannot be downloaded. Install Go 1.21 or later and run this again to ` +
-        `build it, or put ${program} on PATH or in the folder that KUBEBUILDER_ASSETS names.`,
-    );
-  }
-  const target = join(builds, program);
-  await buildWithGo({ go, program, target, env, output });
-  return target;
+  throw missing(wanted, machine, failures);
 }

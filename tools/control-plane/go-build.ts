@@ -1,7 +1,7 @@
 import { rename } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { kubernetesVersion, type Program, recipes } from "./programs.js";
+import { type GoRecipe, kubernetesVersion, type Program } from "./programs.js";
 import { type ProgressOutput, withProgress } from "./progress.js";
 import { makeTetheredDirectory, spawnTethered } from "./tether.js";
 
@@ -27,14 +27,15 @@ function goArguments(goPackage: string, target: string): string[] {
 export interface GoBuild {
   readonly go: string;
   readonly program: Program;
+  readonly recipe: GoRecipe;
   readonly target: string;
   readonly env: NodeJS.ProcessEnv;
   readonly output: ProgressOutput;
 }
 
 /** Builds a program. `target` appears only when it is complete. */
-export async function buildWithGo({ go, program, target, env, output }: GoBuild): Promise<void> {
-  const { goPackage, buildTime } = recipes[program];
+export async function buildWithGo({ go, program, recipe, target, env, output }: GoBuild): Promise<void> {
+  const { goPackage, buildTime } = recipe;
   output.write(`Building ${program} from source, once: ${buildTime} on two cores. It is kept in ${dirname(target)}.\n`);
 
   const scratch = makeTetheredDirectory(join(dirname(target), ".build-"));

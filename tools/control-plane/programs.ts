@@ -1,40 +1,38 @@
+/** What `npm test` needs. */
 export const programs = ["kube-apiserver", "etcd", "kubectl", "kube-controller-manager", "helm"] as const;
-export type Program = (typeof programs)[number];
+/** The last two are needed only by a node. */
+export type Program = (typeof programs)[number] | "kube-scheduler" | "kubelet";
 
-/** Must match go/go.mod, which decides what is built. */
+/** What conda-forge is asked for, unless TWINPICK_KUBERNETES names another version. */
+export const condaKubernetesVersion = "1.34";
+export const condaHelmVersion = "4.2";
+
+/** The newest. Must match go/go.mod, which decides what is built. */
 export const kubernetesVersion = "v1.37.2";
 export const helmVersion = "v4.3.2";
 
-/** Where a program comes from, and its folder in the cache. */
-export interface Recipe {
+/** How Go builds a program, and its folder in the cache. */
+export interface GoRecipe {
   readonly goPackage: string;
   readonly cacheFolder: string;
   /** On two cores, after the programs listed before it. */
   readonly buildTime: string;
-  readonly inArchive: boolean;
 }
 
 const cacheFolder = `kubernetes-${kubernetesVersion}`;
 
-export const recipes: Readonly<Record<Program, Recipe>> = {
-  "kube-apiserver": {
-    goPackage: "k8s.io/kubernetes/cmd/kube-apiserver",
-    cacheFolder,
-    buildTime: "5 to 9 minutes",
-    inArchive: true,
-  },
-  etcd: { goPackage: "go.etcd.io/etcd/server/v3", cacheFolder, buildTime: "under a minute", inArchive: true },
-  kubectl: { goPackage: "k8s.io/kubernetes/cmd/kubectl", cacheFolder, buildTime: "under a minute", inArchive: true },
+export const goRecipes: Readonly<Partial<Record<Program, GoRecipe>>> = {
+  "kube-apiserver": { goPackage: "k8s.io/kubernetes/cmd/kube-apiserver", cacheFolder, buildTime: "5 to 9 minutes" },
+  etcd: { goPackage: "go.etcd.io/etcd/server/v3", cacheFolder, buildTime: "under a minute" },
+  kubectl: { goPackage: "k8s.io/kubernetes/cmd/kubectl", cacheFolder, buildTime: "under a minute" },
   "kube-controller-manager": {
     goPackage: "k8s.io/kubernetes/cmd/kube-controller-manager",
     cacheFolder,
     buildTime: "up to 4 minutes",
-    inArchive: false,
   },
   helm: {
     goPackage: `helm.sh/helm/v4/cmd/helm@${helmVersion}`,
     cacheFolder: `helm-${helmVersion}`,
     buildTime: "up to 4 minutes",
-    inArchive: false,
   },
 };
