@@ -2,11 +2,13 @@
 import { dirname } from "node:path";
 import { parseArgs } from "node:util";
 import { findProgram, startControlPlane } from "./control-plane/index.js";
+import { startNode } from "./node/node.js";
 
-const usage = `Usage: npm run cluster [-- --controller-manager]
+const usage = `Usage: npm run cluster [-- --controller-manager | --node]
 
 Starts etcd and kube-apiserver on loopback, with empty data, until Ctrl-C.
-  --controller-manager  also run kube-controller-manager (rollouts, garbage collection)`;
+  --controller-manager  also run kube-controller-manager (rollouts, garbage collection)
+  --node                also run controllers, a scheduler and a kubelet, for real pods (needs root on Linux)`;
 
 function interrupted(): Promise<void> {
   return new Promise((resolve) => {
@@ -17,23 +19,35 @@ function interrupted(): Promise<void> {
 
 async function main(): Promise<void> {
   const { values } = parseArgs({
-    options: { "controller-manager": { type: "boolean" }, help: { type: "boolean", short: "h" } },
+    options: {
+      "controller-manager": { type: "boolean" },
+      node: { type: "boolean" },
+      help: { type: "boolean", short: "h" },
+    },
   });
   if (values.help) {
     console.log(usage);
     return;
   }
 
-  const controlPlane = await startControlPlane({ controllerManager: values["controller-manager"] });
+  const cluster = await (values.node
+    ? startNode()
+    : startControlPlane({ controllerManager: values["controller-manager"] }));
+  const forPodTests =
+    "loadImage" in cluster
+      ? `
+  export TWINPICK_TEST_KUBECONFIG="$KUBECONFIG"
+  export TWINPICK_TEST_LOAD_IMAGE="${cluster.loadImage}"`
+      : "";
   const interruption = interrupted();
-  console.log(`The control plane is up at ${controlPlane.url}. In another terminal:
+  console.log(`${"url" in cluster ? `The control plane is up at ${cluster.url}` : "The node is up"}. In another terminal:
 
-  export KUBECONFIG="${controlPlane.kubeconfig}"
-  export PATH="${dirname(await findProgram("kubectl"))}:$PATH"
+  export KUBECONFIG="${cluster.kubeconfig}"
+  export PATH="${dirname(await findProgram("kubectl"))}:$PATH"${forPodTests}
 
 Its logs are beside the kubeconfig. Ctrl-C stops it and deletes its data.`);
   await interruption;
-  await controlPlane.stop();
+  await cluster.stop();
 }
 
 try {

@@ -20,16 +20,29 @@ jobs:
       - uses: actions/setup-node@v6
         with:
           node-version: 24
-      - uses: actions/setup-go@v6
-        with:
-          go-version-file: tools/control-plane/go/go.mod
-          # The finished programs are cached below, which makes Go's own cache useless.
-          cache: false
-      - uses: actions/cache@v5
-        with:
-          path: ~/.cache/twinpick
-          key: programs-${{ runner.os }}-${{ runner.arch }}-${{ hashFiles('tools/control-plane/go/go.sum', 'tools/control-plane/programs.ts') }}
+      - uses: mamba-org/setup-micromamba@v2
       - run: .ci/run
+
+  pods:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+          # The upgrade test builds the last release from the history.
+          fetch-depth: 0
+      - uses: actions/setup-node@v6
+        with:
+          node-version: 24
+      - uses: mamba-org/setup-micromamba@v2
+      - run: npm ci
+      - run: kind create cluster --kubeconfig "$RUNNER_TEMP/kubeconfig" --wait 5m
+      - run: npm run test:pods
+        env:
+          TWINPICK_CONTROL_PLANE: prebuilt
+          TWINPICK_TEST_KUBECONFIG: ${{ runner.temp }}/kubeconfig
+          TWINPICK_TEST_LOAD_IMAGE: kind load image-archive
 
   image:
     runs-on: ubuntu-24.04

@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { get } from "node:https";
 import { join } from "node:path";
+import { text } from "node:stream/consumers";
 import type { Credentials } from "./credentials.js";
 import { loopback } from "./ports.js";
 import type { Service } from "./service.js";
@@ -20,7 +21,8 @@ export interface Layout extends Credentials {
 
 const probeTimeoutMs = 2000;
 
-function apiServerHas({ url, certFile, token }: Layout, path: string): Promise<boolean> {
+/** The body of the answer, or undefined if that is not 200. */
+export function apiServerGet({ url, certFile, token }: Layout, path: string): Promise<string | undefined> {
   return new Promise((resolve, reject) => {
     const options = {
       agent: false,
@@ -28,8 +30,14 @@ function apiServerHas({ url, certFile, token }: Layout, path: string): Promise<b
       headers: { authorization: `Bearer ${token}` },
       signal: AbortSignal.timeout(probeTimeoutMs),
     };
-    get(url + path, options, (response) => resolve(response.resume().statusCode === 200)).on("error", reject);
+    get(url + path, options, (response) => {
+      resolve(text(response).then((body) => (response.statusCode === 200 ? body : undefined)));
+    }).on("error", reject);
   });
+}
+
+async function apiServerHas(layout: Layout, path: string): Promise<boolean> {
+  return (await apiServerGet(layout, path)) !== undefined;
 }
 
 export function etcd(file: string, { directory, etcdUrl, etcdPeerUrl }: Layout): Service {

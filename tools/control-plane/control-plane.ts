@@ -39,7 +39,7 @@ export interface ControlPlane {
   stop(): Promise<void>;
 }
 
-async function prepareLayout(directory: string, { auditPolicyFile }: ControlPlaneOptions): Promise<Layout> {
+export async function prepareLayout(directory: string, { auditPolicyFile }: ControlPlaneOptions): Promise<Layout> {
   return {
     ...writeCredentials(directory),
     directory,
@@ -54,7 +54,10 @@ async function prepareLayout(directory: string, { auditPolicyFile }: ControlPlan
   };
 }
 
-function clientEnvironment({ directory, kubeconfig }: Layout): NodeJS.ProcessEnv {
+export function clientEnvironment({
+  directory,
+  kubeconfig,
+}: Pick<Layout, "directory" | "kubeconfig">): NodeJS.ProcessEnv {
   // HELM_KUBEAPISERVER and the like would win over the kubeconfig.
   const inherited = Object.entries(process.env).filter(([name]) => !/^(HELM_|KUBERNETES_|KUBECTL_)/.test(name));
   return {

@@ -30,3 +30,10 @@ export function runCommand(
     child.on("close", (code) => resolve({ code: code ?? 1, stdout, stderr }));
   });
 }
+
+/** The output of a command that must succeed. */
+export async function succeed(file: string, args: readonly string[], options?: CommandOptions): Promise<string> {
+  const { code, stdout, stderr } = await runCommand(file, args, options);
+  if (code !== 0) throw new Error(`${file} ${args.join(" ")} exited with ${code}:\n${stdout}${stderr}`);
+  return stdout;
+}

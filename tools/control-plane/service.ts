@@ -8,6 +8,7 @@ const startTimeoutSeconds = 120;
 export interface Service {
   readonly file: string;
   readonly flags: Readonly<Record<string, string | number | boolean>>;
+  readonly env?: NodeJS.ProcessEnv;
   /** Receives `<program>.log`. */
   readonly directory: string;
   /** May throw while the program is not yet listening. */
@@ -15,14 +16,14 @@ export interface Service {
 }
 
 /** Starts a program and waits until it is ready. Otherwise rejects with the end of its log, and leaves nothing running. */
-export async function startService({ file, flags, directory, isReady }: Service): Promise<TetheredProcess> {
+export async function startService({ file, flags, env, directory, isReady }: Service): Promise<TetheredProcess> {
   const name = basename(file);
   const log = createWriteStream(join(directory, `${name}.log`), { flags: "a" }).on("error", () => undefined);
   let recentOutput = "";
   const args = Object.entries(flags).map(([flag, value]) => `--${flag}=${String(value)}`);
   const service = spawnTethered(file, args, {
     // These programs also take settings from the environment, such as ETCD_LISTEN_CLIENT_URLS.
-    env: { HOME: directory },
+    env: { HOME: directory, ...env },
     onOutput(text) {
       log.write(text);
       recentOutput = (recentOutput + text).slice(-3000);

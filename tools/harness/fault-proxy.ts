@@ -4,7 +4,14 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import https from "node:https";
 import type { AddressInfo } from "node:net";
 import { buffer } from "node:stream/consumers";
-import type { ControlPlane } from "../control-plane/index.js";
+
+/** A real API server, and a pair for 127.0.0.1 with which to serve in its place. */
+export interface Upstream {
+  readonly url: string;
+  readonly caFile: string;
+  readonly certFile: string;
+  readonly keyFile: string;
+}
 
 export interface Exchange {
   readonly method: string;
@@ -63,7 +70,7 @@ export class FaultProxy {
   private readonly server: https.Server;
 
   private constructor(
-    private readonly plane: ControlPlane,
+    private readonly plane: Upstream,
     private readonly records: boolean,
   ) {
     this.agent = new https.Agent({ keepAlive: true, ca: readFileSync(plane.caFile) });
@@ -73,7 +80,7 @@ export class FaultProxy {
     });
   }
 
-  static async start(plane: ControlPlane, { records = true } = {}): Promise<FaultProxy> {
+  static async start(plane: Upstream, { records = true } = {}): Promise<FaultProxy> {
     const proxy = new FaultProxy(plane, records);
     await once(proxy.server.listen(0, "127.0.0.1"), "listening");
     return proxy;

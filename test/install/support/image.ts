@@ -7,30 +7,32 @@ export interface Image {
   /** Stands for the container's `/`. */
   root: string;
   entrypoint: string[];
+  /** As a container runtime wants it, with paths inside the container. */
+  config: { User: string; Entrypoint: string[]; Cmd: string[] };
 }
 
-function instructionsOfLastStage() {
-  const stage = readFileSync("Dockerfile", "utf8")
+function instructionsOfLastStage(checkout: string) {
+  const stage = readFileSync(join(checkout, "Dockerfile"), "utf8")
     .split(/^(?=FROM )/m)
     .at(-1)!;
   return (name: string) => [...stage.matchAll(new RegExp(`^${name} (.*)$`, "gm"))].map((match) => match[1]!);
 }
 
 /** The build stage: what .dockerignore lets through, with this checkout's packages standing in for `npm ci`. */
-async function build(stage: string) {
-  for (const path of readFileSync(".dockerignore", "utf8").match(/(?<=^!).*/gm)!) {
-    cpSync(path, join(stage, "src", path), { recursive: true });
+async function build(checkout: string, stage: string) {
+  for (const path of readFileSync(join(checkout, ".dockerignore"), "utf8").match(/(?<=^!).*/gm)!) {
+    cpSync(join(checkout, path), join(stage, "src", path), { recursive: true });
   }
   symlinkSync(realpathSync("node_modules"), join(stage, "src", "node_modules"));
   await succeed("npm", ["run", "build"], { cwd: join(stage, "src") });
 }
 
 /** Follows the Dockerfile without Docker. `directory` must be outside the checkout, so that Node finds nothing else. */
-export async function assembleImage(directory: string): Promise<Image> {
-  const instructions = instructionsOfLastStage();
+export async function assembleImage(directory: string, checkout = "."): Promise<Image> {
+  const instructions = instructionsOfLastStage(checkout);
   const stage = join(directory, "build-stage");
   const root = join(directory, "image");
-  await build(stage);
+  await build(checkout, stage);
 
   const major = Number(/nodejs(\d+)/.exec(instructions("FROM")[0]!)![1]) as keyof typeof nodeVersions;
   cpSync(await installNode(nodeVersions[major], join(directory, "node")), join(root, "nodejs/bin/node"));
@@ -44,5 +46,6 @@ export async function assembleImage(directory: string): Promise<Image> {
     }
   }
   const entrypoint: string[] = JSON.parse(instructions("ENTRYPOINT")[0]!);
-  return { root, entrypoint: entrypoint.map((path) => join(root, path)) };
+  const config = { User: instructions("USER")[0]!, Entrypoint: entrypoint, Cmd: JSON.parse(instructions("CMD")[0]!) };
+  return { root, entrypoint: entrypoint.map((path) => join(root, path)), config };
 }

@@ -1,0 +1,62 @@
+/** Servers and twins for test pods. Each model's `config` carries its cost, so a pod's words alone give its load. */
+import type { Manifest } from "../api.js";
+
+const apiVersion = "twinpick.dev/v1alpha1";
+
+export interface TwinOptions {
+  readonly server?: string;
+  /** Millicores by model, the least accurate first. */
+  readonly loads?: Readonly<Record<string, number>>;
+  /** The accuracy of its cheapest model. Where there is room to lift only one twin, the lowest gets it. */
+  readonly floor?: number;
+  /** Keeps it on its cheapest model, whatever room there is. */
+  readonly slowUplink?: boolean;
+  /** Further fields of `spec.workload`. */
+  readonly workload?: object;
+}
+
+export function server(cpu: string, spec: object = {}, name = "edge"): Manifest {
+  return { apiVersion, kind: "ExecutionServer", metadata: { name }, spec: { capacity: { cpu }, ...spec } };
+}
+
+/** A twin with the one feature `wear`, for the workload of the same name. */
+export function twin(name: string, options: TwinOptions = {}): Manifest {
+  const { loads = { small: 100, large: 800 }, floor = 0.7 } = options;
+  const models = Object.entries(loads).map(([model, millicores], rank) => ({
+    name: model,
+    accuracy: rank === 0 ? floor : (85 + rank) / 100,
+    input: rank === 0 ? "10KB" : "1MB",
+    cpuTime: `${millicores}ms`,
+    config: { cpuMs: String(millicores) },
+  }));
+  return {
+    apiVersion,
+    kind: "DigitalTwin",
+    metadata: { name },
+    spec: {
+      serverRef: { name: options.server ?? "edge" },
+      uplink: options.slowUplink ? "1Mbps" : "100Mbps",
+      features: [{ name: "wear", period: "1s", models }],
+      workload: { kind: "Deployment", name, ...options.workload },
+    },
+  };
+}
+
+export interface Choice {
+  /** `none` with no selection, and `rejected` with one that has no models. */
+  readonly model: string;
+  readonly millicores: number;
+}
+
+interface Selection {
+  readonly features: { readonly wear?: { model: string; periodSeconds: number; config?: { cpuMs?: string } } };
+}
+
+/** Reads the text of a selection for one of these twins. */
+export function choiceIn(selection: string): Choice {
+  if (selection === "") return { model: "none", millicores: 0 };
+  const { wear } = (JSON.parse(selection) as Selection).features;
+  if (wear === undefined) return { model: "rejected", millicores: 0 };
+  if (wear.config?.cpuMs === undefined) throw new Error(`This selection does not give its cost: ${selection}`);
+  return { model: wear.model, millicores: Number(wear.config.cpuMs) / wear.periodSeconds };
+}

@@ -1,0 +1,133 @@
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { isDeepStrictEqual } from "node:util";
+import { writeKubeconfigFile } from "../../control-plane/credentials.js";
+import { Api, type Manifest } from "../api.js";
+import { FaultProxy } from "../fault-proxy.js";
+import { OperatorProcess } from "../operator-process.js";
+import { waitFor } from "../wait.js";
+import { type PodCluster, run, uniqueName } from "./cluster.js";
+import { conditionOf, History } from "./history.js";
+import { testWorkload, type WorkloadOptions } from "./test-pod.js";
+import { Timeline, type Word } from "./timeline.js";
+import { followWords } from "./words.js";
+
+export const CHART = fileURLToPath(new URL("../../../charts/twinpick", import.meta.url));
+
+/** A namespace of its own on a cluster with a kubelet, with all that its pods have said and all that its objects have been. */
+export class Site {
+  /** Every operator that has been started, the latest last. */
+  readonly operators: OperatorProcess[] = [];
+  readonly opened = Date.now();
+  private operatorKubeconfig: string | undefined;
+
+  private constructor(
+    readonly cluster: PodCluster,
+    readonly namespace: string,
+    readonly api: Api,
+    /** The local operator reaches the API server through it. */
+    readonly proxy: FaultProxy,
+    readonly history: History,
+    private readonly words: () => Word[],
+    private readonly closing: AbortController,
+  ) {}
+
+  /** The CRDs must be there. */
+  static async open(cluster: PodCluster): Promise<Site> {
+    const namespace = uniqueName("twinpick-test");
+    const api = new Api(cluster.kubeconfig, namespace);
+    const closing = new AbortController();
+    await api.create({ kind: "Namespace", metadata: { name: namespace } });
+    const [proxy, history, words] = await Promise.all([
+      FaultProxy.start(cluster.upstream),
+      History.follow(api, closing.signal),
+      followWords(api.client, cluster.recorder, namespace, closing.signal),
+    ]);
+    return new Site(cluster, namespace, api, proxy, history, words, closing);
+  }
+
+  kubectl(args: readonly string[], input?: string): Promise<string> {
+    return run(this.cluster, "kubectl", [`--namespace=${this.namespace}`, ...args], input);
+  }
+
+  helm(args: readonly string[]): Promise<string> {
+    return run(this.cluster, "helm", [`--namespace=${this.namespace}`, ...args]);
+  }
+
+  async apply(items: readonly Manifest[], ...flags: string[]): Promise<void> {
+    await this.kubectl(["apply", ...flags, "-f", "-"], JSON.stringify({ apiVersion: "v1", kind: "List", items }));
+  }
+
+  /** Replaces the spec's fields that the manifest has, far more cheaply than `apply`. */
+  async edit({ kind, metadata, spec }: Manifest): Promise<void> {
+    await this.api.patch(kind, metadata.name, { spec });
+  }
+
+  workload(name: string, options?: WorkloadOptions): Manifest {
+    return testWorkload(this.cluster.recorder, name, options);
+  }
+
+  /** Starts the built operator as a local process, with the rights that the chart gives it in this namespace. */
+  async startOperator(): Promise<OperatorProcess> {
+    this.operatorKubeconfig ??= await this.grantChartRights();
+    const operator = new OperatorProcess(this.operatorKubeconfig, [`--namespace=${this.namespace}`, "--workers=1"]);
+    this.operators.push(operator);
+    return operator.ready();
+  }
+
+  async killOperator(): Promise<void> {
+    await this.operators.at(-1)?.stop("SIGKILL");
+  }
+
+  get timeline(): Timeline {
+    const words = this.words();
+    // A pod that is killed outright has no last word, so it counts until it is gone.
+    const gone = this.history.of("Pod").flatMap(({ at, type, object }): Word[] => {
+      const last = type === "DELETED" && words.findLast(({ uid }) => uid === object.metadata.uid);
+      return last && last.verb !== "stops" ? [{ ...last, at, verb: "stops", text: "" }] : [];
+    });
+    return new Timeline([...words, ...gone], Date.now());
+  }
+
+  /** Waits until exactly these run, in the form of `Timeline.running`. */
+  async runs(expected: Readonly<Record<string, string>>, timeoutMs?: number): Promise<void> {
+    const holds = (): boolean => isDeepStrictEqual(this.timeline.running, expected);
+    await waitFor(`the pods to run ${JSON.stringify(expected)}`, holds, timeoutMs);
+  }
+
+  /** Waits until exactly these run and every twin is Ready. */
+  async settles(expected: Readonly<Record<string, string>>, timeoutMs = 90_000): Promise<void> {
+    const isSettled = (): boolean =>
+      isDeepStrictEqual(this.timeline.running, expected) &&
+      this.history.current("DigitalTwin").every((twin) => conditionOf(twin, "Ready")?.status === "True");
+    await waitFor(`every twin to be Ready, and the pods to run ${JSON.stringify(expected)}`, isSettled, timeoutMs);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.operators.map((operator) => operator.stop("SIGKILL")));
+    this.closing.abort();
+    await this.proxy.stop();
+    // Deleting the namespace would reach the pods only after several seconds.
+    for (const kind of ["Deployment", "StatefulSet"]) {
+      await this.api.client.request({ method: "DELETE", path: this.api.path(kind) });
+    }
+    await this.api.delete("Namespace", this.namespace);
+    this.api.close();
+  }
+
+  private async grantChartRights(): Promise<string> {
+    const templates = ["service-account", "operator-roles"].map((name) => `--show-only=templates/${name}.yaml`);
+    const roles = await this.helm([
+      "template",
+      "twinpick",
+      CHART,
+      `--set=watchNamespace=${this.namespace}`,
+      ...templates,
+    ]);
+    await this.kubectl(["create", "-f", "-"], roles);
+    const token = (await this.kubectl(["create", "token", "twinpick", "--duration=12h"])).trim();
+    const path = join(this.cluster.directory, `${this.namespace}.kubeconfig`);
+    writeKubeconfigFile(path, { server: this.proxy.url, token, caFile: this.cluster.upstream.certFile });
+    return path;
+  }
+}

@@ -1,0 +1,112 @@
+/**
+ * Pods that say what they run. All write to one named pipe on their Node, which puts their words in order, and a
+ * recorder pod copies it to its log, where the words outlive the pods.
+ */
+import { readFileSync } from "node:fs";
+import { busyboxImage } from "../../node/images.js";
+import type { Manifest } from "../api.js";
+
+export interface Recorder {
+  readonly namespace: string;
+  readonly name: string;
+  readonly node: string;
+}
+
+export interface Behaviour {
+  /** How long it goes on running its models after SIGTERM. */
+  readonly stopSeconds?: number;
+  /** It exits when it starts with no selection. */
+  readonly needsModel?: boolean;
+  /** It exits when it starts with the model of this name. */
+  readonly crashesOn?: string;
+  /** It runs what the file says and follows it, as under Reload. Otherwise it runs what its variables say. */
+  readonly followsFile?: boolean;
+  /** How long it stays on the old models after the file has changed. */
+  readonly switchSeconds?: number;
+}
+
+export interface WorkloadOptions extends Behaviour {
+  readonly kind?: "Deployment" | "StatefulSet";
+  /** Further fields of the workload's spec, the pod's spec and the container. */
+  readonly spec?: object;
+  readonly pod?: object;
+  readonly container?: object;
+}
+
+const script = readFileSync(new URL("test-pod.sh", import.meta.url), "utf8");
+const wordsMount = { name: "words", mountPath: "/words" };
+
+function wordsVolume(recorderNamespace: string): object {
+  return { name: "words", hostPath: { path: `/run/${recorderNamespace}`, type: "DirectoryOrCreate" } };
+}
+
+// A network and a token of its own would double what a pod costs to start.
+const frugal = { hostNetwork: true, automountServiceAccountToken: false, enableServiceLinks: false };
+
+export function recorderPod(namespace: string): Manifest {
+  // Opened for writing too, so that it does not end with each writer.
+  const record = "trap 'rm /words/pipe; exit' TERM; mkfifo /words/pipe; cat <> /words/pipe & wait";
+  return {
+    apiVersion: "v1",
+    kind: "Pod",
+    metadata: { name: "recorder" },
+    spec: {
+      ...frugal,
+      serviceAccountName: "recorder",
+      containers: [
+        { name: "recorder", image: busyboxImage, command: ["sh", "-c", record], volumeMounts: [wordsMount] },
+      ],
+      volumes: [wordsVolume(namespace)],
+    },
+  };
+}
+
+function variables(workload: string, behaviour: Behaviour): object[] {
+  const values = {
+    WORKLOAD: workload,
+    STOP_SECONDS: String(behaviour.stopSeconds ?? 0),
+    SWITCH_SECONDS: String(behaviour.switchSeconds ?? 0),
+    NEEDS_MODEL: behaviour.needsModel && "yes",
+    CRASHES_ON: behaviour.crashesOn,
+    FOLLOWS_FILE: behaviour.followsFile && "yes",
+  };
+  const fields = { NAMESPACE: "namespace", POD: "name", POD_UID: "uid" };
+  return [
+    ...Object.entries(values).flatMap(([name, value]) => (value ? [{ name, value }] : [])),
+    ...Object.entries(fields).map(([name, field]) => ({
+      name,
+      valueFrom: { fieldRef: { fieldPath: `metadata.${field}` } },
+    })),
+  ];
+}
+
+/** A workload of test pods, labelled for twinpick. */
+export function testWorkload(recorder: Recorder, name: string, options: WorkloadOptions = {}): Manifest {
+  const container = {
+    name: "twin",
+    image: busyboxImage,
+    command: ["sh", "-c", script],
+    env: variables(name, options),
+    volumeMounts: [wordsMount],
+    ...options.container,
+  };
+  return {
+    apiVersion: "apps/v1",
+    kind: options.kind ?? "Deployment",
+    metadata: { name, labels: { "twinpick.dev/managed": "true" } },
+    spec: {
+      selector: { matchLabels: { app: name } },
+      template: {
+        metadata: { labels: { app: name } },
+        spec: {
+          ...frugal,
+          nodeSelector: { "kubernetes.io/hostname": recorder.node },
+          containers: [container],
+          volumes: [wordsVolume(recorder.namespace)],
+          ...options.pod,
+        },
+      },
+      ...options.spec,
+    },
+  };
+}

@@ -1,0 +1,25 @@
+import { defineConfig } from "vitest/config";
+
+const patience = { testTimeout: 240_000, hookTimeout: 240_000 };
+/** These replace the CRDs, or time the kubelet, so they get the cluster to themselves. */
+const alone = ["test/pods/{install,upgrade,reload}.test.ts"];
+
+export default defineConfig({
+  test: {
+    globalSetup: "test/pods/support/open-cluster.ts",
+    projects: [
+      {
+        test: {
+          ...patience,
+          name: "together",
+          include: ["test/pods/**/*.test.ts"],
+          exclude: alone,
+          maxWorkers: 3,
+          maxConcurrency: 4,
+          sequence: { groupOrder: 1 },
+        },
+      },
+      { test: { ...patience, name: "alone", include: alone, maxWorkers: 1, sequence: { groupOrder: 2 } } },
+    ],
+  },
+});
