@@ -29,6 +29,8 @@ export interface Fleet {
   readonly twins: readonly TwinResource[];
   readonly classes: readonly FleetObject<ClassSpec>[];
   readonly nodes: readonly { readonly name: string; readonly allocatableCPU: unknown }[];
+  /** The Deployments and StatefulSets among the manifests. */
+  readonly workloads?: readonly (Named & { readonly kind: string; readonly replicas: number | undefined })[];
 }
 
 export interface PlannedServer {
