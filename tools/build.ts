@@ -1,24 +1,12 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { join } from "node:path";
-import { build, type Plugin } from "esbuild";
+import { build } from "esbuild";
 import { bundledLicenses } from "./bundled-licenses.js";
-
-/** The client imports all of its generated API classes to read a kubeconfig. Declared pure, they are left out. */
-const dropGeneratedApis: Plugin = {
-  name: "drop-generated-apis",
-  setup(bundler) {
-    bundler.onResolve({ filter: /^\.\.?\/.*\.js$/ }, ({ path, resolveDir }) => {
-      const file = join(resolveDir, path);
-      return /client-node[/\\]dist[/\\]gen[/\\]/.test(file) ? { path: file, sideEffects: false } : undefined;
-    });
-  },
-};
 
 rmSync("dist", { recursive: true, force: true });
 
-// Bundled, the command starts several times faster and the Kubernetes client takes a fraction of the memory.
+// Bundled, the command starts several times faster and takes less memory.
 // Splitting keeps each command's imports out of the others: `plan` never loads the client.
 const { metafile } = await build({
   entryPoints: ["src/cli/main.ts", "src/operator/solve/worker.ts", "src/solver/index.ts"],
@@ -32,14 +20,10 @@ const { metafile } = await build({
   target: "node20.19",
   // highs finds its WebAssembly file beside its own script.
   external: ["highs"],
-  // The Kubernetes client's node-fetch loads this polyfill and then prefers Node's own URL. Loading it would print a
-  // deprecation warning about punycode into the operator's logs.
-  alias: { "whatwg-url": "node:url" },
   // Bundled CommonJS packages still `require` Node's built-in modules.
   banner: {
     js: 'import { createRequire as makeRequire } from "node:module";\nconst require = makeRequire(import.meta.url);',
   },
-  plugins: [dropGeneratedApis],
   metafile: true,
   logLevel: "warning",
 });

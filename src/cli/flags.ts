@@ -20,6 +20,10 @@ export function namespaceOption(description = 'the namespace of objects that nam
   return new Option("-n, --namespace <name>", description).argParser(parseNamespace);
 }
 
+export function contextOption(): Option {
+  return new Option("--context <name>", "the kubeconfig's context to use (default: its current one)");
+}
+
 /** So that a `kubectl apply -R -f` line can be reused as it is. */
 export function recursiveOption(): Option {
   return new Option("-R, --recursive", "no effect: folders are always read at every depth");

@@ -1,5 +1,5 @@
 import http, { type IncomingMessage } from "node:http";
-import https from "node:https";
+import https, { type RequestOptions } from "node:https";
 import { text } from "node:stream/consumers";
 import { pause } from "./backoff.js";
 import type { Credentials } from "./credentials.js";
@@ -33,6 +33,21 @@ async function toError(response: IncomingMessage): Promise<ApiError> {
   const code = response.statusCode ?? 0;
   const retryAfterSeconds = Number(response.headers["retry-after"]) || (code === 429 ? 1 : 0);
   return new ApiError(code, message || `HTTP ${code}`, Math.min(retryAfterSeconds * 1000, LONGEST_RETRY_AFTER_MS));
+}
+
+/** For the waits that Node's own signal and timeout do not reach: for a credential plugin, and for a proxy. */
+function bounded<Result>(work: Promise<Result>, signal: AbortSignal | undefined, timeoutMs?: number): Promise<Result> {
+  if (!signal && timeoutMs === undefined) return work;
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal?.reason as Error);
+    const timer = timeoutMs && setTimeout(() => reject(new Error(`no answer for ${timeoutMs / 1000}s`)), timeoutMs);
+    if (signal?.aborted) abort();
+    signal?.addEventListener("abort", abort);
+    void work.then(resolve, reject).finally(() => {
+      clearTimeout(timer);
+      signal?.removeEventListener("abort", abort);
+    });
+  });
 }
 
 /** Plain JSON requests to the API server, with a timeout on every one. */
@@ -82,21 +97,23 @@ export class KubeClient {
 
   /** The body of a successful response, as a stream. */
   async open(request: Request): Promise<IncomingMessage> {
-    let response = await this.send(request);
+    const authorize = (): Promise<RequestOptions> =>
+      bounded(this.credentials.requestOptions(), request.signal, request.timeoutMs);
+    const options = await authorize();
+    let response = await this.send(request, options);
     if (response.statusCode === 401) {
       // The token may have been rotated since it was read.
       response.resume();
-      this.credentials.forget();
-      response = await this.send(request);
+      this.credentials.forget(options);
+      response = await this.send(request, await authorize());
     }
     if ((response.statusCode ?? 0) >= 300) throw await toError(response);
     return response;
   }
 
-  private async send(request: Request): Promise<IncomingMessage> {
+  private send(request: Request, options: RequestOptions): Promise<IncomingMessage> {
     const { method = "GET", path, query = {}, body, signal, timeoutMs = DEFAULT_TIMEOUT_MS } = request;
-    const { server } = this.credentials;
-    const options = await this.credentials.requestOptions();
+    const { server, pathPrefix } = this.credentials;
     request.guard?.();
 
     const url = new URL(server.pathname.replace(/\/$/, "") + path, server);
@@ -111,6 +128,7 @@ export class KubeClient {
       const outgoing = (url.protocol === "http:" ? http : https).request(url, {
         ...options,
         method,
+        path: pathPrefix + url.pathname + url.search,
         headers,
         signal,
         timeout: timeoutMs,
@@ -120,6 +138,12 @@ export class KubeClient {
       outgoing.on("timeout", () => (incoming ?? outgoing).destroy(new Error(`no answer for ${timeoutMs / 1000}s`)));
       outgoing.on("error", reject);
       outgoing.end(payload);
+      if (outgoing.reusedSocket) return;
+      const connected = new Promise((done) => outgoing.once("socket", done).once("close", done));
+      bounded(connected, signal, timeoutMs).catch((error: unknown) => {
+        outgoing.destroy();
+        reject(error instanceof Error ? error : new Error(String(error)));
+      });
     });
   }
 }

@@ -1,104 +1,134 @@
-import { existsSync, readFileSync } from "node:fs";
-import type { Agent, RequestOptions } from "node:https";
-import { homedir } from "node:os";
-import { delimiter, dirname, join, resolve } from "node:path";
-// The package's index would also load every generated API class.
-import { KubeConfig } from "@kubernetes/client-node/dist/config.js";
-import { parse } from "yaml";
+import type { RequestOptions } from "node:https";
+import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
+import { askProvider } from "./credentials/auth-provider.js";
+import { chooseContext, type Access, type Context } from "./credentials/context.js";
+import { runPlugin } from "./credentials/exec-plugin.js";
+import { identityOf, takesSecrets, type Identity, type Issued } from "./credentials/identity.js";
+import { Route } from "./credentials/route.js";
 import { messageOf } from "./errors.js";
 
 /** Tokens and client certificates rotate on disk, so they are read again this often. */
-const REFRESH_MS = 60_000;
+const REREAD_MS = 60_000;
+const RETRY_MS = 5000;
+/** How long a renewal holds requests up. After that they try the last credentials, which often outlive their term. */
+const PATIENCE_MS = 250;
 
-function kubeconfigFiles(explicit: string | undefined): string[] {
-  if (explicit !== undefined) return [explicit];
-  const listed = process.env.KUBECONFIG?.split(delimiter).filter(Boolean) ?? [];
-  return (listed.length > 0 ? listed : [join(homedir(), ".kube", "config")]).filter((file) => existsSync(file));
+export interface CredentialOptions {
+  /** In place of the kubeconfig's current context. */
+  readonly context?: string | undefined;
+  /** Told why the credentials could not be renewed, while the last ones stay in use. */
+  readonly warn?: (problem: string) => void;
 }
 
-/** The client library ignores `tokenFile`, which kubectl honours. */
-function readTokenFile(files: readonly string[], userName: string | undefined): string | undefined {
-  for (const file of files) {
-    const parsed = parse(readFileSync(file, "utf8")) as { users?: { name: string; user?: { tokenFile?: string } }[] };
-    const tokenFile = parsed.users?.find(({ name }) => name === userName)?.user?.tokenFile;
-    if (tokenFile) return readFileSync(resolve(dirname(file), tokenFile), "utf8").trim();
-  }
-  return undefined;
+/** As in kubectl, a token, password or certificate in the kubeconfig wins over a plugin. */
+function needsIssuer({ cluster, user }: Access): boolean {
+  if (!takesSecrets(cluster) || (user.token ?? user.tokenFile ?? user.username)) return false;
+  const hasCertificate = Boolean(user["client-certificate"] ?? user["client-certificate-data"]);
+  return Boolean(user["auth-provider"]) || (Boolean(user.exec) && !hasCertificate);
 }
 
-function load(files: readonly string[]): KubeConfig {
-  const config = new KubeConfig();
-  const [first, ...others] = files;
-  if (first === undefined) {
-    // The library's own fallback is localhost:8080, which hides the real mistake.
-    if (!process.env.KUBERNETES_SERVICE_HOST) {
-      throw new Error("no cluster to connect to: give --kubeconfig FILE, set KUBECONFIG, or run in a pod");
-    }
-    config.loadFromCluster();
-    return config;
-  }
-  try {
-    config.loadFromFile(first);
-    for (const file of others) {
-      const other = new KubeConfig();
-      other.loadFromFile(file);
-      config.mergeConfig(other, Boolean(config.getCurrentContext()));
-    }
-  } catch (error) {
-    throw new Error(`cannot read the kubeconfig ${files.join(", ")}: ${messageOf(error)}`, { cause: error });
-  }
-  if (!config.getCurrentCluster()) {
-    throw new Error(`the kubeconfig ${first} selects no cluster: run "kubectl config use-context NAME"`);
-  }
-  return config;
-}
-
-/** Where the API server is and how to prove who we are, with one pool of connections for all requests. */
+/**
+ * Where the API server is and how to prove who we are, with one pool of connections for all requests. The server is
+ * fixed at the start. Only the proof is ever renewed.
+ */
 export class Credentials {
   readonly server: URL;
   /** The context's namespace, or the pod's. */
   readonly namespace: string;
-  private readonly files: readonly string[];
-  private current: { options: Promise<RequestOptions>; expires: number } | undefined;
-  private pool: { agent: Agent; identity: string } | undefined;
+  /** Goes before each request's path. */
+  readonly pathPrefix: string;
+  private readonly context: Context;
+  private readonly route: Route;
+  private readonly plugins = new AbortController();
+  private held: { readonly identity: Identity; readonly options: RequestOptions } | undefined;
+  private isRefused = false;
+  /** When the held credentials are due: on the monotonic clock for the files, on the calendar for what was issued. */
+  private due = { reread: 0, expiry: Infinity };
+  private issued: (Issued & { readonly issuer: unknown }) | undefined;
+  private renewal: { readonly done: Promise<RequestOptions>; readonly patience: Promise<void> } | undefined;
+  private lastProblem: string | undefined;
 
-  constructor(kubeconfig: string | undefined) {
-    this.files = kubeconfigFiles(kubeconfig);
-    const config = load(this.files);
-    this.server = new URL(config.getCurrentCluster()?.server ?? "");
-    this.namespace = config.getContextObject(config.getCurrentContext())?.namespace?.trim() ?? "default";
+  constructor(
+    kubeconfig: string | undefined,
+    private readonly options: CredentialOptions = {},
+  ) {
+    const context = (this.context = chooseContext(kubeconfig, options.context));
+    this.server = context.server;
+    this.namespace = context.namespace;
+    this.route = new Route(context.server, context.proxy, context.cluster["tls-server-name"]);
+    this.pathPrefix = this.route.pathPrefix;
+    if (!needsIssuer(context)) this.hold(identityOf(context));
   }
 
   requestOptions(): Promise<RequestOptions> {
-    if (!this.current || performance.now() > this.current.expires) {
-      const options = this.readOptions();
-      this.current = { options, expires: performance.now() + REFRESH_MS };
-      options.catch(() => this.forget());
-    }
-    return this.current.options;
+    const last = this.isRefused ? undefined : this.held?.options;
+    if (last && performance.now() < this.due.reread && Date.now() < this.due.expiry) return Promise.resolve(last);
+    const { done, patience } = (this.renewal ??= {
+      done: this.renew().finally(() => (this.renewal = undefined)),
+      patience: sleep(PATIENCE_MS, undefined, { ref: false }),
+    });
+    return last ? Promise.race([done.catch(() => last), patience.then(() => last)]) : done;
   }
 
-  /** Makes the next request read the credentials again. */
-  forget(): void {
-    this.current = undefined;
+  /** Makes the next request wait for new credentials, unless those that were `refused` are already replaced. */
+  forget(refused = this.held?.options): void {
+    if (refused !== this.held?.options) return;
+    this.isRefused = true;
+    this.issued = undefined;
+  }
+
+  /** Ends a plugin that is running, and starts no other. The last credentials stay in use. */
+  stopPlugins(): void {
+    this.plugins.abort();
   }
 
   close(): void {
-    this.pool?.agent.destroy();
+    this.stopPlugins();
+    this.route.close();
   }
 
-  private async readOptions(): Promise<RequestOptions> {
-    const config = load(this.files);
-    const options: RequestOptions = {};
-    await config.applyToHTTPSOptions(options);
-    const token = readTokenFile(this.files, config.getCurrentUser()?.name);
-    if (token) options.headers = Object.assign({}, options.headers, { Authorization: `Bearer ${token}` });
-
-    // The library makes a new agent each time, of the right class for a proxy. Keep one, and keep it alive.
-    const identity = JSON.stringify([options.ca, options.cert]);
-    if (this.pool?.identity !== identity) {
-      this.pool = { agent: Object.assign(options.agent as Agent, { keepAlive: true }), identity };
+  private async renew(): Promise<RequestOptions> {
+    const issuedBefore = this.issued;
+    try {
+      const access = this.context.reread();
+      const issued = needsIssuer(access) ? await this.issue(access) : undefined;
+      const identity = identityOf(access, issued);
+      // The kubeconfig may have turned to another server while the plugin ran or the files were read.
+      this.context.reread();
+      this.lastProblem = undefined;
+      return this.hold(identity, issued?.expires);
+    } catch (error) {
+      // What was issued during a failed renewal may be another server's.
+      if (this.issued !== issuedBefore) this.issued = undefined;
+      this.due = { reread: performance.now() + RETRY_MS, expiry: Infinity };
+      const problem = messageOf(error);
+      if (this.held && problem !== this.lastProblem && !this.plugins.signal.aborted) this.options.warn?.(problem);
+      this.lastProblem = problem;
+      throw error;
+    } finally {
+      this.isRefused = false;
     }
-    return { agent: this.pool.agent, headers: options.headers, auth: options.auth };
+  }
+
+  private async issue({ cluster, user }: Access): Promise<Issued> {
+    const issuer = [user.exec, user["auth-provider"], cluster];
+    if (this.issued && Date.now() < this.issued.expires && isDeepStrictEqual(this.issued.issuer, issuer)) {
+      return this.issued;
+    }
+    const { signal } = this.plugins;
+    const issuing = user.exec ? runPlugin(user.exec, cluster, signal) : askProvider(user, signal, this.context.reread);
+    this.issued = { ...(await issuing), issuer };
+    return this.issued;
+  }
+
+  private hold(identity: Identity, expiry = Infinity): RequestOptions {
+    this.due = { reread: performance.now() + REREAD_MS, expiry };
+    // The same credentials stay the same object, which is how `forget` knows them.
+    if (!this.held || !isDeepStrictEqual(this.held.identity, identity)) {
+      const { agent, headers } = this.route;
+      this.held = { identity, options: { ...identity, agent, headers: { ...headers, ...identity.headers } } };
+    }
+    return this.held.options;
   }
 }

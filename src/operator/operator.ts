@@ -15,6 +15,9 @@ import { keepHeapSmall } from "./heap.js";
 import { Metrics } from "./report/metrics.js";
 import type { OperatorOptions } from "./options.js";
 
+/** How long a credential plugin may hold up the end, where it may be needed to release the Lease. */
+const PLUGIN_GRACE_MS = 1000;
+
 /** A mistake in the flags or the kubeconfig, which trying again will not mend. */
 export class StartupError extends Error {}
 
@@ -33,7 +36,10 @@ class Operator {
     private readonly log: Logger,
   ) {
     this.shard = parseLabelSelector(options.serverSelector ?? "");
-    this.credentials = new Credentials(options.kubeconfig);
+    this.credentials = new Credentials(options.kubeconfig, {
+      context: options.context,
+      warn: (error) => log.warn({ error }, "cannot renew the credentials"),
+    });
     this.client = new KubeClient(this.credentials, FIELD_MANAGER);
     if (!options.leaderElect) return;
     this.lease = new LeaderLease(this.client, log, {
@@ -73,6 +79,7 @@ class Operator {
     const { lease, log, client, metrics, options, shard } = this;
     const stopped = (): boolean => stop.aborted;
     log.info({ server: this.credentials.server.origin, namespace: options.namespace }, "starting");
+    stop.addEventListener("abort", () => setTimeout(() => this.credentials.stopPlugins(), PLUGIN_GRACE_MS).unref());
     try {
       while (!stopped()) {
         await lease?.acquire(stop);

@@ -7,6 +7,7 @@ export interface Address {
 /** The flags of `twinpick run`. */
 export interface OperatorOptions {
   readonly kubeconfig?: string;
+  readonly context?: string;
   readonly namespace?: string;
   readonly serverSelector?: string;
   readonly leaderElect?: boolean;

@@ -12,8 +12,12 @@ export interface ClusterContents {
 }
 
 /** The objects that a plan depends on: from the whole cluster where the user may read it, else from one namespace. */
-export async function readCluster(options: { kubeconfig?: string; namespace?: string }): Promise<ClusterContents> {
-  const credentials = new Credentials(options.kubeconfig);
+export async function readCluster(options: {
+  kubeconfig?: string;
+  context?: string;
+  namespace?: string;
+}): Promise<ClusterContents> {
+  const credentials = new Credentials(options.kubeconfig, { context: options.context });
   const client = new KubeClient(credentials, FIELD_MANAGER);
   const namespace = options.namespace ?? credentials.namespace;
 

@@ -1,5 +1,5 @@
 import { Option, type Command } from "commander";
-import { filenameOption, namespaceOption, recursiveOption } from "../flags.js";
+import { contextOption, filenameOption, namespaceOption, recursiveOption } from "../flags.js";
 import type { ExplainOptions } from "./options.js";
 
 export function addExplainCommand(program: Command): void {
@@ -12,6 +12,7 @@ export function addExplainCommand(program: Command): void {
     .addOption(namespaceOption("the namespace to look in, and that of objects in -f that name none"))
     .addOption(recursiveOption())
     .addOption(new Option("--kubeconfig <file>", cluster).conflicts("filename"))
+    .addOption(contextOption().conflicts("filename"))
     .action(async (name: string, options: ExplainOptions) => {
       const { runExplain } = await import("./run-explain.js");
       await runExplain(name, options);

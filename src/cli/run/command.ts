@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { duration } from "../../api/units.js";
 import type { Address, OperatorOptions } from "../../operator/options.js";
-import { parseNamespace } from "../flags.js";
+import { contextOption, parseNamespace } from "../flags.js";
 
 function parseAddress(text: string): Address {
   const [, bracketed, plain, port] = /^(?:\[(.+)\]|([^:]*)):(\d{1,5})$/.exec(text) ?? [];
@@ -28,6 +28,7 @@ export function addRunCommand(program: Command): void {
     .command("run")
     .description("run the operator")
     .option("--kubeconfig <file>", "the cluster (default: KUBECONFIG, ~/.kube/config, then the pod's account)")
+    .addOption(contextOption())
     .option("-n, --namespace <name>", "watch this namespace only (default: all)", parseNamespace)
     .option("--server-selector <selector>", "plan only the servers with these labels")
     .option("--leader-elect", "write only while holding a Lease")
