@@ -27,7 +27,7 @@ spec:
           jsonPath: .status.conditions[?(@.type=="Ready")].status
         - name: Floor
           type: number
-          jsonPath: .status.minAccuracy
+          jsonPath: .status.floor
         - name: Used
           type: string
           jsonPath: .status.cpu.used
@@ -219,6 +219,9 @@ spec:
                 minAccuracy:
                   description: "The floor: the lowest accuracy, on the scale in force, unrounded."
                   type: number
+                floor:
+                  description: "`minAccuracy` rounded down to four decimals, for `kubectl get`."
+                  type: number
                 upperBound:
                   description: No plan for the admitted twins has a higher floor.
                   type: number
@@ -266,7 +269,7 @@ spec:
                       description: The twin, as namespace/name.
                     feature:
                       type: string
-                      description: Its feature at the floor.
+                      description: Its feature at the floor, or the one that would make way on a bounded model.
                     limitedBy:
                       type: string
                       enum:
@@ -292,7 +295,7 @@ spec:
                             description: The twin, as namespace/name.
                           feature:
                             type: string
-                            description: Its feature at the floor.
+                            description: Its feature at the floor, or the one that would make way on a bounded model.
                           limitedBy:
                             type: string
                             enum:
@@ -315,6 +318,9 @@ spec:
                     - twin
                     - feature
                     - limitedBy
+                warning:
+                  description: Why HiGHS failed or cannot load, while the plan is made without it.
+                  type: string
                 conditions:
                   description: Ready, AllAdmitted and BoundsSatisfied; Reconciling and Stalled while true.
                   type: array

@@ -76,7 +76,7 @@ export type ServerSpec = z.output<typeof serverSpecSchema>;
 
 const constraintSchema = z.object({
   twin: z.string().describe("The twin, as namespace/name."),
-  feature: z.string().describe("Its feature at the floor."),
+  feature: z.string().describe("Its feature at the floor, or the one that would make way on a bounded model."),
   limitedBy: limitSchema.describe("What holds that feature back."),
   needs: z.string().optional().describe("The server's CPU, or that twin's uplink, that the next floor takes."),
 });
@@ -86,6 +86,7 @@ export const serverStatusSchema = z
     observedGeneration: z.int().default(-1).describe("The generation of the spec that this status is about."),
     algorithm: z.enum(["FPTAS", "LPRounding"]).optional().describe("LPRounding when `modelBounds` is set."),
     minAccuracy: z.number().optional().describe("The floor: the lowest accuracy, on the scale in force, unrounded."),
+    floor: z.number().optional().describe("`minAccuracy` rounded down to four decimals, for `kubectl get`."),
     upperBound: z.number().optional().describe("No plan for the admitted twins has a higher floor."),
     optimal: z.boolean().optional().describe("Whether the floor is proven to be the highest."),
     meanAccuracy: z.number().optional().describe("The mean over the features of all admitted twins."),
@@ -112,6 +113,7 @@ export const serverStatusSchema = z
       })
       .optional()
       .describe("What holds the floor down, and what would lift it."),
+    warning: z.string().optional().describe("Why HiGHS failed or cannot load, while the plan is made without it."),
     conditions: conditionsSchema
       .optional()
       .describe("Ready, AllAdmitted and BoundsSatisfied; Reconciling and Stalled while true."),

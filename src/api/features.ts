@@ -42,3 +42,8 @@ export function featureList<Schema extends z.ZodType>(feature: Schema): z.ZodArr
 }
 
 export const limitSchema = z.enum(["CPU", "Uplink", "ModelBound", "BestModel"]);
+
+/** Four decimals, rounded down, so that a figure someone asks for in return is one that is reached. */
+export function roundAccuracy(accuracy: number): number {
+  return Math.floor(accuracy * 1e4 + 1e-8) / 1e4;
+}

@@ -33,7 +33,7 @@ export const executionServerKind = {
   status: serverStatusSchema,
   columns: [
     { name: "Ready", type: "string", jsonPath: ready("status") },
-    { name: "Floor", type: "number", jsonPath: ".status.minAccuracy" },
+    { name: "Floor", type: "number", jsonPath: ".status.floor" },
     { name: "Used", type: "string", jsonPath: ".status.cpu.used" },
     { name: "Capacity", type: "string", jsonPath: ".status.cpu.capacity" },
     { name: "Admitted", type: "integer", jsonPath: ".status.twins.admitted" },

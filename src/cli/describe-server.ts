@@ -36,12 +36,16 @@ function describeLoad({ cpu, twins }: ServerStatus): string {
   return `CPU ${cpu?.used ?? "0"} used of ${cpu?.capacity ?? "0"}${reserved}. ${admission}.`;
 }
 
-function describeBottleneck(bottleneck: Bottleneck, server: string): string {
+function describeBottleneck(bottleneck: Bottleneck, { key: server, resource: { spec } }: PlannedServer): string {
   const { twin, feature, limitedBy, nextAccuracy, also = [], alsoCount = 0 } = bottleneck;
   const subject = `Feature ${quote(feature)} of ${twinName(twin, server)} is at the floor`;
   const holders = { CPU: "CPU", Uplink: "its uplink", ModelBound: "a model bound" };
   if (limitedBy === "BestModel") return `${subject} with its best model, so only a better model lifts it.`;
-  const held = `${subject}, held back by ${holders[limitedBy]}.`;
+  // Under bounds, the twin that lacks uplink may be one that holds a scarce model, far above the floor.
+  const held =
+    limitedBy === "Uplink" && spec.modelBounds?.length
+      ? `The floor is held back by the uplink of ${twinName(twin, server)}.`
+      : `${subject}, held back by ${holders[limitedBy]}.`;
   if (nextAccuracy === undefined) {
     const isBounded = [bottleneck, ...also].some((constraint) => constraint.limitedBy === "ModelBound");
     return isBounded ? `${held} No capacity lifts it until spec.modelBounds is loosened.` : held;
@@ -55,13 +59,18 @@ function describeBottleneck(bottleneck: Bottleneck, server: string): string {
   return `${held} With ${grants}, the floor rises to ${formatAccuracy(nextAccuracy)}.`;
 }
 
+/** A line for the standard error, if the solver had to do without HiGHS. */
+export function describeWarning(server: string, { warning }: Pick<ServerStatus, "warning">): string[] {
+  return warning === undefined ? [] : [`warning: ExecutionServer ${server}: ${warning}`];
+}
+
 export function describeServer(server: PlannedServer): Block[] {
-  const { key, resource, status } = server;
+  const { resource, status } = server;
   const ready = findCondition(status, "Ready");
   if (ready?.status === "False") return [{ item: `Not planned (${ready.reason}). ${ready.message}`, tone: "bad" }];
   const bounds = findCondition(status, "BoundsSatisfied");
   const blocks: Block[] = [{ item: describeFloor(server) }, { item: describeLoad(status) }];
-  if (status.bottleneck) blocks.push({ item: describeBottleneck(status.bottleneck, key) });
+  if (status.bottleneck) blocks.push({ item: describeBottleneck(status.bottleneck, server) });
   if (bounds?.status === "False") blocks.push({ item: `${bounds.reason}: ${bounds.message}`, tone: "bad" });
   else if (bounds && resource.spec.modelBounds?.length) blocks.push({ item: bounds.message });
   if (resource.spec.mode === "Recommend") blocks.push({ item: "The mode is Recommend, so nothing is delivered." });

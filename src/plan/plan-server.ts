@@ -1,5 +1,6 @@
 import { finding, isCause, type Finding } from "../api/conditions.js";
 import type { ServerStatus } from "../api/execution-server.js";
+import { roundAccuracy } from "../api/features.js";
 import { formatCores, formatRate } from "../api/units.js";
 import { leastCapacity, solve } from "../solver/index.js";
 import type { Bottleneck, Constraint, Solution, TwinResult } from "../solver/types.js";
@@ -73,6 +74,7 @@ function describeFloor(solution: Solution, reservedCPU: number): ServerPlan["sum
   return {
     algorithm,
     minAccuracy,
+    floor: roundAccuracy(minAccuracy),
     upperBound,
     optimal,
     meanAccuracy: Number(meanAccuracy.toFixed(6)),
@@ -112,6 +114,7 @@ export async function planServer(input: ServerInput): Promise<ServerPlan> {
   const offering = insiders.flatMap(({ twin }) => (isCause(twin) ? [] : twin));
   const admitted = assignments.length - reserved.length;
   const rejected = insiders.length - admitted;
+  const { warning } = solution;
   const cpuUsed = solution.cpu + reservedCPU;
   const cpu = {
     capacity: formatCores(server.capacity),
@@ -121,7 +124,12 @@ export async function planServer(input: ServerInput): Promise<ServerPlan> {
   };
   return {
     decisions,
-    summary: { ...describeFloor(solution, reservedCPU), cpu, twins: { admitted, rejected } },
+    summary: {
+      ...describeFloor(solution, reservedCPU),
+      cpu,
+      twins: { admitted, rejected },
+      ...(warning && { warning }),
+    },
     findings: [
       admissionFinding(admitted, rejected),
       boundsFinding(server.spec.modelBounds ?? [], assignments, offering),

@@ -1,9 +1,12 @@
 import type { Cause } from "../api/conditions.js";
 import { formatCores, formatRate } from "../api/units.js";
-import type { Rejection } from "../solver/types.js";
+import type { Bound, Rejection } from "../solver/types.js";
 import { boundName } from "./bounds.js";
 import { quote, type ResolvedFeature } from "./resolve-features.js";
 import type { ResolvedServer } from "./resolve-server.js";
+
+const UNPROVED =
+  " This rejection is unproved: the search is exact only to within 1 + solver.epsilon, and its work is limited.";
 
 export function bestAccuracy({ models }: ResolvedFeature): number {
   return models.reduce((best, { accuracy }) => Math.max(best, accuracy), 0);
@@ -29,16 +32,25 @@ export function namespaceNotAllowed(server: string, namespace: string): Cause {
 
 /** The figures are the twin's own and the server's: what is left would change, and be rewritten, with every edit. */
 export function describeRejection(rejection: Rejection, server: ResolvedServer): Cause {
-  return { reason: rejection.reason, message: rejectionMessage(rejection, server) };
+  const caveat = "unproved" in rejection ? UNPROVED : "";
+  return { reason: rejection.reason, message: rejectionMessage(rejection, server) + caveat };
 }
 
-function rejectionMessage(rejection: Rejection, { key, capacity, spec }: ResolvedServer): string {
+function rejectionMessage(rejection: Rejection, server: ResolvedServer): string {
+  const { key, capacity } = server;
   switch (rejection.reason) {
-    case "InsufficientCPU":
-      return (
-        `The cheapest selection needs ${formatCores(rejection.needs)} CPU, and less than that is left of the ` +
-        `${formatCores(capacity)} on ${key}. Raise the capacity or spec.priority, or add a cheaper model.`
-      );
+    case "InsufficientCPU": {
+      const needs = `${formatCores(rejection.needs)} CPU`;
+      const lack = `less than that is left of the ${formatCores(capacity)} on ${key}`;
+      if (rejection.bounds) {
+        return (
+          `The twin fits only if others give up ${describeBounds(rejection.bounds, server)}. Together that needs ` +
+          `${needs}, and ${lack}. Raise the capacity or max, or add another model.`
+        );
+      }
+      const selection = rejection.unproved ? "cheapest selection found" : "cheapest selection";
+      return `The ${selection} needs ${needs}, and ${lack}. Raise the capacity or spec.priority, or add a cheaper model.`;
+    }
     case "InsufficientUplink":
       return (
         `The leanest selection needs ${formatRate(rejection.needs)}, and spec.uplink is ` +
@@ -47,12 +59,18 @@ function rejectionMessage(rejection: Rejection, { key, capacity, spec }: Resolve
     case "MinAccuracyUnreachable":
       return `No model of feature ${quote(rejection.feature)} reaches its minAccuracy. Lower it, or add a better model.`;
     case "ModelBound": {
-      // The solver's copy of a bound is net of the twins that keep their selection, so quote the spec's.
-      const limits = (spec.modelBounds ?? [])
-        .filter(({ max }) => max !== undefined)
-        .filter((bound) => rejection.bounds.some((b) => b.feature === bound.feature && b.model === bound.model))
-        .map((bound) => `${boundName(bound)} (max ${bound.max ?? 0})`);
-      return `No selection keeps the bounds of ${key} on ${limits.join(", ")}. Raise max, or add another model.`;
+      const uplink = rejection.uplink === undefined ? "" : ` raise spec.uplink to ${formatRate(rejection.uplink)},`;
+      const bounds = describeBounds(rejection.bounds, server);
+      return `No selection keeps the bounds of ${key} on ${bounds}. Raise max,${uplink} or add another model.`;
     }
   }
+}
+
+/** The solver's copy of a bound is net of the twins that keep their selection, so this quotes the spec's. */
+function describeBounds(bounds: readonly Bound[], { spec }: ResolvedServer): string {
+  return (spec.modelBounds ?? [])
+    .filter(({ max }) => max !== undefined)
+    .filter((bound) => bounds.some(({ feature, model }) => feature === bound.feature && model === bound.model))
+    .map((bound) => `${boundName(bound)} (max ${bound.max ?? 0})`)
+    .join(", ");
 }

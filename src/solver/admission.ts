@@ -2,8 +2,8 @@ import { Tally } from "./bounds/tally.js";
 import type { Setup } from "./setup.js";
 import { featureOf, type FlatTwin } from "./flat-twin.js";
 import { sameList } from "./lists.js";
-import { cpuOf, type Plan, type Selection, withTolerance } from "./plan.js";
-import { firstItems, leastBandwidth } from "./selector.js";
+import { cpuOf, type Plan, type Selection, withSlack } from "./plan.js";
+import { firstItems, leastBandwidth, type Selector } from "./selector.js";
 import type { Rejection } from "./types.js";
 
 export interface Admission {
@@ -77,13 +77,17 @@ function admitInOrder(
   capacity: number,
 ): Round {
   const selector = newStage();
-  const budget = withTolerance(capacity);
+  const budget = withSlack(capacity);
   const rearrange = method.rearranger?.(budget, selector);
+  const findRoom = method.roomFinder?.(newStage);
   const rejections = new Map<FlatTwin, Rejection>();
   const admitted: FlatTwin[] = [];
   let plan: Selection[] = [];
   let tally = new Tally(quotas);
   let used = 0;
+  // What exact knapsacks might save of that.
+  let doubt = 0;
+  let allProved = true;
 
   for (let next = 0; next < queue.length; next++) {
     const twin = queue[next]!;
@@ -96,28 +100,55 @@ function admitInOrder(
       plan.push(selection);
       tally.move(twin, undefined, selection);
       used += selection.cpu;
+      doubt += selection.value - selection.lower;
       continue;
     }
 
     const rearranged = rearrange?.(admitted, queue, next);
-    if (rearranged) {
-      while (admitted.length < rearranged.length) admitted.push(queue[next++]!);
+    if (rearranged?.plan) {
+      plan = [...rearranged.plan];
+      while (admitted.length < plan.length) admitted.push(queue[next++]!);
       next--;
-      plan = [...rearranged];
       tally = new Tally(quotas, admitted, plan);
       used = cpuOf(plan);
-    } else if (selection) {
-      rejections.set(twin, {
-        reason: "InsufficientCPU",
-        needs: selection.cpu,
-        available: Math.max(0, capacity - used),
-      });
-    } else {
-      const full = twin.counted.filter(({ quota }) => tally.counts[quota]! >= quotas[quota]!.max);
-      const bounds = full.flatMap(({ quota }) => quotas[quota]!.bounds.filter(({ max }) => max === quotas[quota]!.max));
-      rejections.set(twin, { reason: "ModelBound", bounds });
+      continue;
     }
+
+    const leastUse = used + unconfined.cpu - (doubt + unconfined.value - unconfined.lower);
+    const proved = rearranged ? rearranged.refuted : leastUse > budget;
+    allProved &&= proved;
+    const available = Math.max(0, capacity - used);
+    if (selection) {
+      rejections.set(twin, { reason: "InsufficientCPU", needs: selection.cpu, available, ...unprovedUnless(proved) });
+      continue;
+    }
+    const bounds = tally.fullBounds(twin);
+    const room = findRoom!(admitted, twin);
+    if (room.cpu !== undefined && room.cpu > budget) {
+      const needs = room.cpu - used;
+      rejections.set(twin, { reason: "InsufficientCPU", needs, available, bounds, ...unprovedUnless(proved) });
+      continue;
+    }
+    const uplink = uplinkToAvoidBounds(twin, tally, budget - used, selector);
+    rejections.set(twin, {
+      reason: "ModelBound",
+      bounds,
+      ...(uplink !== undefined && { uplink }),
+      ...unprovedUnless(proved),
+    });
   }
   const selections = new Map(admitted.map((twin, position) => [twin, plan[position]!]));
-  return { selections, rejections, limitReached: selector.work.reached };
+  return { selections, rejections, limitReached: selector.work.reached || !allProved };
+}
+
+function unprovedUnless(proved: boolean): { unproved?: true } {
+  return proved ? {} : { unproved: true };
+}
+
+/** The least uplink that carries a selection with no model whose bound is full, if the spare CPU runs it. */
+function uplinkToAvoidBounds(twin: FlatTwin, tally: Tally, spare: number, selector: Selector): number | undefined {
+  const prices = tally.confine(twin, undefined);
+  const uplink = leastBandwidth(twin, firstItems(twin, 0), prices);
+  const selection = uplink < Infinity ? selector.atThreshold({ ...twin, uplink }, 0, prices) : undefined;
+  return selection && selection.cpu <= spare ? uplink : undefined;
 }

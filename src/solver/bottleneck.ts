@@ -1,8 +1,8 @@
 import type { Setup } from "./setup.js";
 import { featureOf, justAbove, type FlatTwin } from "./flat-twin.js";
 import { groupBy } from "./lists.js";
-import type { Start } from "./method.js";
-import { carries, cpuOf, floorOf, type Plan, withTolerance } from "./plan.js";
+import type { Method, Start } from "./method.js";
+import { carries, cpuOf, floorOf, type Plan, withSlack } from "./plan.js";
 import { firstItems, leastBandwidth } from "./selector.js";
 import type { Bottleneck, Constraint, Limit } from "./types.js";
 
@@ -32,34 +32,39 @@ export function findBottleneck({ method, overcommit, newStage }: Setup, solved: 
   const atBest = lowest.filter(({ limitedBy }) => limitedBy === "BestModel");
   if (atBest.length > 0) return bottleneckOf(atBest.map((entry) => constraintOf(entry, "BestModel")));
 
-  const constraints: Constraint[] = [];
-  const granted = new Map<FlatTwin, FlatTwin>();
-  for (const [twin, features] of groupBy(lowest, (entry) => entry.twin)) {
-    const needs = leastBandwidth(twin, firstItems(twin, higher));
-    if (carries(twin, needs)) continue;
-    constraints.push({ ...constraintOf(likeliest(features, "Uplink"), "Uplink"), needs });
-    granted.set(twin, { ...twin, uplink: needs });
+  let twins: readonly FlatTwin[] = start.twins.map((twin, position) => {
+    if (plan[position]!.floor >= higher) return twin;
+    const uplink = leastBandwidth(twin, firstItems(twin, higher));
+    return carries(twin, uplink) ? twin : { ...twin, uplink };
+  });
+  const selector = newStage();
+  const cheapest = (): ReturnType<Method["cheapestAt"]> => {
+    // A twin with a new uplink has its selection made afresh.
+    const stale = start.plan.map((selection, position) =>
+      twins[position] === start.twins[position] ? selection : { ...selection, floor: -1 },
+    );
+    return method.cheapestAt({ ...start, twins, plan: stale }, higher, selector);
+  };
+  let next = cheapest();
+  if (!next.plan && next.refuted) {
+    const raised = method.uplinksToReach?.({ ...start, twins }, higher, newStage);
+    twins = raised?.twins ?? twins;
+    if (raised?.twins) next = cheapest();
   }
 
-  // A twin with a new uplink is at the floor, so its selection is made afresh.
-  const selector = newStage();
-  const twins = start.twins.map((twin) => granted.get(twin) ?? twin);
-  const stale = start.plan.map((selection, position) =>
-    twins[position] === start.twins[position] ? selection : { ...selection, floor: -1 },
-  );
-  const next = method.cheapestAt({ ...start, twins, plan: stale }, higher, selector);
+  const constraints = uplinkConstraints(solved, twins, lowest);
   if (!next.plan) {
     const limit = next.refuted ? "ModelBound" : lowest[0]!.limitedBy;
     return bottleneckOf([...constraints, constraintOf(likeliest(lowest, limit), limit)]);
   }
 
   const needs = cpuOf(next.plan) / overcommit;
-  const shortOfCpu = needs > withTolerance(capacity);
+  const shortOfCpu = needs > withSlack(capacity);
   if (shortOfCpu) constraints.push({ ...constraintOf(likeliest(lowest, "CPU"), "CPU"), needs });
   // Only a search that was cut short leaves a higher floor that needs nothing.
   if (constraints.length === 0) return undefined;
 
-  const budget = withTolerance((shortOfCpu ? needs : capacity) * overcommit);
+  const budget = withSlack((shortOfCpu ? needs : capacity) * overcommit);
   const after = { twins, plan: next.plan, shortfall: start.shortfall, prices: next.prices };
   const nextAccuracy = floorOf(method.highestFloor(after, budget, selector).plan);
   return { ...bottleneckOf(constraints), nextAccuracy };
@@ -77,12 +82,32 @@ function lowestFeatures({ start, plan, limits }: Solved): Lowest[] {
   return lowest;
 }
 
+/** One for each twin that was granted more uplink, those at the floor first. */
+function uplinkConstraints({ start, plan }: Solved, granted: readonly FlatTwin[], lowest: Lowest[]): Constraint[] {
+  const lowestOf = groupBy(lowest, ({ twin }) => twin);
+  const atFloor: Constraint[] = [];
+  const others: Constraint[] = [];
+  start.twins.forEach((twin, position) => {
+    if (granted[position] === twin) return;
+    const needs = granted[position]!.uplink;
+    const features = lowestOf.get(twin);
+    if (features) {
+      atFloor.push({ ...constraintOf(likeliest(features, "Uplink"), "Uplink"), needs });
+      return;
+    }
+    // This twin is to make way, on a bounded model or off it.
+    const held = twin.counted.find(({ feature, item }) => plan[position]!.items[feature] === item) ?? twin.counted[0]!;
+    others.push({ ...constraintOf({ twin, feature: held.feature }, "Uplink"), needs });
+  });
+  return [...atFloor, ...others];
+}
+
 /** The feature to name for a limit: one whose own status gives the same reason, if there is one. */
 function likeliest(lowest: readonly Lowest[], limit: Limit): Lowest {
   return lowest.find(({ limitedBy }) => limitedBy === limit) ?? lowest[0]!;
 }
 
-function constraintOf({ twin, feature }: Lowest, limitedBy: Limit): Constraint {
+function constraintOf({ twin, feature }: Pick<Lowest, "twin" | "feature">, limitedBy: Limit): Constraint {
   return { twin: twin.source.name, feature: featureOf(twin, feature).name, limitedBy };
 }
 

@@ -1,6 +1,6 @@
 import type { Tally } from "./bounds/tally.js";
 import type { FlatTwin } from "./flat-twin.js";
-import { type Selection, withTolerance } from "./plan.js";
+import { type Selection, withSlack } from "./plan.js";
 import { applyPrices } from "./selector.js";
 import type { Limit } from "./types.js";
 
@@ -43,6 +43,6 @@ function liftable(
     least += asGood;
     extras.push(better - asGood);
   }
-  const room = withTolerance(uplink) - least;
+  const room = withSlack(uplink) - least;
   return extras.map((extra) => extra < Infinity && extra <= room);
 }

@@ -17,7 +17,7 @@ export interface Selection {
 export type Plan = readonly Selection[];
 
 /** A load exactly at its limit fits, whatever the order in which it was summed. */
-export function withTolerance(limit: number): number {
+export function withSlack(limit: number): number {
   return limit * (1 + 1e-9);
 }
 
@@ -37,7 +37,7 @@ export function bandwidthOf(twin: FlatTwin, items: readonly number[]): number {
 
 /** Infinity stands for no selection at all, which not even an unlimited uplink carries. */
 export function carries(twin: FlatTwin, bandwidth: number): boolean {
-  return bandwidth < Infinity && bandwidth <= withTolerance(twin.uplink);
+  return bandwidth < Infinity && bandwidth <= withSlack(twin.uplink);
 }
 
 export function fitsUplink(twin: FlatTwin, items: readonly number[]): boolean {

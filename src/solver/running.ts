@@ -2,7 +2,7 @@ import type { Draft } from "./draft.js";
 import { type FlatTwin, modelOf } from "./flat-twin.js";
 import type { Running } from "./method.js";
 import { sameList } from "./lists.js";
-import { fitsUplink, type Plan, selectionOf } from "./plan.js";
+import { fitsUplink, type Plan, type Selection, selectionOf } from "./plan.js";
 
 export function readRunning(twins: readonly FlatTwin[]): Running {
   return twins.map((twin) => {
@@ -17,10 +17,16 @@ export function readRunning(twins: readonly FlatTwin[]): Running {
   });
 }
 
+/** What a twin runs now, if that is a whole selection within its uplink. */
+export function runningSelection(twin: FlatTwin, items: Running[number]): Selection | undefined {
+  return items && !items.includes(-1) && fitsUplink(twin, items) ? selectionOf(twin, items) : undefined;
+}
+
 /** What runs now, if that is a whole plan within every uplink. */
 export function runningPlan(twins: readonly FlatTwin[], running: Running): Plan | undefined {
-  const whole = running.every((items, twin) => items && !items.includes(-1) && fitsUplink(twins[twin]!, items));
-  return whole ? running.map((items, twin) => selectionOf(twins[twin]!, items!)) : undefined;
+  if (running.includes(undefined)) return undefined;
+  const plan = twins.map((twin, position) => runningSelection(twin, running[position]));
+  return plan.every((selection) => selection !== undefined) ? plan : undefined;
 }
 
 /** Goes back to what runs now wherever that fits and is just as accurate: for a whole twin, or else feature by feature. */

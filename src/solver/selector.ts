@@ -1,7 +1,7 @@
 import { firstAtLeast, type Kind, type FlatTwin } from "./flat-twin.js";
 import { Fptas } from "./knapsack/fptas.js";
 import { type Knapsack, leastWeight } from "./knapsack/problem.js";
-import { type Selection, selectionOf, withTolerance } from "./plan.js";
+import { type Selection, selectionOf, withSlack } from "./plan.js";
 import type { Work } from "./work.js";
 
 /** What using a bounded model adds to a selection's value. Infinity forbids the model, and -Infinity demands it. */
@@ -88,8 +88,10 @@ export function firstItems(twin: FlatTwin, threshold: number): number[] {
 }
 
 /** The least uplink at which the twin has a selection with no item before `first`. */
-export function leastBandwidth(twin: FlatTwin, first: readonly number[]): number {
-  return leastWeight(knapsackOf(twin, first, twin.cpu));
+export function leastBandwidth(twin: FlatTwin, first: readonly number[], prices?: Prices): number {
+  const values = prices ? new Float64Array(twin.cpu.length) : twin.cpu;
+  if (prices) applyPrices(twin, prices, values);
+  return leastWeight(knapsackOf(twin, first, values));
 }
 
 /** Writes each item's value, and returns what was added to every selection to keep the values from going negative. */
@@ -112,5 +114,5 @@ export function applyPrices(twin: FlatTwin, prices: Prices, values: Float64Array
 }
 
 function knapsackOf(twin: FlatTwin, first: readonly number[], value: Float64Array): Knapsack {
-  return { first, starts: twin.starts, weight: twin.bandwidth, value, capacity: withTolerance(twin.uplink) };
+  return { first, starts: twin.starts, weight: twin.bandwidth, value, capacity: withSlack(twin.uplink) };
 }

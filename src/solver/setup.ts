@@ -1,4 +1,4 @@
-import { loadHighs } from "./bounds/highs.js";
+import { GuardedHighs } from "./bounds/highs.js";
 import { mergeBounds, type Quota } from "./bounds/quotas.js";
 import { withBounds } from "./bounds/with-bounds.js";
 import { type FlatTwin, flattenTwins } from "./flat-twin.js";
@@ -13,6 +13,8 @@ export interface Setup {
   readonly flatTwins: readonly FlatTwin[];
   readonly quotas: readonly Quota[];
   readonly method: Method;
+  /** Absent when no bound counts a model of any twin. */
+  readonly highs: GuardedHighs | undefined;
   /** How far the CPU may exceed the capacity for the floor's sake, as a factor. */
   readonly overcommit: number;
   /** A selector with a fresh share of the work. What one stage spends then cannot change another's answer. */
@@ -28,10 +30,12 @@ export async function prepare(problem: Problem, options: Options): Promise<Setup
   const flatTwins = flattenTwins(problem.twins, quotas);
   const { rounds, seed } = settings;
   const bounded = flatTwins.some(({ counted }) => counted.length > 0);
+  const highs = bounded ? await GuardedHighs.load() : undefined;
   return {
     flatTwins,
     quotas: quotas.list,
-    method: bounded ? withBounds({ highs: await loadHighs(), quotas: quotas.list, rounds, seed }) : withoutBounds,
+    method: highs ? withBounds({ highs, quotas: quotas.list, rounds, seed }) : withoutBounds,
+    highs,
     overcommit: settings.allowOvercommit ? 1 + settings.epsilon : 1,
     newStage: () => new Selector(settings.epsilon, new Work(settings.workLimit * STAGE_SHARE)),
   };

@@ -3,7 +3,7 @@ import { findBottleneck } from "./bottleneck.js";
 import { Tally } from "./bounds/tally.js";
 import { prepare } from "./setup.js";
 import { limitsOf } from "./limited-by.js";
-import { cpuOf, floorOf, withTolerance } from "./plan.js";
+import { cpuOf, floorOf, withSlack } from "./plan.js";
 import { admittedResult, boundResult, meanAccuracy, rejectedResult } from "./report.js";
 import { settle } from "./settle.js";
 
@@ -19,15 +19,15 @@ export async function solve(problem: Problem, options: Options = {}): Promise<So
   const { twins } = admission;
 
   const minimums = newStage();
-  const base = method.meetMinimums(twins, admission.plan, withTolerance(capacity), minimums);
+  const base = method.meetMinimums(twins, admission.plan, withSlack(capacity), minimums);
 
   const search = newStage();
 
-  const floorBudget = withTolerance(capacity * overcommit);
+  const floorBudget = withSlack(capacity * overcommit);
   const start = method.highestFloor(base, floorBudget, search);
 
   // Overcommit buys a higher floor, and nothing else.
-  const budget = Math.min(floorBudget, withTolerance(Math.max(capacity, cpuOf(start.plan))));
+  const budget = Math.min(floorBudget, withSlack(Math.max(capacity, cpuOf(start.plan))));
   const { plan, limitReached } = settle(setup, start, budget);
 
   const tally = new Tally(quotas, twins, plan);
@@ -42,15 +42,17 @@ export async function solve(problem: Problem, options: Options = {}): Promise<So
   );
   const floor = floorOf(plan);
   const cutShort = admission.limitReached || minimums.work.reached || search.work.reached || limitReached;
+  const failure = setup.highs?.failure;
   return {
     algorithm: bounds.length > 0 ? "LPRounding" : "FPTAS",
     minAccuracy: floor < Infinity ? floor : null,
     upperBound: floor < Infinity ? start.upperBound : null,
     meanAccuracy: meanAccuracy(twins, plan, floor),
-    optimal: floor >= start.upperBound && !cutShort,
+    optimal: floor >= start.upperBound && !cutShort && !failure,
     cpu: cpuOf(plan),
     twins: problem.twins.map((twin) => results.get(twin)!),
     bounds: bounds.map((bound) => boundResult(bound, counts.get(bound)!, problem)),
     ...(bottleneck && { bottleneck }),
+    ...(failure && { warning: `${failure} The plan fits and keeps every max bound, but may not be the best.` }),
   };
 }

@@ -62,12 +62,26 @@ export interface Options {
 export type Limit = "CPU" | "Uplink" | "ModelBound" | "BestModel";
 
 export type Rejection =
-  /** `available` is what is left beside the admitted twins of the same or a higher priority, at their cheapest. */
-  | { readonly reason: "InsufficientCPU"; readonly needs: number; readonly available: number }
+  | {
+      readonly reason: "InsufficientCPU";
+      readonly needs: number;
+      /** What is left beside the admitted twins of the same or a higher priority, at their cheapest. */
+      readonly available: number;
+      /** Present when others must give up the models of these full bounds. `needs` then includes what that costs them. */
+      readonly bounds?: readonly Bound[];
+      /** The search was not exact, and the twin may fit after all. The solution is then not `optimal`. */
+      readonly unproved?: true;
+    }
   | { readonly reason: "InsufficientUplink"; readonly needs: number; readonly available: number }
   | { readonly reason: "MinAccuracyUnreachable"; readonly feature: string }
-  /** `bounds` are the `max` bounds that leave the twin no selection. */
-  | { readonly reason: "ModelBound"; readonly bounds: readonly Bound[] };
+  | {
+      readonly reason: "ModelBound";
+      /** The `max` bounds that leave the twin no selection, whatever the capacity. */
+      readonly bounds: readonly Bound[];
+      /** An uplink with which the twin does without those models, and is admitted. */
+      readonly uplink?: number;
+      readonly unproved?: true;
+    };
 
 export interface TwinResult {
   readonly name: string;
@@ -113,7 +127,7 @@ export interface Solution {
   /** No plan for the admitted twins has a higher floor. */
   readonly upperBound: number | null;
   readonly meanAccuracy: number | null;
-  /** True only when the floor meets its bound and the work limit was not reached. */
+  /** True only when the floor meets its bound, every rejection is proved, and no search was cut short. */
   readonly optimal: boolean;
   /** The CPU that the plan uses. */
   readonly cpu: number;
@@ -122,4 +136,6 @@ export interface Solution {
   /** In input order. */
   readonly bounds: readonly BoundResult[];
   readonly bottleneck?: Bottleneck;
+  /** Present when HiGHS failed or could not load, and the plan was made without it. It says why. */
+  readonly warning?: string;
 }

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { ladderFleet } from "../../bench/solver/fleets.js";
 import { type Constraint, type Options, type Problem, solve } from "../../src/solver/index.js";
-import { allFlavours, randomProblem, seeds, simpleTwin } from "./support/cases.js";
+import { allFlavours, randomProblem, range, seeds, simpleTwin } from "./support/cases.js";
 import { forEachSeed } from "./support/checker.js";
 
 function grant(problem: Problem, { twin: name, limitedBy, needs }: Constraint, share = 1): Problem {
@@ -29,6 +29,10 @@ async function actOn(whole: Problem, options?: Options): Promise<string[]> {
   if (bottleneck!.nextAccuracy === undefined) {
     expect(kinds.some((kind) => kind === "BestModel" || kind === "ModelBound")).toBe(true);
     expect(await floorOf({ ...granted, capacity: Infinity })).toBe(solution.minAccuracy);
+    if (kinds.includes("ModelBound")) {
+      const twins = problem.twins.map((twin) => ({ ...twin, uplink: Infinity }));
+      expect(await floorOf({ ...problem, twins, capacity: Infinity })).toBe(solution.minAccuracy);
+    }
     return kinds;
   }
   expect(bottleneck!.nextAccuracy).toBeGreaterThan(solution.minAccuracy);
@@ -70,5 +74,28 @@ test("everything that binds at once is named", async () => {
       { twin: "b", feature: "f", limitedBy: "Uplink", needs: 20 },
       { twin: "a", feature: "f", limitedBy: "CPU", needs: 6 },
     ],
+  });
+});
+
+describe("a bound that an uplink gets around is not blamed", () => {
+  const bounds = [{ feature: "f", model: "gpu", max: 1 }];
+  const [tiny, gpu, streamed] = [
+    [0.1, 1, 1],
+    [0.6, 1, 1],
+    [0.9, 1, 12],
+  ];
+
+  test.each([
+    ["the twin at the floor", "b", { gpu }, { tiny, gpu, streamed }],
+    ["the twin that holds the scarce model", "a", { gpu, streamed }, { tiny, gpu }],
+  ])("that of %s", async (_, twin, a, b) => {
+    const { bottleneck } = await solve({ capacity: 9, bounds, twins: [simpleTwin("a", a), simpleTwin("b", b)] });
+    expect(bottleneck).toEqual({ twin, feature: "f", limitedBy: "Uplink", needs: 12, nextAccuracy: 0.6, also: [] });
+  });
+
+  test("among 300 twins, no more uplinks are named than the bound leaves short", async () => {
+    const twins = range(300).map((n) => simpleTwin(`t${n}`, { tiny, gpu, streamed }, { uplink: n < 100 ? 12 : 10 }));
+    const { bottleneck } = await solve({ capacity: 300, bounds: [{ ...bounds[0], max: 180 }], twins });
+    expect([bottleneck!.nextAccuracy, bottleneck!.also.length + 1]).toEqual([0.6, 20]);
   });
 });

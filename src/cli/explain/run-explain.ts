@@ -1,5 +1,6 @@
 import { findCondition } from "../../api/conditions.js";
 import type { ExplainOptions } from "./options.js";
+import { describeWarning } from "../describe-server.js";
 import { tell, withProgress, type ShowProgress } from "../output/progress.js";
 import type { Block } from "../output/report.js";
 import { renderTerminal, screenOf } from "../output/terminal.js";
@@ -15,6 +16,7 @@ function trialsOn({ server }: Subject, show: ShowProgress): Trials | undefined {
 }
 
 async function explain({ twin, server, members }: Subject, trials: Trials | undefined): Promise<Block[]> {
+  if (server) describeWarning(server.key, { ...server.plan?.summary, ...server.status }).forEach(tell);
   if (!twin) return server ? explainServer(server, members, trials) : [];
   const blocks = await explainTwin(twin, trials);
   const isServerAtFault = server && findCondition(server.status, "Ready")?.status === "False";

@@ -1,4 +1,5 @@
 import { planFleet, type Fleet, type FleetPlan } from "../../plan/fleet.js";
+import { describeWarning } from "../describe-server.js";
 import { EXIT } from "../exit.js";
 import { InputError } from "../../manifests/input-error.js";
 import { renderJson, renderYaml } from "../output/data.js";
@@ -36,6 +37,7 @@ async function makePlan(options: PlanOptions, show: ShowProgress): Promise<{ pla
 export async function runPlan(options: PlanOptions): Promise<number> {
   const { output, minAccuracy } = options;
   const { plan, changes } = await withProgress((show) => makePlan(options, show));
+  for (const { key, status } of plan.servers) describeWarning(key, status).forEach(tell);
   const failures = failuresOf(plan, minAccuracy);
 
   if (output === "json" || output === "yaml") {

@@ -1,7 +1,8 @@
 import type { ServerSpec } from "../../api/execution-server.js";
-import { planServer } from "../../plan/plan-server.js";
+import { planServer, type ServerPlan } from "../../plan/plan-server.js";
 import type { ServerInput } from "../../plan/problem.js";
-import type { ShowProgress } from "../output/progress.js";
+import { describeWarning } from "../describe-server.js";
+import { tell, type ShowProgress } from "../output/progress.js";
 import { stated, type Dimension } from "./dimensions.js";
 
 export interface Sample {
@@ -37,8 +38,8 @@ export interface SweepRequest {
   readonly target: number | undefined;
 }
 
-async function sample(input: ServerInput, amount: number): Promise<Sample> {
-  const { minAccuracy = null, meanAccuracy = null, twins } = (await planServer(input)).summary;
+function sampleOf({ summary }: ServerPlan, amount: number): Sample {
+  const { minAccuracy = null, meanAccuracy = null, twins } = summary;
   return { amount, minAccuracy, meanAccuracy, admitted: twins?.admitted ?? 0, rejected: twins?.rejected ?? 0 };
 }
 
@@ -63,7 +64,8 @@ function spread({ dimension, points, from, to }: SweepRequest, [start, end]: [nu
 export async function sweepServer(input: ServerInput, request: SweepRequest, show: ShowProgress): Promise<Sweep> {
   const { dimension, target: accuracy } = request;
   const { key: server, spec, capacity } = input.server;
-  const sampleAt = (amount: number): Promise<Sample> => sample(dimension.apply(input, amount), amount);
+  const sampleAt = async (amount: number): Promise<Sample> =>
+    sampleOf(await planServer(dimension.apply(input, amount)), amount);
   const least = (floor: number, what: string): Promise<number | null> => {
     let plans = 0;
     show(`${server}: looking for ${what}`, { now: true });
@@ -79,7 +81,9 @@ export async function sweepServer(input: ServerInput, request: SweepRequest, sho
     samples.push(await sampleAt(amount));
   }
 
-  const sweep = { server, accuracyScale: spec.solver.accuracyScale, now: await sample(input, capacity), samples };
+  const now = await planServer(input);
+  describeWarning(server, now.summary).forEach(tell);
+  const sweep = { server, accuracyScale: spec.solver.accuracyScale, now: sampleOf(now, capacity), samples };
   if (accuracy === undefined) return sweep;
   const needed = await least(accuracy, "the target");
   const at = await sampleAt(stated(dimension, needed ?? ample));

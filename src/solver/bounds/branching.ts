@@ -1,8 +1,9 @@
-import { cpuOf, type Plan, withTolerance } from "../plan.js";
+import { cpuOf, type Plan, withSlack } from "../plan.js";
 import { seededRandom } from "../random.js";
 import type { Selector } from "../selector.js";
 import type { Attempt } from "../threshold.js";
 import { ColumnGeneration, type Rule } from "./column-generation.js";
+import { greedyPlan } from "./greedy.js";
 import { mostCpu, type Question, type Tools } from "./question.js";
 import { drawPlan, splitMixture, type Use } from "./rounding.js";
 import { Tally } from "./tally.js";
@@ -15,7 +16,7 @@ export interface Answer extends Attempt {
 /** Section V at one threshold: relax, round, and where no draw fits, branch on a use that the relaxation left open. */
 export function findPlan(tools: Tools, asked: Question, goal: "any" | "cheapest", selector: Selector): Answer {
   const { twins, shortfall } = asked;
-  const question = { ...asked, budget: Math.min(asked.budget, withTolerance(mostCpu(twins))) };
+  const question = { ...asked, budget: Math.min(asked.budget, withSlack(mostCpu(twins))) };
   const generation = new ColumnGeneration(tools, question, selector);
   const random = seededRandom(tools.seed);
   const branches: (readonly Rule[])[] = [[]];
@@ -30,7 +31,10 @@ export function findPlan(tools: Tools, asked: Question, goal: "any" | "cheapest"
       const { lower, mixture } = generation.relax(rules, cutoff);
       if (rules.length === 0) prices = generation.prices;
       if (lower > cutoff) continue;
-      if (!mixture) return { plan: best, refuted: false, prices };
+      if (!mixture) {
+        if (tools.highs.failure) best ??= greedyPlan(tools.quotas, question, selector);
+        return { plan: best, refuted: false, prices };
+      }
 
       const split = splitMixture(question, mixture);
       const open = mostOpen(split.uses);

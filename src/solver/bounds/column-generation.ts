@@ -15,7 +15,7 @@ export interface Rule {
 export interface Relaxed {
   /** No plan that obeys the rules takes less CPU. */
   readonly lower: number;
-  /** Absent when `lower` is over the cutoff, or the work ran out. */
+  /** Absent when `lower` is over the cutoff, the work ran out, or HiGHS failed. */
   readonly mixture?: Mixture;
 }
 
@@ -48,12 +48,12 @@ export class ColumnGeneration {
 
   relax(rules: readonly Rule[], cutoff: number): Relaxed {
     const { tools, question, groupSize } = this;
-    this.master?.restrict(({ group, options }) =>
+    const obeys = ({ group, options }: Column): boolean =>
       rules.every(({ twin, quota, uses }) => {
         const option = options[twin - group * groupSize];
         return !option || option.quotas.includes(quota) === uses;
-      }),
-    );
+      });
+    tools.highs.attempt(() => this.master?.restrict(obeys));
 
     let lower = 0;
     for (let mixture: Mixture | undefined; ; this.prices = mixture.prices) {
@@ -66,14 +66,16 @@ export class ColumnGeneration {
 
       const fresh = this.newColumns(best.options);
       if (mixture?.settled && fresh.length === 0) return { lower, mixture };
-      this.master ??= new Master(tools, question, fresh);
-      mixture = this.master.solve(fresh, this.selector.work);
+      mixture = tools.highs.attempt((highs) => {
+        this.master ??= new Master({ highs, quotas: tools.quotas }, question, fresh);
+        return this.master.solve(fresh, this.selector.work);
+      });
       if (!mixture) return { lower };
     }
   }
 
   dispose(): void {
-    this.master?.dispose();
+    if (this.master) this.tools.highs.release(this.master);
   }
 
   /** Every twin's best option at the current prices, and a lower bound on their priced value. */

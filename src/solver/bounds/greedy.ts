@@ -20,7 +20,7 @@ export function fillMinimums(quotas: readonly Quota[], draft: Draft, threshold: 
   });
 }
 
-/** A plan with no linear program, for when the work has run out. Finding none proves nothing. */
+/** A plan with no linear program, for when the work has run out or HiGHS has failed. Finding none proves nothing. */
 export function greedyPlan(quotas: readonly Quota[], question: Question, selector: Selector): Plan | undefined {
   const { twins, threshold, budget, shortfall } = question;
   const tally = new Tally(quotas);

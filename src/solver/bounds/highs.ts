@@ -1,10 +1,64 @@
-import type { Highs } from "highs";
+import type { Highs, InitOptions } from "highs";
 
 let loading: Promise<Highs> | undefined;
 
 /** Loads HiGHS once, on first use: it takes tens of megabytes that a fleet without bounds never needs. */
 export function loadHighs(): Promise<Highs> {
   // The package declares CommonJS types for its ES module, so TypeScript looks for the loader one level too deep.
-  loading ??= import("highs").then(({ default: load }) => (load as unknown as () => Promise<Highs>)());
+  type Load = (options: InitOptions) => Promise<Highs>;
+  // What HiGHS would print before it aborts is in the error too.
+  loading ??= import("highs").then(({ default: load }) => (load as unknown as Load)({ printErr: () => undefined }));
   return loading;
+}
+
+/** HiGHS for one solve. After its first error it answers nothing, and the next solve loads it afresh. */
+export class GuardedHighs {
+  /** A sentence that says why HiGHS gives no answers. */
+  failure: string | undefined;
+  private highs: Highs | undefined;
+
+  static async load(): Promise<GuardedHighs> {
+    const guarded = new GuardedHighs();
+    try {
+      guarded.highs = await loadHighs();
+    } catch (error) {
+      guarded.fail(whyNotLoaded(error));
+    }
+    return guarded;
+  }
+
+  attempt<Result>(use: (highs: Highs) => Result): Result | undefined {
+    try {
+      return this.highs && use(this.highs);
+    } catch (error) {
+      this.fail(`HiGHS failed: ${firstLine(error)}.`);
+      return undefined;
+    }
+  }
+
+  /** Also after an error, which the clean-up may then repeat. */
+  release(model: { dispose(): void }): void {
+    try {
+      model.dispose();
+    } catch {
+      loading = undefined;
+    }
+  }
+
+  private fail(failure: string): void {
+    this.failure = failure;
+    this.highs = loading = undefined;
+  }
+}
+
+function whyNotLoaded(error: unknown): string {
+  if (!/out of memory|allocate/i.test(String(error))) return `HiGHS cannot load: ${firstLine(error)}.`;
+  return (
+    "HiGHS cannot load, because WebAssembly reserves about 10 GiB of address space and this process may not have " +
+    "that much: lift `ulimit -v`, or start Node with --disable-wasm-trap-handler."
+  );
+}
+
+function firstLine(error: unknown): string {
+  return (error instanceof Error ? error.message : String(error)).replace(/\.?\n.*|\.$/s, "").slice(0, 200);
 }

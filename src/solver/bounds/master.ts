@@ -1,8 +1,9 @@
-import type { Model } from "highs";
+import type { Highs, Model } from "highs";
 import type { Selection } from "../plan.js";
 import type { Work } from "../work.js";
 import { PriceBox } from "./price-box.js";
-import type { Question, Tools } from "./question.js";
+import type { Question } from "./question.js";
+import type { Quota } from "./quotas.js";
 
 /** One whole selection of one twin. */
 export interface Option {
@@ -51,7 +52,7 @@ export class Master {
 
   /** `bases` has one column for each group. Every column is written as its difference from that, which keeps it sparse. */
   constructor(
-    private readonly tools: Tools,
+    private readonly tools: { readonly highs: Highs; readonly quotas: readonly Quota[] },
     { twins, shortfall, budget, prices }: Question,
     private readonly bases: readonly Column[],
   ) {

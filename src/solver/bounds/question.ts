@@ -1,11 +1,11 @@
-import type { Highs } from "highs";
 import type { FlatTwin } from "../flat-twin.js";
 import { ROUNDING } from "../knapsack/problem.js";
+import type { GuardedHighs } from "./highs.js";
 import type { Quota } from "./quotas.js";
 
 /** What stays the same for all the linear programs of one solve. */
 export interface Tools {
-  readonly highs: Highs;
+  readonly highs: GuardedHighs;
   readonly quotas: readonly Quota[];
   readonly rounds: number;
   readonly seed: number;

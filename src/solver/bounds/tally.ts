@@ -1,6 +1,7 @@
 import type { FlatTwin } from "../flat-twin.js";
 import type { Plan, Selection } from "../plan.js";
 import type { Prices } from "../selector.js";
+import type { Bound } from "../types.js";
 import type { Quota } from "./quotas.js";
 
 /** How many twins use each bounded model, kept up to date while one twin at a time changes. */
@@ -35,6 +36,14 @@ export class Tally {
     if (twin.counted.length === 0) return undefined;
     const used = from ? quotasUsed(twin, from) : [];
     return (quota) => this.rule(quota, used.includes(quota));
+  }
+
+  /** The `max` bounds that keep a new twin from some of its models. */
+  fullBounds({ counted }: FlatTwin): Bound[] {
+    return counted.flatMap(({ quota }) => {
+      const { max, bounds } = this.quotas[quota]!;
+      return this.counts[quota]! >= max ? bounds.filter((bound) => bound.max === max) : [];
+    });
   }
 
   /** The uses by which the `min` bounds are missed, in all. */

@@ -1,0 +1,66 @@
+import type { FlatTwin } from "../flat-twin.js";
+import type { Start, Uplinks } from "../method.js";
+import { bandwidthOf, carries, type Plan } from "../plan.js";
+import { firstItems, leastBandwidth, type Prices, type Selector } from "../selector.js";
+import { findPlan } from "./branching.js";
+import { cheapestAt } from "./cheapest.js";
+import type { Tools } from "./question.js";
+import { quotasUsed } from "./tally.js";
+
+/** Trimming asks a linear program again and again, so it may pass over this many twins in all. */
+const MOST_TRIMMED_TWINS = 2000;
+/** Clearly less than a bandwidth, whose last digits count as a fit. */
+const JUST_BELOW = 1 - 1e-7;
+
+/**
+ * The uplinks to raise so that the bounds allow a plan at `threshold`: as few as can be found, and none by more than it
+ * must. The twin to raise need not be at the floor, since it may be the one that holds a scarce model.
+ */
+export function uplinksToReach(tools: Tools, start: Start, threshold: number, newStage: () => Selector): Uplinks {
+  const { shortfall } = start;
+  const fewest = cheapestAt(tools, { twins: start.twins.map(payingForUplink), shortfall }, threshold, newStage());
+  if (!fewest.plan) return { refuted: fewest.refuted };
+
+  const raisedFor = (plan: Plan): FlatTwin[] =>
+    start.twins.map((twin, position) => {
+      const selection = plan[position]!;
+      if (carries(twin, bandwidthOf(twin, selection.items.slice(0, twin.features.length)))) return twin;
+      const used = quotasUsed(twin, selection);
+      const sameUses: Prices = (quota) => (used.includes(quota) ? -Infinity : Infinity);
+      const uplink = leastBandwidth(twin, firstItems(twin, threshold), sameUses);
+      return carries(twin, uplink) ? twin : { ...twin, uplink };
+    });
+
+  const selector = newStage();
+  let twins = raisedFor(fewest.plan);
+  let asks = Math.floor(MOST_TRIMMED_TWINS / twins.length);
+  for (const [position, own] of start.twins.entries()) {
+    while (twins[position] !== own && asks-- > 0) {
+      const trimmed = twins.with(position, { ...own, uplink: twins[position]!.uplink * JUST_BELOW });
+      const { plan } = findPlan(tools, { twins: trimmed, threshold, budget: Infinity, shortfall }, "any", selector);
+      if (!plan) break;
+      twins = raisedFor(plan);
+    }
+  }
+  return { twins, refuted: false };
+}
+
+/** The twin with free models and one more feature, which either does nothing or pays 1 to lift the uplink's limit. */
+function payingForUplink(twin: FlatTwin): FlatTwin {
+  const items = twin.cpu.length;
+  const extended = (first: ArrayLike<number>, last: readonly number[]): Float64Array => {
+    const all = new Float64Array(items + last.length);
+    all.set(first);
+    all.set(last, items);
+    return all;
+  };
+  const ample = twin.bandwidth.reduce((sum, bandwidth) => sum + bandwidth, 0);
+  return {
+    ...twin,
+    features: [...twin.features, -1],
+    starts: [...twin.starts, items + 2],
+    accuracy: extended(twin.accuracy, [Infinity, Infinity]),
+    cpu: extended([], [0, 1]),
+    bandwidth: extended(twin.bandwidth, [0, -ample]),
+  };
+}
