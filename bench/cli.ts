@@ -3,9 +3,12 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
+import { PAST_LIMITS } from "./cli/past-limits.js";
 
 const LARGE_FLEET = 10_000;
 const LARGE_FLEET_TARGET_MS = 5000;
+const EXPLAIN_TO_PLAN = 3;
+const REFUSAL_TARGET = { ms: 2000, mebibytes: 500 };
 // Reading extra certificates slows every start of Node, which would loosen the start-up target.
 const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 const twinpick = (...args: string[]): string[] => ["dist/cli/main.js", ...args];
@@ -71,6 +74,23 @@ function compare(peer: Case, cases: readonly Case[], rounds: number): void {
   }
 }
 
+function measureRefusals(file: string): void {
+  const printPeak = "data:text/javascript,process.on('exit', () => console.log(process.resourceUsage().maxRSS))";
+  const target = `${REFUSAL_TARGET.ms} ms, ${REFUSAL_TARGET.mebibytes} MiB`;
+  console.log(`\n| Input past a limit | ms | MiB | Exit 2 within ${target} |\n| --- | --: | --: | --- |`);
+  for (const [name, [, make]] of Object.entries(PAST_LIMITS)) {
+    writeFileSync(file, make());
+    const start = performance.now();
+    const { status, stdout } = spawnSync(process.execPath, ["--import", printPeak, ...twinpick("plan", "-f", file)], {
+      env,
+    });
+    const [ms, mebibytes] = [performance.now() - start, Number(stdout.toString()) / 1024];
+    const isMet = status === 2 && ms <= REFUSAL_TARGET.ms && mebibytes <= REFUSAL_TARGET.mebibytes;
+    if (!isMet) process.exitCode = 1;
+    console.log(`| ${name} | ${ms.toFixed(0)} | ${mebibytes.toFixed(0)} | ${isMet ? "met" : "MISSED"} |`);
+  }
+}
+
 console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model ?? "unknown CPU"}`);
 
 const startUpTarget = (nodeMs: number): number => 3 * nodeMs + 100;
@@ -101,11 +121,25 @@ try {
       { name: "`plan`, 10,000 twins", args: twinpick("plan", "-f", large), target },
       { name: "`plan -o json`, 10,000 twins", args: twinpick("plan", "-f", large, "-o", "json"), target },
       { name: "`plan -o yaml`, 10,000 twins", args: twinpick("plan", "-f", large, "-o", "yaml"), target },
-      { name: "`explain`, one of 1,000 twins", args: twinpick("explain", "camera-7", "-f", medium) },
       { name: "`sweep --target`, 1,000 twins", args: twinpick("sweep", "-f", medium, "--target", "0.9") },
     ],
     3,
   );
+  const explainTarget = (planMs: number): number => EXPLAIN_TO_PLAN * planMs;
+  for (const [size, file] of [
+    ["1,000", medium],
+    ["10,000", large],
+  ] as const) {
+    compare(
+      { name: `\`plan\`, ${size} twins`, args: twinpick("plan", "-f", file) },
+      [
+        { name: "`explain`, a twin", args: twinpick("explain", "camera-7", "-f", file), target: explainTarget },
+        { name: "`explain`, the server", args: twinpick("explain", "es/hall-a", "-f", file), target: explainTarget },
+      ],
+      3,
+    );
+  }
+  measureRefusals(join(folder, "past-limit.yaml"));
 } finally {
   rmSync(folder, { recursive: true });
 }

@@ -20,6 +20,8 @@ const { metafile } = await build({
   target: "node20.19",
   // highs finds its WebAssembly file beside its own script.
   external: ["highs"],
+  // The same parser as ES modules. Its build for Node reads an environment variable for every token.
+  alias: { yaml: "./node_modules/yaml/browser/index.js" },
   // Bundled CommonJS packages still `require` Node's built-in modules.
   banner: {
     js: 'import { createRequire as makeRequire } from "node:module";\nconst require = makeRequire(import.meta.url);',

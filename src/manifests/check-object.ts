@@ -1,13 +1,16 @@
 /** Does to one twinpick object what `kubectl apply` and the API server do. */
 import * as z from "zod";
+import { fieldPath } from "../api/field-path.js";
 import { kinds, type Kind } from "../api/kinds.js";
 import type { FleetObject } from "../plan/fleet.js";
+import { cutNumbersIn } from "./decimal-comma.js";
 import { describeIssues, describeUnknownField } from "./describe-issues.js";
-import { formatBytes, MAX_ANNOTATION_BYTES, MAX_OBJECT_BYTES } from "./limits.js";
+import { formatBytes, MAX_ANNOTATION_BYTES, MAX_OBJECT_BYTES, MAX_REPORTED, MAX_REQUEST_BYTES } from "./limits.js";
 import { metadataSchema } from "./metadata.js";
-import { fieldError, fieldWarning, type FieldDiagnostic } from "./diagnostics.js";
-import { unknownFields } from "./schema-fields.js";
-import { descendants, isFields, withoutNulls, type Fields } from "./values.js";
+import { fieldError, fieldWarning, limitError, type FieldDiagnostic } from "./diagnostics.js";
+import { overlongList, unknownFields } from "./schema-fields.js";
+import { validate } from "./validate.js";
+import { findIn, isFields, jsonLength, withoutNulls, type Fields } from "./values.js";
 
 export interface Checked {
   /** Absent when the object has an error. */
@@ -31,18 +34,28 @@ const manifestSchemas = new Map<Kind, z.ZodType<Manifest>>(
 );
 
 /** The API server refuses unknown fields in a status, and drops the rest unseen. So a bad value only warns. */
-function readStatus(schema: z.ZodType, status: unknown, diagnostics: FieldDiagnostic[]): unknown {
+function readStatus(schema: z.ZodType, status: unknown, length: number, diagnostics: FieldDiagnostic[]): unknown {
   for (const path of unknownFields(schema, status)) {
     diagnostics.push(fieldError(["status", ...path], describeUnknownField(schema, path)));
   }
-  const parsed = schema.safeParse(status);
-  if (parsed.success) return parsed.data;
-  for (const { path, message } of parsed.error.issues) {
+  const { data, issues } = validate(schema, status, length);
+  if (!issues) return data;
+  for (const { path, message } of issues.slice(0, MAX_REPORTED + 1)) {
     diagnostics.push(fieldWarning(["status", ...path.slice(0, 1)], `ignored, because it is not valid (${message})`));
   }
-  const invalid = new Set(parsed.error.issues.map(({ path }) => path[0]));
+  const invalid = new Set(issues.map(({ path }) => path[0]));
   const valid = Object.entries(isFields(status) ? status : {}).filter(([key]) => !invalid.has(key));
-  return schema.safeParse(Object.fromEntries(valid)).data;
+  return validate(schema, Object.fromEntries(valid), length).data;
+}
+
+/** What must hold before an object is copied, or looked at field by field. */
+function checkBulk(schema: z.ZodType, raw: Fields, length: number): FieldDiagnostic | undefined {
+  if (length > MAX_REQUEST_BYTES) {
+    const [size, stored] = [formatBytes(MAX_REQUEST_BYTES), formatBytes(MAX_OBJECT_BYTES)];
+    return limitError([], `is above ${size} as JSON, and the API server stores ${stored}; shorten it`);
+  }
+  const list = length > MAX_ANNOTATION_BYTES / 4 ? overlongList(schema, raw) : undefined;
+  return list && limitError(list.path, `must list at most ${list.most}`);
 }
 
 function checkSize(specText: string): FieldDiagnostic[] {
@@ -50,13 +63,13 @@ function checkSize(specText: string): FieldDiagnostic[] {
   if (bytes <= MAX_ANNOTATION_BYTES) return [];
   const size = `is ${formatBytes(bytes)}`;
   return bytes > MAX_OBJECT_BYTES
-    ? [fieldError(["spec"], `${size}, and the API server stores ${formatBytes(MAX_OBJECT_BYTES)}; shorten it`)]
+    ? [limitError(["spec"], `${size}, and the API server stores ${formatBytes(MAX_OBJECT_BYTES)}; shorten it`)]
     : [fieldWarning(["spec"], `${size}, so apply it with kubectl apply --server-side`)];
 }
 
 /** Text that would be lost, or fail to match, without a word. */
 function checkText(object: Fields, lossy: boolean): FieldDiagnostic[] {
-  return Array.from(descendants(object.spec, ["spec"])).flatMap(([path, value]) => {
+  return findIn({ spec: object.spec }, (value, path) => {
     const key = String(path.at(-1));
     if (value === null && key.includes(":")) return fieldWarning(path, 'has no value; put a space after the ":"');
     if (typeof value === "string" && NAME_FIELDS.includes(key) && value !== value.normalize()) {
@@ -66,7 +79,7 @@ function checkText(object: Fields, lossy: boolean): FieldDiagnostic[] {
       );
     }
     const isDamaged = lossy && `${key}${typeof value === "string" ? value : ""}`.includes("\ufffd");
-    return isDamaged ? fieldError(path, "holds bytes that are not UTF-8; save the file as UTF-8") : [];
+    return isDamaged ? fieldError(path, "holds bytes that are not UTF-8; save the file as UTF-8") : undefined;
   });
 }
 
@@ -77,15 +90,25 @@ function asStored(timestamp: string | undefined): string | undefined {
 
 export function checkObject(kind: Kind, raw: Fields, context: { namespace: string; lossy: boolean }): Checked {
   const schema = manifestSchemas.get(kind) ?? z.never();
+  const length = jsonLength(raw, MAX_REQUEST_BYTES);
+  const tooBulky = checkBulk(schema, raw, length);
+  if (tooBulky) return { diagnostics: [tooBulky] };
   const specText = JSON.stringify(raw.spec ?? null);
-  const diagnostics = checkSize(specText);
+  let diagnostics = checkSize(specText);
+  if (diagnostics.some(({ isPastLimit }) => isPastLimit)) return { diagnostics };
   const isSuspect = context.lossy || specText.includes(":null") || specText !== specText.normalize();
-  if (isSuspect) diagnostics.push(...checkText(raw, context.lossy));
+  const cutNumbers = cutNumbersIn(raw);
+  diagnostics = diagnostics.concat(cutNumbers, isSuspect ? checkText(raw, context.lossy) : []);
 
   const object = withoutNulls(raw) as Fields;
-  const status = kind.status && "status" in object ? readStatus(kind.status, object.status, diagnostics) : undefined;
-  const parsed = schema.safeParse(object);
-  if (!parsed.success) return { diagnostics: diagnostics.concat(describeIssues(parsed.error.issues, object, schema)) };
+  const status =
+    kind.status && "status" in object ? readStatus(kind.status, object.status, length, diagnostics) : undefined;
+  const parsed = validate(schema, object, length);
+  if (parsed.issues) {
+    const named = new Set(cutNumbers.map(({ path }) => fieldPath(path)));
+    const issues = parsed.issues.filter(({ path }) => named.size === 0 || !named.has(fieldPath(path)));
+    return { diagnostics: diagnostics.concat(describeIssues(issues, object, schema)) };
+  }
 
   const { name, namespace = context.namespace, generation, creationTimestamp } = parsed.data.metadata;
   const metadata = { name, namespace, generation, creationTimestamp: asStored(creationTimestamp) };

@@ -1,6 +1,8 @@
 /** Rewrites zod's issues so that each says what to change. */
 import type * as z from "zod";
 import { fieldPath } from "../api/field-path.js";
+import { describeDecimalComma, hasDecimalComma } from "./decimal-comma.js";
+import { MAX_REPORTED } from "./limits.js";
 import { suggest } from "./suggest.js";
 import { fieldError, type FieldDiagnostic, type Path } from "./diagnostics.js";
 import { descriptionAt, fieldsAt, homesOf } from "./schema-fields.js";
@@ -35,10 +37,9 @@ function wrongType(expected: string, value: unknown, description: string): Field
   if (value === null) return "is empty; fill it in, or remove it";
   const must = `must be ${TYPE_NAMES[expected] ?? expected}`;
   if (typeof value === "string") {
-    const unquoted = expected === "boolean" ? /^(true|false)$/ : /^-?\d*\.?\d+$/;
+    const unquoted = expected === "boolean" ? /^(true|false)$/ : /^-?(\d*\.)?\d+$/;
     const isScalar = ["number", "int", "boolean"].includes(expected);
     if (isScalar && unquoted.test(value)) return `${must}; remove the quotes`;
-    if (isScalar && /^\d+,\d+$/.test(value)) return `${must}; write ${value.replace(",", ".")}, with a point`;
   }
   return `${must}.${description}`;
 }
@@ -46,6 +47,8 @@ function wrongType(expected: string, value: unknown, description: string): Field
 function describeIssue(issue: z.core.$ZodIssue, value: unknown, schema: z.ZodType): FieldDiagnostic["message"] {
   const about = descriptionAt(schema, issue.path);
   const description = about === undefined ? "" : ` ${about}`;
+  const isNumeric = issue.code === "custom" || (issue.code === "invalid_type" && issue.expected === "number");
+  if (isNumeric && issue.path[0] === "spec" && hasDecimalComma(value)) return describeDecimalComma(value);
   switch (issue.code) {
     case "invalid_type":
       return value === undefined ? `is required.${description}` : wrongType(issue.expected, value, description);
@@ -66,16 +69,17 @@ export function describeIssues(
   object: unknown,
   schema: z.ZodType,
 ): FieldDiagnostic[] {
-  const unknown = issues.flatMap((issue) =>
-    issue.code === "unrecognized_keys" ? issue.keys.map((key) => [...issue.path, key]) : [],
-  );
+  const unknown = issues
+    .flatMap((issue) => (issue.code === "unrecognized_keys" ? issue.keys.map((key) => [...issue.path, key]) : []))
+    .slice(0, MAX_REPORTED + 1);
   // A misspelt field is one mistake, although the right one is missing too.
   const misspelt = new Set(
     unknown.map((path) => fieldPath([...path.slice(0, -1), intendedField(schema, path) ?? "?"])),
   );
   const others = issues
     .filter(({ code }) => code !== "unrecognized_keys")
-    .filter(({ path }) => valueAt(object, path) !== undefined || !misspelt.has(fieldPath(path)));
+    .filter(({ path }) => valueAt(object, path) !== undefined || !misspelt.has(fieldPath(path)))
+    .slice(0, MAX_REPORTED + 1);
   return [
     ...unknown.map((path) => fieldError(path, describeUnknownField(schema, path))),
     ...others.map((issue) => fieldError(issue.path, describeIssue(issue, valueAt(object, issue.path), schema))),

@@ -1,3 +1,5 @@
+import { MAX_MESSAGE_LENGTH, MAX_REPORTED } from "./limits.js";
+
 export type Path = readonly PropertyKey[];
 
 /** Something wrong, or doubtful, in the input. */
@@ -6,6 +8,8 @@ export interface Diagnostic {
   readonly file: string;
   readonly line?: number;
   readonly message: string;
+  /** Ends all reading: more input of this sort would take long, to say the same. */
+  readonly isPastLimit?: boolean | undefined;
 }
 
 /** A diagnostic for one field of an object, before it is traced to its line. */
@@ -14,18 +18,19 @@ export interface FieldDiagnostic {
   readonly path: Path;
   /** As a function, it receives the value as the file spells it. */
   readonly message: string | ((written: string | undefined) => string);
+  readonly isPastLimit?: boolean;
 }
 
 export function fieldError(path: Path, message: FieldDiagnostic["message"]): FieldDiagnostic {
   return { severity: "error", path, message };
 }
 
-export function fieldWarning(path: Path, message: string): FieldDiagnostic {
-  return { severity: "warning", path, message };
+export function limitError(path: Path, message: string): FieldDiagnostic {
+  return { ...fieldError(path, message), isPastLimit: true };
 }
 
-export function isError({ severity }: Pick<Diagnostic, "severity">): boolean {
-  return severity === "error";
+export function fieldWarning(path: Path, message: string): FieldDiagnostic {
+  return { severity: "warning", path, message };
 }
 
 /** Ends the reading of one document. `line` counts from the document's start. */
@@ -38,7 +43,53 @@ export class UnreadableDocument extends Error {
   }
 }
 
+export class PastLimit extends UnreadableDocument {}
+
+/** Keeps one error and one warning more than are shown, which is how it knows that there are more. */
+export class Report {
+  readonly diagnostics: Diagnostic[] = [];
+  private readonly counts = { error: 0, warning: 0 };
+  private isPastLimit = false;
+
+  get hasErrors(): boolean {
+    return this.counts.error > 0;
+  }
+
+  /** Whether to stop reading. */
+  get isFull(): boolean {
+    return this.isPastLimit || !this.takes("error");
+  }
+
+  takes(severity: Diagnostic["severity"]): boolean {
+    return this.counts[severity] <= MAX_REPORTED;
+  }
+
+  add(...diagnostics: readonly Diagnostic[]): void {
+    for (const diagnostic of diagnostics) {
+      if (!this.takes(diagnostic.severity)) continue;
+      this.counts[diagnostic.severity]++;
+      this.isPastLimit ||= diagnostic.isPastLimit === true;
+      this.diagnostics.push(diagnostic);
+    }
+  }
+
+  lines(): string[] {
+    const seen = { error: 0, warning: 0 };
+    const lines = this.diagnostics.filter(({ severity }) => ++seen[severity] <= MAX_REPORTED).map(formatDiagnostic);
+    if (!this.takes("warning")) lines.push(`warning: only the first ${MAX_REPORTED} warnings are shown`);
+    if (!this.takes("error")) lines.push(`stopped after ${MAX_REPORTED} errors; there are more`);
+    else if (seen.error > 1) lines.push(`${seen.error} errors`);
+    return lines;
+  }
+}
+
+/** Cuts the middle, where a quoted value is, and keeps the fix at the end. */
+function shorten(message: string): string {
+  const half = MAX_MESSAGE_LENGTH / 2;
+  return message.length > MAX_MESSAGE_LENGTH ? `${message.slice(0, half)}...${message.slice(-half)}` : message;
+}
+
 /** In the `file:line:` form that editors and CI systems link. */
-export function formatDiagnostic({ severity, file, line, message }: Diagnostic): string {
-  return `${file}${line === undefined ? "" : `:${line}`}: ${severity}: ${message}`;
+function formatDiagnostic({ severity, file, line, message }: Diagnostic): string {
+  return `${file}${line === undefined ? "" : `:${line}`}: ${severity}: ${shorten(message)}`;
 }

@@ -1,15 +1,26 @@
 /** Cuts a file into documents before any parsing, as kubectl does. So an alias cannot reach across `---`. */
-import { MAX_DEPTH } from "./limits.js";
+import { outline, type Outline, type Span } from "./brackets.js";
+import { PastLimit } from "./diagnostics.js";
+import { formatCount, MAX_DOCUMENTS, MAX_JSON_VALUES, TOO_DEEP } from "./limits.js";
 
-export interface Document {
+export interface Piece {
   readonly text: string;
-  /** Lines of the file before this document. */
+  /** Lines of the file before this piece. */
   readonly linesBefore: number;
-  /** Present when the text is JSON. */
-  readonly json?: unknown;
+  /** Present in a file that starts with a brace. YAML's flow style does too, but has no values in a row. */
+  readonly json?: "likely" | "required" | undefined;
+  /** About how many values it holds, where that is known. */
+  readonly values?: number;
 }
 
-const LARGE_LIST_LENGTH = 2 ** 18;
+export interface Document extends Piece {
+  /** A long document with `items`, taken apart so that memory is needed for only one of them at a time. */
+  readonly parts?: { readonly frame: Piece; readonly items: readonly Piece[] } | undefined;
+}
+
+const LONG_LIST_LENGTH = 2 ** 18;
+const TOO_MANY = `a file may hold ${formatCount(MAX_DOCUMENTS)} documents or items at most; plan fewer servers at once`;
+export const TOO_MANY_VALUES = `a document or an item may hold ${formatCount(MAX_JSON_VALUES)} values at most; split it`;
 
 export function countLines(text: string, from: number, to: number): number {
   let count = 0;
@@ -17,55 +28,87 @@ export function countLines(text: string, from: number, to: number): number {
   return count;
 }
 
-/** The pieces between rising offsets. */
-function cut({ text, linesBefore }: Document, offsets: readonly number[]): Document[] {
-  let lines = linesBefore + countLines(text, 0, offsets[0] ?? 0);
-  return offsets.slice(1).map((end, index) => {
-    const start = offsets[index] ?? 0;
-    const piece = { text: text.slice(start, end), linesBefore: lines };
-    lines += countLines(text, start, end);
-    return piece;
+function cut({ text, linesBefore, json }: Piece, spans: readonly Span[]): Piece[] {
+  let [lines, counted] = [linesBefore, 0];
+  return spans.map(({ start, end, values }) => {
+    lines += countLines(text, counted, start);
+    counted = start;
+    return { text: text.slice(start, end), linesBefore: lines, json, values };
   });
 }
 
-/** Where each top-level value ends, in what may be several in a row, as jq prints them. */
-function jsonEnds(text: string): number[] | undefined {
-  const ends: number[] = [];
-  let depth = 0;
-  let inString = false;
-  for (let at = 0; at < text.length && depth <= MAX_DEPTH; at++) {
-    const character = text[at];
-    if (character === '"') inString = !inString;
-    else if (inString) at += character === "\\" ? 1 : 0;
-    else if (character === "{" || character === "[") depth++;
-    else if ((character === "}" || character === "]") && --depth === 0) ends.push(at + 1);
+/** From each match of a global pattern to the next. */
+function spansFrom(pattern: RegExp, text: string, from: number, to: number): Span[] {
+  const starts: number[] = [];
+  for (const { index } of text.slice(from, to).matchAll(pattern)) {
+    if (starts.push(from + index) > MAX_DOCUMENTS) throw new PastLimit(1, TOO_MANY);
   }
-  return text.slice(ends.at(-1)).trim() === "" ? ends : undefined;
+  return starts.map((start, index) => ({ start, end: starts[index + 1] ?? to, values: 0 }));
 }
 
-function jsonDocuments(file: Document): Document[] | undefined {
-  const ends = /^\s*\{/.test(file.text) ? jsonEnds(file.text) : undefined;
-  try {
-    return ends && cut(file, [0, ...ends]).map((piece) => ({ ...piece, json: JSON.parse(piece.text) as unknown }));
-  } catch {
-    // YAML's flow style starts the same way. If it is not that either, its parser names the line.
-    return undefined;
+function outlineWithinLimits({ text, linesBefore }: Piece, start: number): Outline | undefined {
+  const found = outline(text, start);
+  if (!found?.excess) return found;
+  const message = { depth: TOO_DEEP, values: TOO_MANY_VALUES, items: TOO_MANY }[found.excess];
+  throw new PastLimit(linesBefore + countLines(text, 0, found.end) + 1, message);
+}
+
+function takeApart(document: Piece, spans: readonly Span[]): Document["parts"] {
+  const { text, linesBefore, json } = document;
+  const [first, last] = [spans[0], spans.at(-1)];
+  if (!first || !last || text.length <= LONG_LIST_LENGTH) return undefined;
+  const frame = { text: text.slice(0, first.start) + text.slice(last.end).replace(/^,/, ""), linesBefore, json };
+  return { frame, items: cut(document, spans) };
+}
+
+/** Items that each start a line with a dash, in whatever column. */
+function blockItems(text: string): Span[] {
+  const key = /^["']?items["']? *:(?: +#.*| *)$/m.exec(text);
+  if (!key) return [];
+  const from = key.index + key[0].length;
+  const [, indent = "", opening] = /\n( *)(-\s|[^\s#])/.exec(text.slice(from)) ?? [];
+  if (opening?.length !== 2) return [];
+  const length = text.slice(from).search(/\n(?!-\s)[^\s#]/);
+  const dash = new RegExp(`(?<=\\n) {${indent.length}}-\\s`, "g");
+  return spansFrom(dash, text, from, length < 0 ? text.length : from + length + 1);
+}
+
+function yamlDocument(piece: Piece): Document {
+  if (piece.text.length <= LONG_LIST_LENGTH) return piece;
+  const start = piece.text.search(/^(?!---) *[^\s#]/m);
+  if (/^ *\{/.test(piece.text.slice(start))) {
+    return { ...piece, parts: takeApart(piece, outlineWithinLimits(piece, start)?.items ?? []) };
   }
+  const parts = takeApart(piece, blockItems(piece.text));
+  const items = parts?.items.map((item) => ({ ...item, text: item.text.replace("-", " ") })) ?? [];
+  return { ...piece, parts: parts && { frame: parts.frame, items } };
 }
 
-/** The items of a large `kubectl get -o yaml`, so that memory is needed for only one at a time. */
-function listItems(document: Document): Document[] {
-  const { text } = document;
-  const opening = text.length > LARGE_LIST_LENGTH && /^kind: List$/m.test(text) && /^items:\n(?=- )/m.exec(text);
-  if (!opening || /(: |- |[[,] ?)&\S/.test(text)) return [document];
-  const start = opening.index + opening[0].length;
-  const items = text.slice(start).split(/^(?=[^-\s#])/m, 1)[0] ?? "";
-  const starts = Array.from(items.matchAll(/^- /gm), ({ index }) => start + index);
-  return cut(document, [...starts, start + items.length]).map((item) => ({ ...item, text: ` ${item.text.slice(1)}` }));
+/** One value, or several in a row as jq prints them. */
+function jsonDocuments(file: Piece): Document[] | undefined {
+  const outlines: Outline[] = [];
+  const visible = /\S/g;
+  for (let next; (next = visible.exec(file.text));) {
+    const found = next[0] === "{" ? outlineWithinLimits(file, next.index) : undefined;
+    if (!found) return undefined;
+    if (outlines.push(found) > MAX_DOCUMENTS) throw new PastLimit(1, TOO_MANY);
+    visible.lastIndex = found.end;
+  }
+  // A template has braces in a row too.
+  if (outlines.length > 1 && outlines.some(({ start }) => file.text[start + 1] === "{")) return undefined;
+  return cut({ ...file, json: outlines.length > 1 ? "required" : "likely" }, outlines).map((piece, index) => {
+    const { start = 0, items = [] } = outlines[index] ?? {};
+    const spans = items.map((item) => ({ ...item, start: item.start - start, end: item.end - start }));
+    return { ...piece, parts: takeApart(piece, spans) };
+  });
 }
 
+/** Throws PastLimit, with a line of the file. */
 export function splitDocuments(text: string): Document[] {
   const file = { text, linesBefore: 0 };
-  const separators = (): number[] => Array.from(text.matchAll(/(?<=\n)---/g), ({ index }) => index);
-  return jsonDocuments(file) ?? cut(file, [0, ...separators(), text.length]).flatMap(listItems);
+  const documents =
+    jsonDocuments(file) ?? cut(file, spansFrom(/^|(?<=\n)---/g, text, 0, text.length)).map(yamlDocument);
+  const count = documents.reduce((sum, { parts }) => sum + (parts?.items.length ?? 1), 0);
+  if (count > MAX_DOCUMENTS) throw new PastLimit(1, TOO_MANY);
+  return documents;
 }

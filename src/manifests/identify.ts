@@ -7,27 +7,55 @@ import { isFields, type Fields } from "./values.js";
 const KIND_NAMES = kinds.map(({ kind }) => kind);
 const MENTION = new RegExp(`twinpick|${KIND_NAMES.join("|")}|kind["']?\\s*:\\s*["']?Node\\b|NodeList`, "i");
 
-/** Whether a file could hold anything to plan. NULs are what UTF-16 without a byte-order mark looks like. */
-export function mayHoldFleet(text: string): boolean {
-  return MENTION.test(text.replaceAll("\0", ""));
+const OUR_VERSION = `apiVersion["']?\\s*:\\s*["']?twinpick`;
+const OUR_KIND = `(?:^|^- |[{,]\\s*")kind["']?\\s*:\\s*["']?(?:${KIND_NAMES.join("|")}|Node(?:List)?\\b)`;
+const DECLARATION = new RegExp(`${OUR_VERSION}|${OUR_KIND}`, "im");
+const WORKLOAD_KINDS = ["Deployment", "StatefulSet"] as const;
+
+/** NULs are what UTF-16 without a byte-order mark looks like. */
+function matches(pattern: RegExp, text: string): boolean {
+  const start = text.slice(0, 2 ** 20);
+  return pattern.test(start.includes("\0") ? start.replaceAll("\0", "") : text);
 }
 
-/** The objects of a document: itself, or the items of a list, which take their kind from it when they have none. */
+/** Whether a file could hold anything to plan, if only with a slip in its kind. */
+export function mayHoldFleet(text: string): boolean {
+  return matches(MENTION, text);
+}
+
+/** Whether a file says that it holds something to plan, where another only has twinpick's label or name. */
+export function declaresFleet(text: string): boolean {
+  return matches(DECLARATION, text);
+}
+
+export function mayHoldWorkloads(text: string): boolean {
+  return text.includes("apps/v1") && WORKLOAD_KINDS.some((kind) => text.includes(kind));
+}
+
+export function isList(value: unknown): value is Fields & { kind: string } {
+  return isFields(value) && typeof value.kind === "string" && value.kind.endsWith("List") && "items" in value;
+}
+
+/** The items of a typed list take their kind from it when they have none. */
+export function asItemOf(list: Fields & { kind: string }, item: unknown): unknown {
+  const inherits = list.kind !== "List" && isFields(item);
+  return inherits ? { apiVersion: list.apiVersion, kind: list.kind.slice(0, -4), ...item } : item;
+}
+
+/** The objects of a document: itself, or the items of a list. */
 export function* objectsIn(value: unknown, path: Path = []): Generator<[Path, unknown]> {
-  if (!isFields(value) || typeof value.kind !== "string" || !value.kind.endsWith("List") || !("items" in value)) {
+  if (!isList(value)) {
     if (value !== null) yield [path, value];
     return;
   }
-  const inherited = value.kind === "List" ? {} : { apiVersion: value.apiVersion, kind: value.kind.slice(0, -4) };
   const items: unknown[] = Array.isArray(value.items) ? value.items : [value.items];
-  for (const [index, item] of items.entries()) {
-    yield* objectsIn(isFields(item) ? { ...inherited, ...item } : item, [...path, "items", index]);
-  }
+  for (const [index, item] of items.entries()) yield* objectsIn(asItemOf(value, item), [...path, "items", index]);
 }
 
 export type Identity =
   | { readonly is: "ours"; readonly kind: Kind; readonly object: Fields }
   | { readonly is: "node"; readonly object: Fields }
+  | { readonly is: "workload" }
   /** `other` has a kind that twinpick does not read, `nearMiss` was meant for it, and `data` has no kind at all. */
   | { readonly is: "other" | "nearMiss" | "data"; readonly diagnostics: readonly FieldDiagnostic[] };
 
@@ -55,6 +83,7 @@ export function identify(object: unknown): Identity {
   const ours = kinds.find((candidate) => candidate.kind === kind);
   if (ours && apiVersion === API_VERSION) return { is: "ours", kind: ours, object };
   if (kind === "Node" && apiVersion === "v1") return { is: "node", object };
+  if (apiVersion === "apps/v1" && WORKLOAD_KINDS.some((each) => each === kind)) return { is: "workload" };
 
   const group = typeof apiVersion === "string" ? (apiVersion.split("/")[0] ?? "") : "";
   const meant = typeof kind === "string" ? suggest(kind, KIND_NAMES) : undefined;

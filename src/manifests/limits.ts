@@ -1,14 +1,31 @@
 const MIB = 2 ** 20;
 
 export const MAX_INPUT_BYTES = 128 * MIB;
-/** Parsing YAML takes about a hundred times a document's size in memory. */
+/** In one file. Each item of a long list counts as one. */
+export const MAX_DOCUMENTS = 250_000;
 export const MAX_YAML_DOCUMENT_LENGTH = 4 * MIB;
+/** The time and memory of parsing follow these counts, not the bytes. A YAML line `key: value` is eight tokens. */
+export const MAX_YAML_TOKENS = 750_000;
+/** Commas, dashes and opening brackets, the dearest of the tokens. */
+export const MAX_YAML_ITEMS = 150_000;
+export const MAX_JSON_DOCUMENT_LENGTH = 32 * MIB;
+export const MAX_JSON_VALUES = 500_000;
 export const MAX_DEPTH = 100;
 export const TOO_DEEP = `values are nested more than ${MAX_DEPTH} deep`;
 /** etcd's default limit on a request. */
 export const MAX_OBJECT_BYTES = 1.5 * MIB;
+/** The API server's limit on a request. */
+export const MAX_REQUEST_BYTES = 3 * MIB;
 /** The limit on an object's annotations, where a client-side apply keeps a copy of the object. */
 export const MAX_ANNOTATION_BYTES = MIB / 4;
+
+/** Of errors, and of warnings. Reading stops at the first error beyond it. */
+export const MAX_REPORTED = 40;
+export const MAX_MESSAGE_LENGTH = 600;
+
+export function formatCount(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+}
 
 export function formatBytes(bytes: number): string {
   return bytes >= MIB ? `${Number((bytes / MIB).toFixed(2))} MiB` : `${Math.ceil(bytes / 1024)} KiB`;

@@ -1,7 +1,7 @@
 import { isAlias, isMap, isScalar, isSeq, LineCounter, visit, type Pair, type ParsedNode } from "yaml";
 import { UnreadableDocument, type Path } from "./diagnostics.js";
 import { plainScalar } from "./yaml-scalars.js";
-import { parseYaml, type Tree } from "./yaml-syntax.js";
+import { lineAt, parseYaml, type Tree } from "./yaml-syntax.js";
 import { isMergeKey } from "./yaml-values.js";
 
 export interface Location {
@@ -13,9 +13,13 @@ export interface Location {
 
 type MapPair = Pair<ParsedNode, ParsedNode | null>;
 
-function aliasTargets({ root }: Tree): Map<unknown, ParsedNode | undefined> {
+/** Beyond this, finding a line is not worth the wait, and the object's first is given. */
+const MAX_REPARSED_LENGTH = 2 ** 19;
+
+function aliasTargets({ root, text }: Tree): Map<unknown, ParsedNode | undefined> {
   const anchors = new Map<string, ParsedNode>();
   const targets = new Map<unknown, ParsedNode | undefined>();
+  if (!text.includes("*")) return targets;
   visit(root, {
     Node(_, node) {
       if (isAlias(node)) targets.set(node, anchors.get(node.source));
@@ -63,13 +67,13 @@ function locateIn(tree: Tree): (path: Path) => Location {
   };
 }
 
-/** Finds fields in a document. It parses the text again, so that good input, the usual case, keeps no tree. */
-export function locator(text: string): (path: Path) => Location {
+/** Finds fields in a document. Without its tree, as for JSON, it parses the text as YAML. */
+export function locator(text: string, tree?: Tree): (path: Path) => Location {
   try {
-    return locateIn(parseYaml(text));
+    if (tree ?? text.length <= MAX_REPARSED_LENGTH) return locateIn(tree ?? parseYaml(text));
   } catch (error) {
-    // JSON that is too large to read as YAML.
-    if (error instanceof UnreadableDocument) return () => ({ line: 1 });
-    throw error;
+    if (!(error instanceof UnreadableDocument)) throw error;
   }
+  const line = lineAt(text, text.search(/\S/));
+  return () => ({ line });
 }

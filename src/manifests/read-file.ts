@@ -1,14 +1,25 @@
 import { fieldPath } from "../api/field-path.js";
+import type { Fleet } from "../plan/fleet.js";
 import { checkObject } from "./check-object.js";
-import { decode } from "./decode.js";
-import { splitDocuments, type Document } from "./documents.js";
+import { cutNumbersIn } from "./decimal-comma.js";
+import type { Piece } from "./documents.js";
 import type { InputFile } from "./files.js";
-import { identify, mayHoldFleet, objectsIn } from "./identify.js";
+import { hasUpperCaseEnding } from "./folders.js";
+import { identify, objectsIn } from "./identify.js";
 import { locator, type Location } from "./locate.js";
-import { UnreadableDocument, type FieldDiagnostic, type Path, type Diagnostic } from "./diagnostics.js";
-import { valueAt } from "./values.js";
-import { parseYaml } from "./yaml-syntax.js";
-import { yamlValue, type Reading } from "./yaml-values.js";
+import {
+  PastLimit,
+  Report,
+  UnreadableDocument,
+  type FieldDiagnostic,
+  type Path,
+  type Diagnostic,
+} from "./diagnostics.js";
+import { openFile, type OpenFile } from "./open-file.js";
+import { partsOf, type Part } from "./parse-document.js";
+import { textAt, valueAt } from "./values.js";
+
+type Workload = NonNullable<Fleet["workloads"]>[number];
 
 /** A twinpick object or a Node. */
 export interface ManifestObject {
@@ -22,90 +33,141 @@ export interface ManifestObject {
 }
 
 export interface FileContents {
-  readonly entries: ManifestObject[];
-  readonly diagnostics: Diagnostic[];
+  readonly entries: readonly ManifestObject[];
+  readonly workloads: readonly Workload[];
+  readonly diagnostics: readonly Diagnostic[];
 }
 
-interface FileState extends FileContents {
-  readonly file: string;
-  readonly namespace: string;
-  readonly lossy: boolean;
+/** It parses the text again if it is called, so that good input, the usual case, keeps no tree. */
+function lineOfName(
+  { text, linesBefore }: Piece,
+  root: Path,
+  found: { locate?: ReturnType<typeof locator> },
+): () => number {
+  return () => linesBefore + (found.locate ??= locator(text))([...root, "metadata", "name"]).line;
+}
+
+class FileReader {
+  private readonly entries: ManifestObject[] = [];
+  private readonly workloads: Workload[] = [];
+  private readonly report = new Report();
   /** Whether the file has shown itself to be a manifest, and not other YAML that lies beside them. */
-  isManifest: boolean;
-}
+  private isManifest: boolean;
 
-function textAt(object: unknown, ...path: string[]): string | undefined {
-  const value = valueAt(object, path);
-  return typeof value === "string" && value !== "" ? value : undefined;
-}
-
-function readObject(object: unknown, locate: (path: Path) => Location, state: FileState): void {
-  const { file, entries, diagnostics } = state;
-  const kind = textAt(object, "kind") ?? "";
-  const name = textAt(object, "metadata", "name");
-  const line = (): number => locate(["metadata", "name"]).line;
-  const report = ({ severity, path, message }: FieldDiagnostic): void => {
-    const location = locate(path);
-    const subject = [`${kind} ${name ?? ""}`.trim(), fieldPath(path)].filter(Boolean);
-    const text = typeof message === "string" ? message : message(location.written);
-    diagnostics.push({ severity, file, line: location.line, message: [...subject, text].join(": ") });
-  };
-
-  const identity = identify(object);
-  state.isManifest ||= identity.is !== "data";
-  if (identity.is === "node") {
-    const resource = { name: name ?? "", allocatableCPU: valueAt(object, ["status", "allocatable", "cpu"]) };
-    entries.push({ kind, id: name, resource, file, line });
-  } else if (identity.is === "ours") {
-    const checked = checkObject(identity.kind, identity.object, state);
-    const namespace = textAt(object, "metadata", "namespace") ?? state.namespace;
-    entries.push({ kind, id: name && `${namespace}/${name}`, resource: checked.resource, file, line });
-    checked.diagnostics.forEach(report);
-  } else {
-    identity.diagnostics.forEach(report);
-  }
-}
-
-function readDocument({ text, linesBefore, json }: Document, state: FileState): void {
-  const { file, entries, diagnostics } = state;
-  let reading: Reading;
-  try {
-    reading = json === undefined ? yamlValue(parseYaml(text)) : { value: json, surprises: [] };
-  } catch (error) {
-    if (!(error instanceof UnreadableDocument)) throw error;
-    state.isManifest = true;
-    diagnostics.push({ severity: "error", file, line: linesBefore + error.line, message: error.message });
-    return;
+  constructor(
+    private readonly file: OpenFile,
+    private readonly namespace: string,
+  ) {
+    this.isManifest = !file.discovered;
   }
 
-  let locate: ReturnType<typeof locator> | undefined;
-  const entriesBefore = entries.length;
-  for (const [root, object] of objectsIn(reading.value)) {
-    const locateField = (path: Path): Location => {
-      const { line, written } = (locate ??= locator(text))([...root, ...path]);
-      return { line: linesBefore + line, written };
-    };
-    readObject(object, locateField, state);
+  read(show?: (text: string) => void): FileContents {
+    const { name: file, documents, refusal, discovered, mayHoldFleet } = this.file;
+    if (refusal) this.refuse(refusal, 0);
+    const total = documents.reduce((sum, { parts }) => sum + (parts?.items.length ?? 1), 0);
+    let count = 0;
+    for (const document of documents) {
+      for (const part of this.isDone() ? [] : partsOf(document)) {
+        show?.(`Reading document ${++count} of ${total} in ${file}`);
+        this.readPart(part);
+        if (this.isDone()) break;
+      }
+    }
+    if (discovered && this.entries.length > 0 && hasUpperCaseEnding(file)) {
+      const message = "is read here, but kubectl would skip it in a folder; write the name's ending in lower case";
+      this.report.add({ severity: "warning", file, message });
+    }
+    const diagnostics = this.isManifest && mayHoldFleet ? this.report.diagnostics : [];
+    diagnostics.sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
+    return { entries: this.entries, workloads: this.workloads, diagnostics };
   }
-  if (entries.length === entriesBefore) return;
-  for (const { line, message } of reading.surprises) {
-    diagnostics.push({ severity: "warning", file, line: linesBefore + line, message });
+
+  private isDone(): boolean {
+    return this.isManifest && this.report.isFull;
+  }
+
+  private refuse(error: UnreadableDocument, linesBefore: number): void {
+    const { name: file, mustParse } = this.file;
+    if (!mustParse) return;
+    this.isManifest = true;
+    const isPastLimit = error instanceof PastLimit;
+    this.report.add({ severity: "error", file, line: linesBefore + error.line, message: error.message, isPastLimit });
+  }
+
+  private readPart({ piece, parse }: Part): void {
+    const { text, linesBefore } = piece;
+    try {
+      const { value, surprises, tree } = parse();
+      let locate: ReturnType<typeof locator> | undefined;
+      const [entriesBefore, foundLater] = [this.entries.length, {}];
+      for (const [root, object] of objectsIn(value)) {
+        const locateField = (path: Path): Location => {
+          const { line, written } = (locate ??= locator(text, tree))([...root, ...path]);
+          return { line: linesBefore + line, written };
+        };
+        for (const found of this.readObject(object, lineOfName(piece, root, foundLater)))
+          this.note(object, found, locateField);
+        if (this.isDone()) return;
+      }
+      if (this.entries.length === entriesBefore) return;
+      for (const { line, message } of surprises) {
+        this.report.add({ severity: "warning", file: this.file.name, line: linesBefore + line, message });
+      }
+    } catch (error) {
+      if (!(error instanceof UnreadableDocument)) throw error;
+      this.refuse(error, linesBefore);
+    }
+  }
+
+  private readObject(object: unknown, line: () => number): readonly FieldDiagnostic[] {
+    const { name: file, lossy, mustParse } = this.file;
+    const kind = textAt(object, "kind") ?? "";
+    const name = textAt(object, "metadata", "name");
+    const namespace = textAt(object, "metadata", "namespace") ?? this.namespace;
+    const identity = identify(object);
+    const isForeign = identity.is === "other" || identity.is === "workload";
+    this.isManifest ||= isForeign ? mustParse : identity.is !== "data";
+    switch (identity.is) {
+      case "ours": {
+        const { resource, diagnostics } = checkObject(identity.kind, identity.object, {
+          namespace: this.namespace,
+          lossy,
+        });
+        this.entries.push({ kind, id: name && `${namespace}/${name}`, resource, file, line });
+        return diagnostics;
+      }
+      case "node": {
+        const cpu = valueAt(object, ["status", "allocatable", "cpu"]);
+        this.entries.push({ kind, id: name, resource: { name: name ?? "", allocatableCPU: cpu }, file, line });
+        return cutNumbersIn({ status: { allocatable: { cpu } } });
+      }
+      case "workload": {
+        const stated = valueAt(object, ["spec", "replicas"]);
+        const replicas = typeof stated === "number" && Number.isSafeInteger(stated) && stated >= 0 ? stated : undefined;
+        if (name !== undefined) this.workloads.push({ kind, namespace, name, replicas });
+        return [];
+      }
+      default:
+        return identity.diagnostics;
+    }
+  }
+
+  private note(object: unknown, found: FieldDiagnostic, locate: (path: Path) => Location): void {
+    const { severity, path, message, isPastLimit } = found;
+    if (!this.report.takes(severity)) return;
+    const { line, written } = locate(path);
+    const title = [textAt(object, "kind"), textAt(object, "metadata", "name")].map((word) => word?.slice(0, 253) ?? "");
+    const subject = [title.join(" ").trim(), fieldPath(path)].filter(Boolean);
+    const text = typeof message === "string" ? message : message(written);
+    this.report.add({ severity, file: this.file.name, line, message: [...subject, text].join(": "), isPastLimit });
   }
 }
 
 /** `namespace` is for the objects that name none. */
-export function readFile(
-  { name, bytes, discovered }: InputFile,
-  namespace: string,
-  show?: (text: string) => void,
-): FileContents {
-  const { text, lossy } = decode(bytes);
-  const state: FileState = { file: name, namespace, lossy, entries: [], diagnostics: [], isManifest: !discovered };
-  const documents = !discovered || mayHoldFleet(text) ? splitDocuments(text) : [];
-  for (const [index, document] of documents.entries()) {
-    show?.(`Reading document ${index + 1} of ${documents.length} in ${name}`);
-    readDocument(document, state);
-  }
-  const diagnostics = state.isManifest ? state.diagnostics.sort((a, b) => (a.line ?? 0) - (b.line ?? 0)) : [];
-  return { entries: state.entries, diagnostics };
+export function readDocuments(file: OpenFile, namespace: string, show?: (text: string) => void): FileContents {
+  return new FileReader(file, namespace).read(show);
+}
+
+export function readFile(file: InputFile, namespace: string): FileContents {
+  return readDocuments(openFile(file), namespace);
 }

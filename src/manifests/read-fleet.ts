@@ -2,8 +2,9 @@ import { digitalTwinKind, executionServerKind, twinClassKind } from "../api/kind
 import type { Fleet } from "../plan/fleet.js";
 import { InputError } from "./input-error.js";
 import { readFiles } from "./files.js";
-import { formatDiagnostic, isError, type Diagnostic } from "./diagnostics.js";
-import { readFile, type ManifestObject } from "./read-file.js";
+import { Report, type Diagnostic } from "./diagnostics.js";
+import { openFile } from "./open-file.js";
+import { readDocuments, type FileContents, type ManifestObject } from "./read-file.js";
 
 export interface ReadOptions {
   /** For the objects that name none. */
@@ -13,32 +14,47 @@ export interface ReadOptions {
   readonly show?: (text: string) => void;
 }
 
-function findDuplicates(entries: readonly ManifestObject[]): Diagnostic[] {
+function* findDuplicates(entries: readonly ManifestObject[]): Generator<Diagnostic> {
   const firsts = new Map<string, ManifestObject>();
-  return entries.flatMap((entry) => {
-    if (entry.id === undefined) return [];
+  for (const entry of entries) {
+    if (entry.id === undefined) continue;
     const title = `${entry.kind} ${entry.id}`;
-    const first = firsts.get(title);
-    if (!first) firsts.set(title, entry);
-    if (!first) return [];
+    const first = firsts.get(title) ?? entry;
+    firsts.set(title, first);
+    if (first === entry) continue;
     const fix = "rename or remove one (for overlays, pipe kustomize build into -f -)";
     const message = `${title} is a duplicate of ${first.file}:${first.line()}; ${fix}`;
-    return { severity: "error", file: entry.file, line: entry.line(), message } as const;
-  });
+    yield { severity: "error", file: entry.file, line: entry.line(), message };
+  }
 }
 
-/** Reads manifests, or throws every error in them at once. */
-export async function readFleet(paths: readonly string[], options: ReadOptions): Promise<Fleet> {
-  const { namespace = "default", allowEmpty = false, warn, show } = options;
-  const unreadable: Diagnostic[] = [];
-  const contents = (await readFiles(paths, unreadable)).map((file) => readFile(file, namespace, show));
-  const entries = contents.flatMap((file) => file.entries);
-  const diagnostics = [...unreadable, ...contents.flatMap((file) => file.diagnostics), ...findDuplicates(entries)];
+async function readContents(paths: readonly string[], report: Report, options: ReadOptions): Promise<FileContents[]> {
+  // All files are cut up before any is parsed, so that one past a limit is refused without waiting for the others.
+  const files = (await readFiles(paths, report)).map(openFile);
+  const refused = files.find(({ refusal }) => refusal);
+  const contents: FileContents[] = [];
+  for (const file of refused ? [refused] : files) {
+    if (report.isFull) break;
+    const read = readDocuments(file, options.namespace ?? "default", options.show);
+    contents.push(read);
+    report.add(...read.diagnostics);
+  }
+  return contents;
+}
 
-  const errors = diagnostics.filter(isError).length;
-  if (errors > 0)
-    throw new InputError([...diagnostics.map(formatDiagnostic), ...(errors > 1 ? [`${errors} errors`] : [])]);
-  for (const diagnostic of diagnostics) warn(formatDiagnostic(diagnostic));
+/** Reads manifests, or throws the errors in them at once. */
+export async function readFleet(paths: readonly string[], options: ReadOptions): Promise<Fleet> {
+  const { allowEmpty = false, warn } = options;
+  const report = new Report();
+  const contents = await readContents(paths, report, options);
+  const entries = contents.flatMap((file) => file.entries);
+  for (const duplicate of report.isFull ? [] : findDuplicates(entries)) {
+    report.add(duplicate);
+    if (report.isFull) break;
+  }
+
+  if (report.hasErrors) throw new InputError(report.lines());
+  for (const line of report.lines()) warn(line);
   if (entries.every(({ kind }) => kind === "Node")) {
     const absence = `no ExecutionServer, DigitalTwin or TwinClass in ${paths.join(", ").replace(/^-$/, "the standard input")}`;
     if (!allowEmpty) throw new InputError(`${absence}; name the files or folders that hold them`);
@@ -53,5 +69,6 @@ export async function readFleet(paths: readonly string[], options: ReadOptions):
     twins: ofKind(digitalTwinKind.kind),
     classes: ofKind(twinClassKind.kind),
     nodes: ofKind("Node"),
+    workloads: contents.flatMap((file) => file.workloads),
   };
 }

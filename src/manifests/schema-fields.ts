@@ -1,6 +1,6 @@
 /** Questions about the fields that a zod schema knows. */
 import * as z from "zod";
-import { descendants } from "./values.js";
+import { findIn, isFields } from "./values.js";
 import type { Path } from "./diagnostics.js";
 
 function unwrap(schema: z.core.$ZodType | undefined): z.core.$ZodType | undefined {
@@ -43,9 +43,38 @@ export function homesOf(name: string, schema: z.core.$ZodType, place = ""): stri
 
 /** For a schema that drops unknown fields without a word. */
 export function unknownFields(root: z.ZodType, value: unknown): Path[] {
-  return Array.from(descendants(value), ([path]) => path).filter((path) => {
+  return findIn(value, (_, path) => {
     const shape = shapeOf(schemaAt(root, path.slice(0, -1)));
     const name = path.at(-1);
-    return shape !== undefined && typeof name === "string" && !Object.hasOwn(shape, name);
+    return shape !== undefined && typeof name === "string" && !Object.hasOwn(shape, name) ? path : undefined;
   });
+}
+
+/** The first list that is longer than its schema allows. zod would find a fault in each item before saying so. */
+export function overlongList(
+  schema: z.core.$ZodType,
+  value: unknown,
+  path: Path = [],
+): { path: Path; most: number } | undefined {
+  if (typeof value !== "object") return undefined;
+  const inner = unwrap(schema);
+  if (inner instanceof z.ZodArray && Array.isArray(value)) {
+    const most = longestAllowed(inner);
+    if (value.length > most) return { path, most };
+    for (const [index, item] of value.entries()) {
+      const found = overlongList(inner.element, item, [...path, index]);
+      if (found) return found;
+    }
+  } else if (inner instanceof z.ZodObject && isFields(value)) {
+    for (const [key, field] of Object.entries<z.core.$ZodType>(inner.shape)) {
+      const found = overlongList(field, value[key], [...path, key]);
+      if (found) return found;
+    }
+  }
+  return undefined;
+}
+
+function longestAllowed({ def }: z.ZodArray): number {
+  const limit = def.checks?.find((check) => check instanceof z.core.$ZodCheckMaxLength);
+  return limit?._zod.def.maximum ?? Infinity;
 }

@@ -1,4 +1,5 @@
 import type { Path } from "./diagnostics.js";
+import { MAX_REPORTED } from "./limits.js";
 
 export type Fields = Record<string, unknown>;
 
@@ -24,11 +25,40 @@ export function withoutNulls(value: unknown): unknown {
   return Object.fromEntries(present.map(([key, field]) => [key, withoutNulls(field)]));
 }
 
-/** Every value below `root`, with its path. */
-export function* descendants(root: unknown, path: Path = []): Generator<[Path, unknown]> {
-  const children = Array.isArray(root) ? root.entries() : Object.entries(isFields(root) ? root : {});
-  for (const [step, child] of children) {
-    yield [[...path, step], child];
-    yield* descendants(child, [...path, step]);
+/** What `inspect` finds in the values below `root`, up to as many as are ever reported. */
+export function findIn<Finding>(
+  root: unknown,
+  inspect: (value: unknown, path: Path) => Finding | undefined,
+): Finding[] {
+  const findings: Finding[] = [];
+  const visit = (value: unknown, parent: Path): void => {
+    if (typeof value !== "object" || value === null) return;
+    for (const [step, child] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
+      if (findings.length > MAX_REPORTED) return;
+      const path = [...parent, step];
+      const finding = inspect(child, path);
+      if (finding !== undefined) findings.push(finding);
+      visit(child, path);
+    }
+  };
+  visit(root, []);
+  return findings;
+}
+
+/** The length of a value as JSON, escapes aside. It gives up beyond `limit`, because aliases can make it vast. */
+export function jsonLength(value: unknown, limit: number): number {
+  if (typeof value === "string") return value.length + 2;
+  if (typeof value !== "object" || value === null) return String(value).length;
+  let length = 1;
+  if (!Array.isArray(value)) for (const key of Object.keys(value)) length += key.length + 3;
+  for (const child of Array.isArray(value) ? (value as unknown[]) : Object.values(value)) {
+    if (length > limit) break;
+    length += jsonLength(child, limit - length) + 1;
   }
+  return length;
+}
+
+export function textAt(object: unknown, ...path: string[]): string | undefined {
+  const value = valueAt(object, path);
+  return typeof value === "string" && value !== "" ? value : undefined;
 }

@@ -1,7 +1,15 @@
 import { Composer, Lexer, Parser, YAMLParseError, type CST, type Document, type YAMLError } from "yaml";
 import { countLines } from "./documents.js";
-import { formatBytes, MAX_DEPTH, MAX_YAML_DOCUMENT_LENGTH, TOO_DEEP } from "./limits.js";
-import { UnreadableDocument } from "./diagnostics.js";
+import {
+  formatBytes,
+  formatCount,
+  MAX_DEPTH,
+  MAX_YAML_DOCUMENT_LENGTH,
+  MAX_YAML_ITEMS,
+  MAX_YAML_TOKENS,
+  TOO_DEEP,
+} from "./limits.js";
+import { PastLimit, UnreadableDocument } from "./diagnostics.js";
 
 export interface Tree {
   readonly root: Document.Parsed["contents"];
@@ -11,26 +19,54 @@ export interface Tree {
 
 const CONTROL_CHARACTER = /(?![\t\n\u0085])[\p{Cc}\ufffe\uffff]/u;
 const REPAIR_BUDGET = 2 ** 20;
+const ITEM_MARKS = new Set([",", "-", "[", "{"]);
+const SPLIT_IT = 'split it with "---", or use JSON';
 
 export function lineAt(text: string, offset: number): number {
   return countLines(text, 0, offset) + 1;
+}
+
+/** Counted before any is parsed, which is what takes the time and the memory. */
+function lexemesOf(text: string): string[] {
+  const lexemes: string[] = [];
+  let items = 0;
+  const tooMany = (limit: number, what: string): PastLimit =>
+    new PastLimit(1, `a YAML document may have ${formatCount(limit)} ${what} at most; ${SPLIT_IT}`);
+  for (const lexeme of new Lexer().lex(text)) {
+    if (lexemes.push(lexeme) > MAX_YAML_TOKENS) throw tooMany(MAX_YAML_TOKENS, "tokens");
+    if (ITEM_MARKS.has(lexeme) && ++items > MAX_YAML_ITEMS) throw tooMany(MAX_YAML_ITEMS, "items and brackets");
+  }
+  return lexemes;
 }
 
 /** Drives the parser by hand, to stop at the limit on nesting: megabytes of brackets would take many seconds. */
 function tokensOf(text: string): CST.Token[] {
   const parser = new Parser();
   const tokens: CST.Token[] = [];
-  for (const lexeme of new Lexer().lex(text)) {
+  for (const lexeme of lexemesOf(text)) {
     for (const token of parser.next(lexeme)) tokens.push(token);
-    if (parser.stack.length > MAX_DEPTH + 2) throw new UnreadableDocument(lineAt(text, parser.offset), TOO_DEEP);
+    if (parser.stack.length > MAX_DEPTH + 2) throw new PastLimit(lineAt(text, parser.offset), TOO_DEEP);
   }
   return [...tokens, ...parser.end()];
+}
+
+/** The library makes an Error of every fault, and a broken document can have one for each token. */
+function withoutStacks<Result>(work: () => Result): Result {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return work();
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
 }
 
 function parse(text: string): { root: Tree["root"]; error: YAMLError | undefined } {
   // Scalars stay text here: what they mean is for yaml-values.ts to say.
   const composer = new Composer({ schema: "failsafe", resolveKnownTags: false, uniqueKeys: false });
-  const [first, second] = composer.compose(tokensOf(text), true, text.length);
+  const documents = composer.compose(tokensOf(text), true, text.length);
+  const next = (): Document.Parsed | undefined => documents.next().value ?? undefined;
+  const [first, second] = withoutStacks(() => [next(), next()]);
   const error = first?.errors.find(({ message }) => !message.startsWith("Comments must be separated"));
   const surplus = second && new YAMLParseError([second.range[0], second.range[1]], "MULTIPLE_DOCS", "");
   return { root: first?.contents ?? null, error: error ?? surplus };
@@ -63,7 +99,13 @@ function describe(text: string, { code, message, pos: [offset] }: YAMLError): Un
   return say(`not valid ${/^\s*\{/.test(text) ? "JSON or YAML" : "YAML"}: ${message}`);
 }
 
+export function checkYamlLength(text: string, line = 1): void {
+  if (text.length <= MAX_YAML_DOCUMENT_LENGTH) return;
+  throw new PastLimit(line, `a YAML document may be ${formatBytes(MAX_YAML_DOCUMENT_LENGTH)} at most; ${SPLIT_IT}`);
+}
+
 function screen(text: string): void {
+  checkYamlLength(text);
   const control = CONTROL_CHARACTER.exec(text);
   if (control) {
     const code = control[0].charCodeAt(0).toString(16).toUpperCase().padStart(4, "0");
@@ -71,10 +113,6 @@ function screen(text: string): void {
     throw new UnreadableDocument(lineAt(text, control.index), `YAML allows no control character U+${code}; ${fix}`);
   }
   if (/^---[ \t]*[^\s#]/.test(text)) throw new UnreadableDocument(1, 'put "---" on a line of its own');
-  if (text.length > MAX_YAML_DOCUMENT_LENGTH) {
-    const limit = formatBytes(MAX_YAML_DOCUMENT_LENGTH);
-    throw new UnreadableDocument(1, `a YAML document may be ${limit} at most; split it with "---", or use JSON`);
-  }
 }
 
 /** Parses one document, or throws its first fault: later ones are mostly echoes of it. */

@@ -1,7 +1,8 @@
 /** Turns a YAML tree into the JSON that kubectl would send. */
 import { isAlias, isMap, isScalar, type ParsedNode, type Scalar, type YAMLMap } from "yaml";
-import { allowedAliasShare, MAX_DEPTH, TOO_DEEP } from "./limits.js";
-import { UnreadableDocument } from "./diagnostics.js";
+import { allowedAliasShare, MAX_DEPTH, MAX_REPORTED, TOO_DEEP } from "./limits.js";
+import { PastLimit, UnreadableDocument } from "./diagnostics.js";
+import { CutNumber } from "./decimal-comma.js";
 import { isFields } from "./values.js";
 import { plainScalar } from "./yaml-scalars.js";
 import { lineAt, type Tree } from "./yaml-syntax.js";
@@ -19,28 +20,31 @@ interface Anchored {
   readonly height: number;
 }
 
-const MAX_SURPRISES = 100;
+/** What the items of a list share, although they are read one by one. */
+export class Anchors {
+  readonly byName = new Map<string, Anchored>();
+  values = 0;
+  aliasedValues = 0;
+}
+
 const TYPED_TAG = /^tag:yaml\.org,2002:(bool|int|float|null)$/;
 const UNKNOWN_ESCAPE = /(?<!\\)(?:\\\\)*(\\\/|\\u[dD][89a-fA-F]..)/;
 
 class Converter {
   readonly surprises: { line: number; message: string }[] = [];
-  private readonly anchors = new Map<string, Anchored>();
-  private readonly text: string;
-  private values = 0;
-  private aliasedValues = 0;
   private deepest = 0;
 
-  constructor(text: string) {
-    this.text = text;
-  }
+  constructor(
+    private readonly text: string,
+    private readonly anchors: Anchors,
+  ) {}
 
   convert(node: ParsedNode | null, depth: number, inFlow: boolean): unknown {
     if (node === null) return null;
     if (isAlias(node)) return this.expand(node, node.source, depth);
-    const [valuesBefore, deepestBefore] = [this.values++, this.deepest];
+    const [valuesBefore, deepestBefore] = [this.anchors.values++, this.deepest];
     this.reach(node, (this.deepest = depth));
-    if (node.anchor !== undefined) this.anchors.delete(node.anchor);
+    if (node.anchor !== undefined) this.anchors.byName.delete(node.anchor);
 
     let value: unknown;
     if (isScalar(node)) value = this.scalar(node, inFlow);
@@ -48,34 +52,42 @@ class Converter {
     else value = node.items.map((item) => this.convert(item, depth + 1, node.flow === true));
 
     if (node.anchor !== undefined) {
-      this.anchors.set(node.anchor, { value, size: this.values - valuesBefore, height: this.deepest - depth });
+      this.anchors.byName.set(node.anchor, {
+        value,
+        size: this.anchors.values - valuesBefore,
+        height: this.deepest - depth,
+      });
     }
     this.reach(node, deepestBefore);
     return value;
   }
 
-  private refuse(node: ParsedNode, message: string): never {
-    throw new UnreadableDocument(lineAt(this.text, node.range[0]), message);
+  private refuse(node: ParsedNode, message: string, Refusal = UnreadableDocument): never {
+    throw new Refusal(lineAt(this.text, node.range[0]), message);
   }
 
   private note(node: ParsedNode, message: string): void {
-    if (this.surprises.length < MAX_SURPRISES) this.surprises.push({ line: lineAt(this.text, node.range[0]), message });
+    if (this.surprises.length <= MAX_REPORTED) this.surprises.push({ line: lineAt(this.text, node.range[0]), message });
   }
 
   private reach(node: ParsedNode, depth: number): void {
-    if (depth > MAX_DEPTH) this.refuse(node, TOO_DEEP);
+    if (depth > MAX_DEPTH) this.refuse(node, TOO_DEEP, PastLimit);
     this.deepest = Math.max(this.deepest, depth);
   }
 
   /** Shares the anchor's value and only counts its size, so that a bomb is refused before it is built. */
   private expand(node: ParsedNode, name: string, depth: number): unknown {
     const anchored =
-      this.anchors.get(name) ??
+      this.anchors.byName.get(name) ??
       this.refuse(node, `*${name} needs an anchor &${name} that ends above it, in this document`);
-    this.values += anchored.size + 1;
-    this.aliasedValues += anchored.size;
-    if (this.aliasedValues > this.values * allowedAliasShare(this.values)) {
-      this.refuse(node, "aliases expand this document more than kubectl allows; share features through a TwinClass");
+    this.anchors.values += anchored.size + 1;
+    this.anchors.aliasedValues += anchored.size;
+    if (this.anchors.aliasedValues > this.anchors.values * allowedAliasShare(this.anchors.values)) {
+      this.refuse(
+        node,
+        "aliases expand this document more than kubectl allows; share features through a TwinClass",
+        PastLimit,
+      );
     }
     this.reach(node, depth + anchored.height);
     return anchored.value;
@@ -102,9 +114,22 @@ class Converter {
     const fields = new Map<string, unknown>();
     const written = new Set<string>();
     const inFlow = node.flow === true;
+    let last: { name: string; written: string | undefined; endsInDigit: boolean } | undefined;
     for (const { key, value } of node.items) {
+      // Inside braces, what follows a comma in an unquoted value becomes a key of its own, with no value.
+      const rest = inFlow && value === null ? plainText(key) : undefined;
+      if (rest !== undefined && last?.written !== undefined) {
+        if (/^\d/.test(rest) && last.endsInDigit) {
+          last.written += `,${rest}`;
+          fields.set(last.name, new CutNumber(last.written));
+          continue;
+        }
+        if (!rest.includes(":"))
+          this.note(key, `kubectl drops ${rest}; if it is part of ${last.name}, quote that value`);
+      }
       const name = this.key(key, depth, inFlow);
       const converted = this.convert(value, depth, inFlow);
+      last = { name, written: plainText(value), endsInDigit: /^\d?$/.test(plainText(value)?.slice(-1) ?? "") };
       if (!isMergeKey(key)) {
         if (written.has(name)) this.note(key, `${name} is set twice, and kubectl takes the last; remove one`);
         written.add(name);
@@ -138,11 +163,15 @@ class Converter {
   }
 }
 
-export function isMergeKey(key: unknown): boolean {
-  return isScalar(key) && key.type === "PLAIN" && key.source === "<<";
+function plainText(node: unknown): string | undefined {
+  return isScalar(node) && node.type === "PLAIN" ? node.source : undefined;
 }
 
-export function yamlValue({ root, text }: Tree): Reading {
-  const converter = new Converter(text);
+export function isMergeKey(key: unknown): boolean {
+  return plainText(key) === "<<";
+}
+
+export function yamlValue({ root, text }: Tree, anchors = new Anchors()): Reading {
+  const converter = new Converter(text, anchors);
   return { value: converter.convert(root, 0, false), surprises: converter.surprises };
 }

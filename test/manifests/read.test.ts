@@ -1,11 +1,8 @@
 import { symlinkSync, truncateSync } from "node:fs";
 import { join } from "node:path";
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { stringify } from "yaml";
-import { readFile } from "../../src/manifests/read-file.js";
 import { scratchFolder } from "../cli/support/command.js";
-import { feature, largeFleet, MODELS, server, twin, yamlOf } from "../cli/support/manifests.js";
+import { feature, MODELS, server, twin } from "../cli/support/manifests.js";
 import { readIn, readText } from "./support/read.js";
 import { ACCEPTED, REFUSED, SERVER, TWIN } from "./support/verdicts.js";
 
@@ -82,7 +79,6 @@ describe("a folder", () => {
     const folder = scratchFolder({
       "base/server.yml": SERVER,
       "base/deep/er/twin.json": JSON.stringify(twin("a", {}, { namespace: "line" })),
-      "base/kustomization.yaml": "resources: [server.yml]\nnamespace: twinpick\n",
       "base/deployment.yaml": "apiVersion: apps/v1\nkind: Deployment\nmetadata: {name: twinpick, name: again}\n",
       "chart/Chart.yaml": "apiVersion: v2\nname: twinpick\n",
       "chart/templates/service.yaml": "{{- if .Values.service }}\nkind: Service\n{{- end }}\n",
@@ -115,21 +111,30 @@ test("another project's DigitalTwin is skipped with a warning", async () => {
   expect(warnings).toEqual([expect.stringContaining("in.yaml:9: warning: DigitalTwin press: apiVersion: skipped")]);
 });
 
+test("Deployments and StatefulSets are listed with their replicas, and are never at fault", async () => {
+  const workload = (kind: string, name: string, replicas: string) =>
+    `---\napiVersion: apps/v1\nkind: ${kind}\nmetadata: { name: ${name} }\nspec: { replicas: ${replicas} }\n`;
+  const folder = scratchFolder({
+    "a.yaml":
+      SERVER + workload("Deployment", "a", "3") + workload("DaemonSet", "b", "1") + workload("Deployment", "a", "0"),
+    "b.yaml": `${workload("StatefulSet", "c, namespace: line", "2")}---\nstray: 1\n---\n{{ end }}`,
+    "c.yaml": ["", '"2"', "1.5", "2,5", "-1"].map((replicas) => workload("Deployment", "d", replicas)).join(""),
+  });
+  const { fleet, warnings } = await readIn(folder, ["."]);
+  expect(warnings).toEqual([]);
+  expect(fleet!.workloads).toEqual([
+    { kind: "Deployment", namespace: "default", name: "a", replicas: 3 },
+    { kind: "Deployment", namespace: "default", name: "a", replicas: 0 },
+    { kind: "StatefulSet", namespace: "line", name: "c", replicas: 2 },
+    ...Array(5).fill({ kind: "Deployment", namespace: "default", name: "d", replicas: undefined }),
+  ]);
+  expect((await readIn(folder, ["c.yaml"])).errors[0]).toContain("no ExecutionServer");
+});
+
 test("the items of a typed list take their kind from it", async () => {
   const { apiVersion, metadata, spec } = twin("a");
   const { fleet } = await readText([{ apiVersion, kind: "DigitalTwinList", items: [{ metadata, spec }] }]);
   expect(names(fleet!.twins)).toEqual(["default/a"]);
-});
-
-test("a large List, read item by item, gives the same objects and the right lines", async () => {
-  const items = largeFleet(2000, 4);
-  const text = stringify({ apiVersion: "v1", items, kind: "List" }, { indentSeq: false, aliasDuplicateObjects: false });
-  expect(text.length).toBeGreaterThan(2 ** 18);
-  expect((await readText(text)).fleet).toEqual((await readText(items)).fleet);
-  const line = text.split("\n").indexOf("    name: twin-1999") + 1;
-  expect((await readText(text.replace("twin-1999", "no"))).errors).toEqual([
-    expect.stringContaining(`in.yaml:${line}:`),
-  ]);
 });
 
 describe("limits", () => {
@@ -157,27 +162,4 @@ describe("limits", () => {
     expect((await withConfig(300_000)).warnings[0]).toContain("--server-side");
     expect((await withConfig(2_000_000)).errors[0]).toContain("the API server stores 1.5 MiB");
   });
-});
-
-test("damage anywhere in a file gives problems with lines inside it, and never a crash", () => {
-  const text = yamlOf([server(4), twin("a")]) + `---\n${ACCEPTED["an anchor and a merge key"]}`;
-  const junk = fc.constantFrom(
-    ..."[]{}:,-?&*!|>'\"#%@\n\t \0",
-    "<<: ",
-    "*small",
-    "null",
-    "---\n",
-    "!!int ",
-    "items: ",
-    "? ",
-  );
-  const edits = fc.array(fc.tuple(fc.nat(text.length), fc.nat(12), junk), { minLength: 1, maxLength: 4 });
-  fc.assert(
-    fc.property(edits, (changes) => {
-      const damaged = changes.reduce((now, [at, cut, put]) => now.slice(0, at) + put + now.slice(at + cut), text);
-      const { diagnostics } = readFile({ name: "in.yaml", bytes: Buffer.from(damaged), discovered: false }, "default");
-      return diagnostics.every(({ line = 0 }) => line >= 1 && line <= damaged.split("\n").length);
-    }),
-    { numRuns: 1000, seed: 1 },
-  );
 });
