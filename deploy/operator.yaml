@@ -65,8 +65,25 @@ rules:
   - apiGroups:
       - ""
     resources:
+      - pods
+    verbs:
+      - list
+      - watch
+      - patch
+      - delete
+  - apiGroups:
+      - ""
+    resources:
+      - pods/resize
+    verbs:
+      - patch
+  - apiGroups:
+      - ""
+    resources:
       - events
     verbs:
+      - list
+      - watch
       - create
 ---
 apiVersion: rbac.authorization.k8s.io/v1

@@ -35,6 +35,7 @@ export const NOT_READY_REASONS = {
   WaitingForCapacity: "Reconciling",
   WaitingForRestart: "Reconciling",
   RollingOut: "Reconciling",
+  OverlappingRollout: "Reconciling",
   RolloutStuck: "Stalled",
   WorkloadNotFound: "Reconciling",
   WorkloadNotManaged: "Stalled",
@@ -42,6 +43,7 @@ export const NOT_READY_REASONS = {
   ContainerNotFound: "Stalled",
   FieldConflict: "Stalled",
   RequestAboveLimit: "Stalled",
+  RequestRefused: "Stalled",
   ConfigMapConflict: "Stalled",
   DeliveryFailed: "Reconciling",
 } as const;

@@ -3,23 +3,26 @@ import { conditionsSchema } from "./conditions.js";
 import { featureList, featureSchema, limitSchema } from "./features.js";
 import * as fields from "./fields.js";
 
-export const workloadSchema = fields.withRule(
-  z.strictObject({
-    kind: z.enum(["Deployment", "StatefulSet"]).default("Deployment").describe("The workload's kind."),
-    name: fields.objectName.describe('Its name, in this namespace. It needs the label twinpick.dev/managed: "true".'),
-    container: fields.dnsLabel.optional().describe("The container that runs the models. Default: the first."),
-    update: z
-      .enum(["Restart", "Reload"])
-      .default("Restart")
-      .describe("Restart rolls the pods on a change. With Reload they watch the mounted file."),
-    setCPURequest: z.boolean().default(false).describe("Sets the container's CPU request to the selection's load."),
-  }),
-  {
-    cel: "!self.setCPURequest || self.update == 'Restart'",
-    holds: (workload) => !workload.setCPURequest || workload.update === "Restart",
-    message: "setCPURequest restarts the pods: set update to Restart, or remove setCPURequest",
-  },
-);
+export const workloadSchema = z.strictObject({
+  kind: z.enum(["Deployment", "StatefulSet"]).default("Deployment").describe("The workload's kind."),
+  name: fields.objectName.describe('Its name, in this namespace. It needs the label twinpick.dev/managed: "true".'),
+  container: fields.dnsLabel
+    .optional()
+    .describe("The container that runs the models. Default: the one that has them, else kubectl's default container."),
+  update: z
+    .enum(["Restart", "Reload"])
+    .default("Restart")
+    .describe("Restart rolls the pods on a change. With Reload they watch the mounted file."),
+  reloadDelay: fields.delay.optional().describe("Under Reload: how long the program needs to switch. Default: 5s."),
+  replicaLoad: z
+    .enum(["Shared", "Each"])
+    .optional()
+    .describe("Shared: the replicas split the work, as is assumed with a Warning. Each: every one does all of it."),
+  setCPURequest: z
+    .boolean()
+    .default(false)
+    .describe("Sets the container's CPU request to the selection's load. Under Reload the pods are resized in place."),
+});
 export type WorkloadSpec = z.output<typeof workloadSchema>;
 
 const featureOverrideSchema = featureSchema.extend({
@@ -71,6 +74,7 @@ export const twinStatusSchema = z
     minAccuracy: z.number().optional().describe("The lowest accuracy among the twin's features."),
     cpu: z.string().optional().describe("The selection's CPU load, rounded up."),
     cores: z.number().optional().describe("The same load, unrounded."),
+    replicas: z.int().optional().describe("The workload's replicas, if several. Under `Each`, `cpu` is for all."),
     uplink: z.string().optional().describe("The selection's use of the uplink, rounded up."),
     features: z
       .array(featureStatusSchema)

@@ -87,6 +87,7 @@ export const cycles = quantity<string | number>(units.cycles, {
   cel: `type(self) in [int] ? self >= 0 : ${endsWithOneOf(["M", "G", "k", "K", "T", ...DIGITS])}`,
   integers: true,
 });
+export const delay = quantity<string>(units.duration, { cel: matches(units.duration) });
 export const uplink = quantity<string>(units.rate, { cel: matches(units.rate) });
 export const clock = quantity<string>(units.clock, { cel: matches(units.clock), positive: true });
 

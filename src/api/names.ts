@@ -9,6 +9,10 @@ export const MANAGED_LABEL = `${GROUP}/managed`;
 export const TWIN_ANNOTATION = `${GROUP}/twin`;
 /** On a ConfigMap: the load that the twin holds. */
 export const DELIVERY_ANNOTATION = `${GROUP}/delivery`;
+/** On a pod or its template: the load of the selection that it runs. */
+export const LOAD_ANNOTATION = `${GROUP}/load`;
+/** On a Deployment whose strategy is Recreate for one restart. Not an annotation, which a rollback would replace. */
+export const STOP_FIRST_LABEL = `${GROUP}/stop-first`;
 export const MANAGED_BY_LABEL = "app.kubernetes.io/managed-by";
 
 export const SELECTION_KEY = "selection.json";

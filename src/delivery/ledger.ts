@@ -1,33 +1,44 @@
 import { keyOf, splitKey } from "../api/names.js";
-import { configMapName, heldOn, serversOf, type Delivery } from "./record.js";
-import { rejectedAllocation } from "./server-delivery.js";
+import { workloadKeyOf } from "../plan/references.js";
+import type { Account } from "./account.js";
 import { Multimap } from "./multimap.js";
+import { bookedOn, configMapName, rejectedAllocation, serversOf, type Delivery } from "./record.js";
 import type { ConfigMapView, Snapshot } from "./snapshot.js";
 
-export interface Accounts extends Snapshot {
+/** A snapshot, with what the operator remembers of its own writes. */
+export interface Books extends Snapshot {
   readonly ledger: Ledger;
 }
 
-interface Account {
+interface Booking {
   readonly ownerUid: string;
   readonly delivery: Delivery;
 }
+
+const NO_WRITES: readonly Delivery[] = [];
 
 /**
  * What each twin was last given, by twin. It is read from the ConfigMaps, and outlives one that someone edits or
  * deletes, because the pods go on running what it said.
  */
 export class Ledger {
-  private readonly accounts = new Map<string, Account>();
+  private readonly bookings = new Map<string, Booking>();
+  private readonly writes = new Map<string, readonly Delivery[]>();
   private readonly byServer = new Multimap();
   /** Twins whose last write got no clear answer, and may yet land. */
   private readonly doubts = new Set<string>();
 
-  get(twinKey: string): Account | undefined {
-    return this.accounts.get(twinKey);
+  constructor(private readonly onChange: (twinKey: string) => void) {}
+
+  get(twinKey: string): Booking | undefined {
+    return this.bookings.get(twinKey);
   }
 
-  /** The twins that hold, or last had, something on a server. */
+  writing(twinKey: string): readonly Delivery[] {
+    return this.writes.get(twinKey) ?? NO_WRITES;
+  }
+
+  /** The twins that have something booked on a server. */
   twinsOn(serverKey: string): ReadonlySet<string> {
     return this.byServer.get(serverKey);
   }
@@ -36,37 +47,51 @@ export class Ledger {
     return this.doubts.has(twinKey);
   }
 
-  /** Reads a new version of a ConfigMap. */
-  read(configMap: ConfigMapView): void {
-    const twinKey = ownerKeyOf(configMap);
-    const { owner, delivery } = configMap;
-    if (twinKey === undefined || !owner) return;
-    // Writes are conditional on the version before, so one in doubt has now landed or never will.
-    this.doubts.delete(twinKey);
-    if (delivery && (delivery.intact || !this.accounts.has(twinKey)))
-      this.set(twinKey, { ownerUid: owner.uid, delivery });
+  /** Reads a new version of a twin's ConfigMap. */
+  read(twinKey: string, { owner, delivery }: Pick<ConfigMapView, "owner" | "delivery">): void {
+    this.change(twinKey, () => {
+      // Writes are conditional on the version before, so one in doubt has now landed or never will.
+      this.doubts.delete(twinKey);
+      if (delivery && (delivery.intact || !this.bookings.has(twinKey))) {
+        this.bookings.set(twinKey, { ownerUid: owner?.uid ?? "", delivery });
+      }
+    });
+  }
+
+  /** Holds the load of a write until it has its answer. */
+  async during<Result>(twinKey: string, attempted: Delivery, write: () => Promise<Result>): Promise<Result> {
+    this.change(twinKey, () => this.writes.set(twinKey, [...this.writing(twinKey), attempted]));
+    try {
+      return await write();
+    } finally {
+      const rest = this.writing(twinKey).filter((each) => each !== attempted);
+      this.change(twinKey, () => (rest.length > 0 ? this.writes.set(twinKey, rest) : this.writes.delete(twinKey)));
+    }
   }
 
   /** Holds the load of a write that may have landed, as well as the load before it. */
   doubt(twinKey: string, ownerUid: string, attempted: Delivery): void {
-    const before = this.accounts.get(twinKey)?.delivery;
+    const before = this.bookings.get(twinKey)?.delivery;
     const servers = [...serversOf(before), ...serversOf(attempted)];
     const held = Object.fromEntries(
-      servers.map((server) => [server, Math.max(heldOn(server, before), heldOn(server, attempted))]),
+      servers.map((server) => [server, Math.max(bookedOn(server, before), bookedOn(server, attempted))]),
     );
-    this.set(twinKey, { ownerUid, delivery: { ...(before ?? rejectedAllocation(attempted.server)), held } });
+    const delivery = { ...(before ?? rejectedAllocation(attempted.server)), held };
+    this.change(twinKey, () => this.bookings.set(twinKey, { ownerUid, delivery }));
     this.doubts.add(twinKey);
   }
 
   close(twinKey: string): void {
     this.doubts.delete(twinKey);
-    this.set(twinKey, undefined);
+    this.change(twinKey, () => this.bookings.delete(twinKey));
   }
 
-  private set(twinKey: string, account: Account | undefined): void {
-    this.byServer.move(twinKey, serversOf(this.accounts.get(twinKey)?.delivery), serversOf(account?.delivery));
-    if (account) this.accounts.set(twinKey, account);
-    else this.accounts.delete(twinKey);
+  private change(twinKey: string, apply: () => unknown): void {
+    const servers = (): string[] => [this.get(twinKey)?.delivery, ...this.writing(twinKey)].flatMap(serversOf);
+    const before = servers();
+    apply();
+    this.byServer.move(twinKey, before, servers());
+    this.onChange(twinKey);
   }
 }
 
@@ -78,4 +103,27 @@ export function ownerKeyOf({ namespace, name, owner }: ConfigMapView): string | 
 export function configMapKeyOf(twinKey: string): string {
   const { namespace, name } = splitKey(twinKey);
   return keyOf({ namespace, name: configMapName(name) });
+}
+
+/** All that tells what a twin holds. One that is gone answers for its workload until that has been released. */
+export function accountOf(books: Books, twinKey: string): Account {
+  const { namespace, name } = splitKey(twinKey);
+  const twin = books.twins.get(twinKey);
+  const named = twin?.workload && workloadKeyOf(namespace, twin.workload);
+  const workload = twin
+    ? named !== undefined && books.ownerOf(named)?.key === twinKey
+      ? books.workload(named)
+      : undefined
+    : books.workloadsCarrying(twinKey).find(({ key }) => !books.ownerOf(key));
+  return {
+    name,
+    configMapName: configMapName(name),
+    delivered: books.ledger.get(twinKey)?.delivery,
+    writing: books.ledger.writing(twinKey),
+    namesWorkload: !twin || named !== undefined,
+    workload,
+    reloads: twin?.workload?.update === "Reload",
+    pods: books.podsOf(twinKey, workload?.key),
+    estimate: (selection) => books.estimate(twinKey, selection),
+  };
 }

@@ -1,11 +1,12 @@
-/** Reads the ledger for one server: the loads on it from twins that its own plan does not decide. */
+/** For one server: the loads on it from twins that its own plan does not decide. */
 import { findCondition } from "../api/conditions.js";
 import { splitKey } from "../api/names.js";
 import { keepsSelection, type Assignment } from "../plan/decision.js";
-import { heldOn, assignmentOf, type Delivery } from "./record.js";
-import type { OtherLoad } from "./server-delivery.js";
+import { assignmentOf, type Delivery } from "./record.js";
+import type { OtherLoad } from "./room.js";
 import { allowsNamespace, type ResolvedServer } from "../plan/resolve-server.js";
-import type { Accounts } from "./ledger.js";
+import { heldOn, livePods, runningOn } from "./account.js";
+import { accountOf, type Books } from "./ledger.js";
 import type { TwinView } from "./snapshot.js";
 
 /** Why the twin, as specified now, is or is not Ready. It may have been judged by another shard. */
@@ -29,14 +30,14 @@ export function isCredible(server: ResolvedServer, namespace: string, twin: Twin
 }
 
 /** What a twin keeps if it is set aside. That ends up in its status, so a claim that is not credible must not. */
-export function keptDelivery({ ledger, servers }: Accounts, twin: TwinView): Delivery | undefined {
+export function keptDelivery({ ledger, servers }: Books, twin: TwinView): Delivery | undefined {
   const delivery = ledger.get(twin.key)?.delivery;
   if (!delivery || twin.status?.server === delivery.server) return delivery;
   const spec = { allowedNamespaces: servers.get(delivery.server)?.allowedNamespaces };
   return allowsNamespace({ key: delivery.server, spec }, twin.namespace) ? delivery : undefined;
 }
 
-export function strandedOn(view: Accounts, server: ResolvedServer): Assignment[] {
+export function strandedOn(view: Books, server: ResolvedServer): Assignment[] {
   return [...view.ledger.twinsOn(server.key)].sort().flatMap((twinKey) => {
     const twin = view.twins.get(twinKey);
     if (!twin || !isStranded(twin, server.key) || !allowsNamespace(server, twin.namespace)) return [];
@@ -45,20 +46,30 @@ export function strandedOn(view: Accounts, server: ResolvedServer): Assignment[]
   });
 }
 
-export function otherLoads(view: Accounts, server: ResolvedServer, planned: ReadonlyMap<string, unknown>): OtherLoad[] {
-  return [...view.ledger.twinsOn(server.key)].flatMap((twinKey) => {
-    if (planned.has(twinKey)) return [];
+export function otherLoads(
+  books: Books,
+  server: ResolvedServer,
+  isPlanned: (twinKey: string) => boolean,
+): (OtherLoad & { readonly running: number })[] {
+  const twinKeys = new Set<string>();
+  for (const source of [books.ledger.twinsOn(server.key), books.annotatedOn(server.key)]) {
+    for (const twinKey of source) if (!isPlanned(twinKey)) twinKeys.add(twinKey);
+  }
+  return [...twinKeys].flatMap((twinKey) => {
     const named = splitKey(twinKey);
-    const twin = view.twins.get(twinKey);
-    const delivery = view.ledger.get(twinKey)?.delivery;
-    if (!delivery || !isCredible(server, named.namespace, twin)) return [];
-    const isHere = delivery.server === server.key;
+    const twin = books.twins.get(twinKey);
+    if (!isCredible(server, named.namespace, twin)) return [];
+    const account = accountOf(books, twinKey);
+    const cpu = heldOn(server.key, account);
+    const stays = twin !== undefined && account.delivered?.server === server.key;
+    const live = livePods(account);
     return {
       ...named,
-      cpu: heldOn(server.key, delivery),
-      settledCPU: isHere && twin ? delivery.cpu : 0,
+      cpu,
+      running: runningOn(server.key, account),
+      settledCPU: stays ? cpu : live.length > 0 ? runningOn(server.key, account, live) : 0,
       reserved: isStranded(twin, server.key),
-      rolling: isHere && twin !== undefined && delivery.rolling === true,
+      rolling: stays && account.delivered.rolling === true && readyReason(twin) !== "RolloutStuck",
     };
   });
 }
@@ -67,7 +78,7 @@ export function otherLoads(view: Accounts, server: ResolvedServer, planned: Read
  * Whether a twin that waits to move closes a ring of such twins. Only the ring's first server, by key, sees it as
  * one, so that a single twin yields.
  */
-export function closesRing(view: Accounts, mover: TwinView): boolean {
+export function closesRing(view: Books, mover: TwinView): boolean {
   const origin = view.ledger.get(mover.key)?.delivery;
   if (!origin || origin.cpu === 0 || origin.server === mover.serverKey) return false;
   const reached = new Set([mover.serverKey]);

@@ -1,4 +1,4 @@
-/** What a twin's ConfigMap says about the load that it holds. A new leader reads the whole ledger from these. */
+/** What a twin's ConfigMap says about the load that it was given. A new leader reads the ledger from these. */
 import { createHash } from "node:crypto";
 import * as z from "zod";
 import type { Assignment } from "../plan/decision.js";
@@ -6,16 +6,29 @@ import { REJECTED_SELECTION, selectedModels } from "../plan/selection.js";
 
 const load = z.number().nonnegative();
 
+const requestSchema = z.object({
+  /** The last CPU request, in millicores, with which a pod ran. */
+  fallback: z.number().optional(),
+  /** Why no pod could run with the allocation's own. */
+  refusal: z.string().optional(),
+});
+export type RequestRecord = z.output<typeof requestSchema>;
+
 /** Stored in clusters: later versions must go on reading this one. */
 const recordSchema = z.object({
   version: z.literal(1),
   server: z.string(),
   cpu: load,
   uplink: z.string(),
-  /** Earlier loads that the pods may still put on each server. */
+  /** Under `replicaLoad: Each`, the replicas that `cpu` is for. */
+  copies: z.int().positive().optional(),
+  /** The most that a change under way may put on each server. */
   held: z.record(z.string(), load).optional(),
   /** The twin has one of its server's `maxRestarts` places. */
   rolling: z.literal(true).optional(),
+  /** Names a change of file that the pods have yet to take up. */
+  reload: z.number().optional(),
+  request: requestSchema.optional(),
   /** The twin's generation at the write, which a replica with an older cache must not go back on. */
   generation: z.number(),
   /** Grows with each write, so that every write changes the resourceVersion and shuts out a delayed one. */
@@ -31,11 +44,14 @@ export interface Allocation {
   /** In cores. */
   readonly cpu: number;
   readonly uplink: string;
+  readonly copies?: number | undefined;
 }
 
 export interface Delivery extends Allocation {
   readonly held?: Readonly<Record<string, number>> | undefined;
   readonly rolling?: true | undefined;
+  readonly reload?: number | undefined;
+  readonly request?: RequestRecord | undefined;
 }
 
 export interface StoredDelivery extends Delivery {
@@ -49,36 +65,68 @@ export function shortHash(text: string, length: number): string {
   return createHash("sha256").update(text).digest("hex").slice(0, length);
 }
 
-function digestOf({ selection, server, cpu, uplink, held, rolling }: Delivery, generation: number): string {
-  return shortHash(JSON.stringify([selection, server, cpu, uplink, held, rolling, generation]), 16);
+export function rejectedAllocation(server: string): Allocation {
+  return { selection: REJECTED_SELECTION, server, cpu: 0, uplink: "0bps" };
+}
+
+export function isSameAllocation(a: Allocation, b: Allocation | undefined): boolean {
+  return (
+    a.cpu === b?.cpu &&
+    a.server === b.server &&
+    a.uplink === b.uplink &&
+    a.copies === b.copies &&
+    a.selection === b.selection
+  );
+}
+
+export function isSameDelivery(a: Delivery, b: Delivery | undefined): boolean {
+  if (!b || !isSameAllocation(a, b) || a.rolling !== b.rolling || a.reload !== b.reload) return false;
+  const isSameRequest = a.request?.fallback === b.request?.fallback && a.request?.refusal === b.request?.refusal;
+  return (
+    isSameRequest && [...serversOf(a), ...serversOf(b)].every((server) => bookedOn(server, a) === bookedOn(server, b))
+  );
+}
+
+function digestOf(delivery: Delivery, generation: number): string {
+  const { selection, server, cpu, uplink, held, rolling, copies, reload, request } = delivery;
+  // Only where they are set, so that a record from before these fields keeps its digest.
+  const rest = (copies ?? reload ?? request) === undefined ? [] : [copies, reload, request?.fallback, request?.refusal];
+  return shortHash(JSON.stringify([selection, server, cpu, uplink, held, rolling, generation, ...rest]), 16);
 }
 
 export function formatRecord(delivery: Delivery, generation: number, serial: number): string {
-  const { server, cpu, uplink, held, rolling } = delivery;
+  const { server, cpu, uplink, copies, held, rolling, reload, request } = delivery;
   const digest = digestOf(delivery, generation);
-  return JSON.stringify({ version: 1, server, cpu, uplink, held, rolling, generation, serial, digest });
+  const record = {
+    version: 1,
+    server,
+    cpu,
+    uplink,
+    copies,
+    held,
+    rolling,
+    reload,
+    request,
+    generation,
+    serial,
+    digest,
+  };
+  return JSON.stringify(record);
 }
 
 export function parseRecord(annotation: string | undefined, selection = ""): StoredDelivery | undefined {
   try {
-    const { server, cpu, uplink, held, rolling, generation, serial, digest } = recordSchema.parse(
-      JSON.parse(annotation ?? ""),
-    );
-    const intact = digest === digestOf({ selection, server, cpu, uplink, held, rolling }, generation);
-    return { selection: intact ? selection : "", server, cpu, uplink, held, rolling, generation, serial, intact };
+    const { digest, ...record } = recordSchema.parse(JSON.parse(annotation ?? ""));
+    const intact = digest === digestOf({ ...record, selection }, record.generation);
+    return { ...record, selection: intact ? selection : "", intact };
   } catch {
     return undefined;
   }
 }
 
-/** The most that a twin can be putting on a server now. */
-export function heldOn(server: string, delivery: Delivery | undefined): number {
+/** The load that a record books on a server. */
+export function bookedOn(server: string, delivery: Delivery | undefined): number {
   return Math.max(delivery?.server === server ? delivery.cpu : 0, delivery?.held?.[server] ?? 0);
-}
-
-/** Whether `next` puts more on its server than the selection delivered now does, whatever is still held. */
-export function isGrowth(next: Allocation, delivered: Allocation | undefined): boolean {
-  return next.cpu > (delivered?.server === next.server ? delivered.cpu : 0);
 }
 
 export function serversOf(delivery: Delivery | undefined): string[] {

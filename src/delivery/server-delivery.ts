@@ -1,33 +1,31 @@
 /** Shrink before grow: which twins of one server may move on now without overloading it. */
 import type { Cause } from "../api/conditions.js";
-import type { Named } from "../api/names.js";
-import { heldOn, isGrowth, type Allocation } from "./record.js";
-import { TOLERANCE } from "../plan/resolve-server.js";
-import { REJECTED_SELECTION } from "../plan/selection.js";
-import { advance, attachment, isRestarting, type Outcome, type TwinState } from "./twin-delivery.js";
-import { blockerNames, waitingForCapacity, waitingForRestart, type Blocker } from "./waiting.js";
-
-/** A load on the server from a twin that is not, or no longer, in its plan. */
-export interface OtherLoad extends Named {
-  readonly cpu: number;
-  /** The part of `cpu` that no rollout under way will end. */
-  readonly settledCPU: number;
-  /** Whether the plan counts on it staying. */
-  readonly reserved: boolean;
-  readonly rolling: boolean;
-}
+import { podEdits } from "./pod-edits.js";
+import { rejectedAllocation, type Allocation } from "./record.js";
+import { pausedMessage } from "./rollout.js";
+import { Room, type OtherLoad } from "./room.js";
+import { mayStopFirst } from "./stop-first.js";
+import { advance, isRollingOut, propose, type Grant, type Outcome, type Proposal } from "./twin-delivery.js";
+import type { TwinState } from "./twin-state.js";
+import {
+  blockerNames,
+  overlappingRollout,
+  waitingForCapacity,
+  waitingForOverlap,
+  waitingForRestart,
+} from "./waiting.js";
+import type { Blocker } from "./waiting.js";
 
 export interface ServerDelivery {
   readonly server: string;
   /** The most CPU that may be held, in cores. */
   readonly ceiling: number;
-  readonly maxRestarts: number | string;
+  /** How many rollouts may be under way. */
+  readonly restartLimit: number;
   readonly twins: readonly TwinState[];
   readonly others: readonly OtherLoad[];
-}
-
-export function rejectedAllocation(server: string): Allocation {
-  return { selection: REJECTED_SELECTION, server, cpu: 0, uplink: "0bps" };
+  /** The load of the twins that were left out because they have what they should. */
+  readonly atRest: number;
 }
 
 export function restartLimit(maxRestarts: number | string, workloads: number): number {
@@ -36,50 +34,131 @@ export function restartLimit(maxRestarts: number | string, workloads: number): n
     : Math.max(1, Math.floor((workloads * Number.parseInt(maxRestarts, 10)) / 100));
 }
 
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
-
-function asBlocker({ namespace, name, workload }: TwinState): Blocker {
-  return { namespace, name, stuck: workload?.view?.rollout === "Stuck" };
+function asBlocker({ namespace, name, rollout }: TwinState): Blocker {
+  return { namespace, name, stuck: rollout.state === "Stuck" };
 }
 
-/** The CPU held on the server. Room that a twin gives up counts only once its ConfigMap says so. */
-class Room {
-  private held: number;
-  /** What is still held once every shrink and rollout that needs no room is through. */
-  private readonly irreducible: number;
-  readonly blockers: (namespace: string) => string;
+class Scheduler {
+  private readonly room: Room;
+  /** A rollout that cannot move takes no place. */
+  private readonly restarting: Set<TwinState>;
+  /** Rollouts that run old and new pods together. */
+  private readonly overlapping: Set<TwinState>;
+  private readonly othersRolling: readonly OtherLoad[];
+  private readonly capacityBlockers: (namespace: string) => string;
+  private restartBlockers: ((namespace: string) => string) | undefined;
 
   constructor(private readonly input: ServerDelivery) {
-    const { twins, others } = input;
-    this.held = sum([...twins.map((twin) => this.heldBy(twin)), ...others.map(({ cpu }) => cpu)]);
-    this.irreducible = sum([
-      ...twins.map((twin) => Math.min(this.heldBy(twin), heldOn(input.server, twin.target))),
-      ...others.map(({ settledCPU }) => settledCPU),
+    const { server, ceiling, twins, others, atRest } = input;
+    this.room = new Room(server, ceiling, twins, others, atRest);
+    const rolling = twins.filter(isRollingOut);
+    this.restarting = new Set(rolling.filter(({ account }) => account.delivered?.rolling));
+    this.overlapping = new Set(rolling.filter((twin) => this.overlaps(twin)));
+    this.othersRolling = others.filter(({ rolling }) => rolling);
+    this.capacityBlockers = blockerNames([
+      ...twins.filter((twin) => this.isShrinking(twin)).map(asBlocker),
+      ...others.filter(({ cpu, reserved }) => cpu > 0 && !reserved),
     ]);
-    const shrinking = twins.filter((twin) => this.growthOf(twin) < 0).map(asBlocker);
-    this.blockers = blockerNames([...shrinking, ...others.filter(({ cpu, reserved }) => cpu > 0 && !reserved)]);
   }
 
-  growthOf(twin: TwinState, allocation = twin.target): number {
-    return heldOn(this.input.server, allocation) - this.heldBy(twin);
+  /**
+   * Restarts that are booked come first, then shrinks, since all else waits for them: those that need the least room
+   * for it foremost. Then come twins that have nothing yet.
+   */
+  run(): Map<string, Outcome> {
+    const ranked = this.input.twins.map((twin) => {
+      const proposal = propose(twin, twin.target);
+      const held = this.room.heldBy(twin);
+      const rank = twin.account.delivered?.rolling ? 0 : twin.target.cpu <= held ? 1 : held > 0 ? 3 : 2;
+      return { twin, proposal, rank, need: rank === 1 ? Math.max(0, proposal.peaks.asItIs - held) : 0 };
+    });
+    ranked.sort((a, b) => a.rank - b.rank || a.need - b.need);
+    return new Map(ranked.map(({ twin, proposal }) => [twin.key, this.decide(twin, proposal)]));
   }
 
-  /** After a cut, even growth within what the twin still holds must wait: the load may then only fall. */
-  admits(twin: TwinState): boolean {
-    const held = this.held + Math.max(0, this.growthOf(twin));
-    return !isGrowth(twin.target, twin.delivered) || held <= this.input.ceiling * TOLERANCE;
+  private isShrinking(twin: TwinState): boolean {
+    return this.room.heldBy(twin) > twin.target.cpu + 1e-9;
   }
 
-  willFit(growth: number): boolean {
-    return this.irreducible + growth <= this.input.ceiling * TOLERANCE;
+  private overlaps(twin: TwinState): boolean {
+    const { workload, delivered, pods } = twin.account;
+    const isLeavingPods = pods?.length && this.room.heldBy(twin) > (delivered?.cpu ?? 0) + 1e-9;
+    return workload?.strategy.type === "Overlap" && Boolean(isLeavingPods && delivered?.rolling && delivered.cpu > 0);
   }
 
-  take(growth: number): void {
-    this.held += Math.max(0, growth);
+  private decide(twin: TwinState, proposal: Proposal): Outcome {
+    // First, so that a pod has its load on it before the record moves on.
+    const { edits, cause } = podEdits(twin);
+    if (edits.length > 0) return { step: { write: "Pods", edits } };
+    const outcome = this.attempt(twin, proposal);
+    if ("reason" in outcome) return this.wait(twin, outcome);
+    if ("step" in outcome) return outcome;
+    if (outcome.progress === "Delivered") return cause ? { progress: cause } : outcome;
+    const { workload } = twin.account;
+    const overloads = workload && this.overlapping.has(twin) && this.room.isOver && !mayStopFirst(workload);
+    return overloads ? { progress: overlappingRollout(workload) } : outcome;
   }
 
-  private heldBy({ delivered }: TwinState): number {
-    return heldOn(this.input.server, delivered);
+  /** A twin that waits still has its last delivery repaired, finished and released. */
+  private wait(twin: TwinState, cause: Cause): Outcome {
+    const { server } = this.input;
+    // Twins that trade places between full servers would wait for each other for ever, so this one stops first.
+    const mustYield =
+      cause.reason === "WaitingForCapacity" &&
+      !this.room.willFit(twin, twin.target.cpu, "least") &&
+      twin.isDeadlocked();
+    const fallback: Allocation | undefined = mustYield ? rejectedAllocation(server) : twin.account.delivered;
+    const outcome = fallback?.selection ? this.attempt(twin, propose(twin, fallback)) : undefined;
+    return outcome && "step" in outcome ? outcome : { progress: twin.blockedBy ?? cause };
+  }
+
+  private attempt(twin: TwinState, proposal: Proposal): Outcome | Cause {
+    const { allocation, restarts, peaks } = proposal;
+    const { workload, pods } = twin.account;
+    // Once resumed it would roll at once, so the room for that would have to be kept all the while.
+    if (restarts && workload?.paused && (pods?.length ?? 0) > 0) {
+      return { reason: "RolloutStuck", message: pausedMessage(workload) };
+    }
+    const grant = this.grant(twin, proposal);
+    if ("reason" in grant) return grant;
+    const takesPlace = restarts && !twin.blockedBy && !workload?.paused && !!workload?.working;
+    const { restartLimit } = this.input;
+    if (takesPlace && !this.restarting.has(twin) && this.restarting.size + this.othersRolling.length >= restartLimit) {
+      this.restartBlockers ??= blockerNames([...[...this.restarting].map(asBlocker), ...this.othersRolling]);
+      return waitingForRestart(restartLimit, this.restartBlockers(twin.namespace));
+    }
+
+    const outcome = advance(twin, proposal, grant);
+    if (!("step" in outcome)) return outcome;
+    if (takesPlace) this.restarting.add(twin);
+    if (!grant.stopsFirst && peaks.asItIs > peaks.stoppingFirst) this.overlapping.add(twin);
+    const isHere = allocation.server === this.input.server;
+    const isNew = restarts === true || grant.needsRoom || allocation.cpu !== twin.account.delivered?.cpu;
+    if (isHere && isNew) this.room.take(twin, allocation, grant.stopsFirst ? peaks.stoppingFirst : peaks.asItIs);
+    return outcome;
+  }
+
+  /** Whether there is room for a proposal, and how its restart is to go. */
+  private grant(twin: TwinState, { allocation, peaks }: Proposal): Grant | Cause {
+    const { room } = this;
+    const { workload } = twin.account;
+    const overlaps = peaks.asItIs > peaks.stoppingFirst + 1e-9;
+    const canStopFirst = workload !== undefined && mayStopFirst(workload);
+    // The repair of a twin that still runs elsewhere: only that server's own pass may add to its load.
+    if (allocation.server !== this.input.server) return { stopsFirst: overlaps && canStopFirst, needsRoom: false };
+
+    const waiting = (cpu: number): Cause => waitingForCapacity(cpu, this.capacityBlockers(twin.namespace));
+    const grows = room.isGrowth(twin, allocation, peaks.stoppingFirst);
+    if (grows && !room.fits(twin, peaks.stoppingFirst)) return waiting(allocation.cpu);
+    if (!overlaps || room.fits(twin, peaks.asItIs)) return { stopsFirst: false, needsRoom: grows || overlaps };
+
+    // A shrink waits only for what is under way: two that waited for each other would never start.
+    const together = room.settledOverlap(twin, allocation, peaks.asItIs);
+    if (room.willFit(twin, together, grows ? "least" : "settled")) return waiting(together);
+    if (canStopFirst) return { stopsFirst: true, needsRoom: grows };
+    const earlier = [...this.overlapping].filter((other) => other !== twin);
+    if (earlier.length === 0) return { stopsFirst: false, needsRoom: grows };
+    return waitingForOverlap(blockerNames(earlier.map(asBlocker))(twin.namespace));
   }
 }
 
@@ -88,46 +167,5 @@ class Room {
  * or a failure among them does no harm.
  */
 export function planDelivery(input: ServerDelivery): Map<string, Outcome> {
-  const { server, twins, others } = input;
-  const room = new Room(input);
-  const limit = restartLimit(input.maxRestarts, twins.filter(({ workload }) => workload).length);
-  const restarting = new Set(twins.filter(isRestarting));
-  const othersRolling = others.filter(({ rolling }) => rolling);
-  let restartBlockers: ((namespace: string) => string) | undefined;
-
-  const attempt = (twin: TwinState, allocation: Allocation): Outcome | Cause => {
-    const attached = attachment(twin, allocation);
-    const isNewRestart = attached.restarts === true && !restarting.has(twin) && !twin.blockedBy;
-    // Restarting a workload of which no pod works disrupts nothing, and may be just what it lacks.
-    if (isNewRestart && twin.workload?.view?.serving && restarting.size + othersRolling.length >= limit) {
-      restartBlockers ??= blockerNames([...[...restarting].map(asBlocker), ...othersRolling]);
-      return waitingForRestart(limit, restartBlockers(twin.namespace));
-    }
-    const outcome = advance(twin, allocation, attached);
-    if (isNewRestart) restarting.add(twin);
-    if ("step" in outcome) room.take(room.growthOf(twin, allocation));
-    return outcome;
-  };
-
-  /** A twin that waits still has its last delivery repaired, finished and released. */
-  const wait = (twin: TwinState, reason: Cause, fallback: Allocation | undefined = twin.delivered): Outcome => {
-    const outcome = fallback && fallback.selection !== "" ? attempt(twin, fallback) : undefined;
-    return outcome && "step" in outcome ? outcome : { progress: twin.blockedBy ?? reason };
-  };
-
-  const decide = (twin: TwinState): Outcome => {
-    if (room.admits(twin)) {
-      const outcome = attempt(twin, twin.target);
-      return "reason" in outcome ? wait(twin, outcome) : outcome;
-    }
-    const reason = waitingForCapacity(twin.target.cpu, room.blockers(twin.namespace));
-    // Twins that trade places between full servers would wait for each other for ever, so this one stops first.
-    const mustYield = !room.willFit(room.growthOf(twin)) && twin.isDeadlocked?.() === true;
-    return wait(twin, reason, mustYield ? rejectedAllocation(server) : twin.delivered);
-  };
-
-  // Shrinks get the restarts first, since all else waits for them. Then come twins that have nothing yet.
-  const rank = (twin: TwinState): number => (room.growthOf(twin) <= 0 ? 0 : heldOn(server, twin.delivered) > 0 ? 2 : 1);
-  const ranked = twins.map((twin) => ({ twin, rank: rank(twin) })).sort((a, b) => a.rank - b.rank);
-  return new Map(ranked.map(({ twin }) => [twin.key, decide(twin)]));
+  return new Scheduler(input).run();
 }

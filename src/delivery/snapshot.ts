@@ -1,7 +1,8 @@
 /** What delivery reads of the cluster. The operator's caches provide it. */
 import type { TwinStatus, WorkloadSpec } from "../api/digital-twin.js";
 import type { Named } from "../api/names.js";
-import type { StoredDelivery } from "./record.js";
+import type { PodView } from "./pod.js";
+import type { Allocation, StoredDelivery } from "./record.js";
 import type { WorkloadView } from "./workload.js";
 
 export interface TwinView extends Named {
@@ -32,4 +33,13 @@ export interface Snapshot {
   /** The oldest twin that names a workload. */
   ownerOf(workloadKey: string): TwinView | undefined;
   twinsAt(keys: Iterable<string>): TwinView[];
+  /** The workloads whose template has a twin's selection. */
+  workloadsCarrying(twinKey: string): WorkloadView[];
+  /** Undefined when pods may not be read. */
+  podsOf(twinKey: string, workloadKey: string | undefined): PodView[] | undefined;
+  /** The twins that a pod or a template annotates as having load on a server. */
+  annotatedOn(serverKey: string): Iterable<string>;
+  /** The last Warning Event about the object with this UID. */
+  warningAbout(uid: string): string | undefined;
+  estimate(twinKey: string, selection: string): Allocation | undefined;
 }

@@ -1,94 +1,122 @@
 /** One twin's way from what it has to what it should have: its ConfigMap, then its workload, then the release. */
-import type { Cause } from "../api/conditions.js";
-import type { WorkloadSpec } from "../api/digital-twin.js";
-import type { Named } from "../api/names.js";
-import { heldOn, serversOf, type Delivery, type Allocation } from "./record.js";
 import { workloadClaimed } from "../plan/references.js";
 import type { Progress } from "../plan/statuses.js";
-import { attach, pinsOtherSelection, type Attachment, type WorkloadPatch } from "./workload-patch.js";
-import type { WorkloadView } from "./workload.js";
-
-export interface TwinState extends Named {
-  readonly key: string;
-  /** What the plan gives it. */
-  readonly target: Allocation;
-  /** What it was last given. */
-  readonly delivered: Delivery | undefined;
-  /** Whether its ConfigMap is known to say just that. */
-  readonly stored: boolean;
-  readonly workload?: {
-    readonly spec: WorkloadSpec;
-    readonly view: WorkloadView | undefined;
-    readonly claimedBy?: string;
-  };
-  /** Why nothing new may be written for it now. */
-  readonly blockedBy?: Cause | undefined;
-  /** Whether it waits to move here from a server whose own arrivals wait, in the end, for this one. */
-  readonly isDeadlocked?: () => boolean;
-}
+import { carries, followsFile, livePods, peaksOf, podsToCome, shareOf, type Peaks } from "./account.js";
+import { needsOldPodsRoom, nextRequestRecord, requestRefused, wantedMillicores } from "./cpu-request.js";
+import type { PodEdit } from "./pod.js";
+import { bookedOn, isSameAllocation, isSameDelivery, serversOf } from "./record.js";
+import type { Allocation, Delivery, RequestRecord } from "./record.js";
+import { withStopFirst } from "./stop-first.js";
+import type { TwinState } from "./twin-state.js";
+import { attach, type Attachment, type WorkloadPatch } from "./workload-patch.js";
+import { titleOf, type WorkloadView } from "./workload.js";
 
 export type Step =
-  | { readonly write: "ConfigMap"; readonly delivery: Delivery }
-  | { readonly write: "Workload"; readonly view: WorkloadView; readonly patch: WorkloadPatch };
+  | { readonly write: "ConfigMap"; readonly delivery: Delivery; readonly needsRoom: boolean }
+  | { readonly write: "Workload"; readonly view: WorkloadView; readonly patch: WorkloadPatch }
+  | { readonly write: "Pods"; readonly edits: readonly PodEdit[] };
 
 /** Either a write to make now, or where the twin rests. */
 export type Outcome = { readonly step: Step } | { readonly progress: Progress };
 
-function sameAllocation(a: Allocation, b: Allocation | undefined): boolean {
-  return a.cpu === b?.cpu && a.server === b.server && a.uplink === b.uplink && a.selection === b.selection;
+/** What it takes to bring a twin to an allocation. */
+export interface Proposal extends Attachment {
+  readonly allocation: Allocation;
+  readonly request: RequestRecord | undefined;
+  readonly peaks: Peaks;
 }
 
-export function attachment({ name, workload }: TwinState, allocation: Allocation): Attachment {
-  if (!workload) return {};
-  const { spec, view, claimedBy } = workload;
-  return claimedBy === undefined ? attach(name, spec, view, allocation) : { problem: workloadClaimed(spec, claimedBy) };
+/** The server's terms for a proposal. */
+export interface Grant {
+  readonly stopsFirst: boolean;
+  /** Whether it relies on the server's capacity. */
+  readonly needsRoom: boolean;
 }
 
-function ownView({ workload }: TwinState): WorkloadView | undefined {
-  return workload?.claimedBy === undefined ? workload?.view : undefined;
+export function propose(twin: TwinState, allocation: Allocation): Proposal {
+  const { name, spec, claimedBy, account } = twin;
+  const request = nextRequestRecord(twin, allocation);
+  const attachment = (): Attachment => {
+    if (!spec) return {};
+    if (claimedBy !== undefined) return { cause: workloadClaimed(spec, claimedBy) };
+    const wanted = request?.refusal === undefined ? wantedMillicores(allocation) : request.fallback;
+    const contents = { selection: allocation.selection, load: shareOf(account, allocation) };
+    return attach(name, spec, account.workload, { ...contents, millicores: spec.setCPURequest ? wanted : undefined });
+  };
+  const attached = attachment();
+  return { ...attached, allocation, request, peaks: peaksOf(account, allocation, attached.restarts === true) };
 }
 
-/** Whether a restart that twinpick began is still under way, or is about to be patched in. */
-export function isRestarting(twin: TwinState): boolean {
-  const view = ownView(twin);
-  const { delivered } = twin;
-  if (!delivered?.rolling || !view) return false;
-  return view.rollout !== "Done" || delivered.selection === "" || attachment(twin, delivered).restarts === true;
+/** Whether the twin's workload is on its way to what it was given, and will get there unaided. */
+export function isRollingOut({ account, rollout }: TwinState): boolean {
+  const { workload, delivered } = account;
+  return rollout.state === "Rolling" && !!workload && carries(account, workload.template, delivered?.selection ?? "");
 }
 
-/** The record for `allocation`: it holds on to every earlier load that the pods may still run. */
-export function nextDelivery(twin: TwinState, allocation: Allocation, { restarts = false }: Attachment): Delivery {
-  const { selection, server, cpu, uplink } = allocation;
-  const view = ownView(twin);
-  const rolling = restarts || (twin.delivered?.rolling === true && view !== undefined && view.rollout !== "Done");
-  const isTakenUp = !rolling && !(view && pinsOtherSelection(view, selection));
-  const earlier = (isTakenUp ? [] : serversOf(twin.delivered))
-    .map((each) => [each, heldOn(each, twin.delivered)] as const)
-    .filter(([each, load]) => load > heldOn(each, { selection, server, cpu, uplink }));
-  const held = earlier.length > 0 ? Object.fromEntries(earlier) : undefined;
-  return { selection, server, cpu, uplink, held, rolling: rolling || undefined };
+/** The change of file that the pods have yet to take up. An edit by hand may have reached them too. */
+function nextReload({ account, stored, serial, reload }: TwinState, { selection }: Allocation): number | undefined {
+  const { delivered, reloads } = account;
+  if (stored && selection === delivered?.selection) return reload === "Over" ? undefined : delivered.reload;
+  return reloads && livePods(account).some((pod) => followsFile(account, pod)) ? serial + 1 : undefined;
 }
 
-function restingProgress(view: WorkloadView | undefined, { problem }: Attachment): Progress {
-  if (problem) return problem;
-  if (!view || view.rollout === "Done") return "Delivered";
-  const title = `${view.kind} ${view.name}`;
-  return view.rollout === "Rolling"
-    ? { reason: "RollingOut", message: `${title} has not finished rolling out.` }
-    : { reason: "RolloutStuck", message: `${title} is paused or past its progress deadline. Look at its pods.` };
+/** Whether the pods, as far as they can be seen, may not show all that earlier writes have set going. */
+function isAheadOfPods({ account, rollout }: TwinState, selection: string): boolean {
+  const { workload, pods, delivered, reloads } = account;
+  if (!workload) return false;
+  if (!pods) {
+    const isRestarting = rollout.state !== "Done" && (!reloads || Boolean(delivered?.rolling ?? delivered?.held));
+    return isRestarting || (workload.template.selection ?? selection) !== selection;
+  }
+  const hasPodsToCome = podsToCome(account) > 0 || workload.outdated > 0;
+  return rollout.state === "Stuck"
+    ? pods.length === 0 && workload.outdated > 0
+    : rollout.state === "Rolling" && hasPodsToCome;
 }
 
-/** The next write that brings the twin to `allocation`. The caller has checked that there is room for it. */
-export function advance(twin: TwinState, allocation: Allocation, attached: Attachment): Outcome {
-  const { delivered, blockedBy } = twin;
-  const delivery = nextDelivery(twin, allocation, attached);
-  const view = ownView(twin);
+/** The record for a proposal. It books the peak of the change, until the pods speak for themselves. */
+function nextDelivery(twin: TwinState, proposal: Proposal, { stopsFirst }: Grant): Delivery {
+  const { allocation, restarts = false, request, peaks } = proposal;
+  const { selection, server, cpu, uplink, copies } = allocation;
+  const { account, rollout } = twin;
+  const { delivered, workload } = account;
+  const reload = nextReload(twin, allocation);
+  // Restarting a workload of which no pod works disrupts nothing, and may be just what it lacks.
+  const rolling = (restarts && !!workload?.working) || (!!delivered?.rolling && (restarts || rollout.state !== "Done"));
+
+  const isUnderWay = restarts || reload !== undefined || isAheadOfPods(twin, selection);
+  const loads = new Map(isUnderWay ? serversOf(delivered).map((each) => [each, bookedOn(each, delivered)]) : []);
+  if (restarts) {
+    const peak = stopsFirst ? peaks.stoppingFirst : peaks.asItIs;
+    loads.set(server, Math.max(peak, loads.get(server) ?? 0));
+  }
+  const above = [...loads].filter(([each, load]) => load > (each === server ? cpu : 0) + 1e-12);
+  const held = above.length > 0 ? Object.fromEntries(above) : undefined;
+  return { selection, server, cpu, uplink, copies, held, rolling: rolling || undefined, reload, request };
+}
+
+function restingProgress({ account, rollout }: TwinState, { cause, request, container }: Proposal): Progress {
+  const { workload, delivered, reloads } = account;
+  if (!workload || container === undefined) return cause ?? "Delivered";
+  if (rollout.state === "Stuck") return { reason: "RolloutStuck", message: rollout.message };
+  const refused = request?.refusal === undefined || reloads ? cause : requestRefused(request.refusal);
+  if (refused) return refused;
+  if (rollout.state === "Done" && delivered?.reload === undefined) return "Delivered";
+  const doing = rollout.state === "Done" ? "reloading" : "rolling out";
+  return { reason: "RollingOut", message: `${titleOf(workload)} has not finished ${doing}.` };
+}
+
+/** The next write that brings the twin to a proposal for which it has been given room. */
+export function advance(twin: TwinState, proposal: Proposal, grant: Grant): Outcome {
+  const { account, blockedBy, stored } = twin;
+  const { delivered, workload: view } = account;
+  const delivery = nextDelivery(twin, proposal, grant);
+  const stopsFirst = proposal.restarts ? grant.stopsFirst : proposal.container !== undefined && needsOldPodsRoom(twin);
+  const patch = view && stopsFirst ? withStopFirst(view, proposal.patch) : proposal.patch;
+  if (blockedBy && (!stored || !isSameAllocation(delivery, delivered) || patch)) return { progress: blockedBy };
   // The ConfigMap comes first: it books the load and the restart, so a crash after it loses neither.
-  const isBooked =
-    twin.stored && sameAllocation(allocation, delivered) && (!delivery.rolling || delivered?.rolling === true);
-  if (blockedBy && (!isBooked || attached.patch)) return { progress: blockedBy };
-  if (!isBooked) return { step: { write: "ConfigMap", delivery } };
-  if (view && attached.patch) return { step: { write: "Workload", view, patch: attached.patch } };
-  const hasReleased = (delivered?.rolling && !delivery.rolling) ?? (delivered?.held && !delivery.held);
-  return hasReleased ? { step: { write: "ConfigMap", delivery } } : { progress: restingProgress(view, attached) };
+  if (!stored || !isSameDelivery(delivery, delivered)) {
+    return { step: { write: "ConfigMap", delivery, needsRoom: grant.needsRoom } };
+  }
+  return view && patch ? { step: { write: "Workload", view, patch } } : { progress: restingProgress(twin, proposal) };
 }

@@ -1,14 +1,58 @@
-/** Gathers from the caches what the delivery rules need to know of one twin. */
+/** Gathers from a snapshot what the delivery rules need to know of one twin. */
 import type { Cause, NotReadyReason } from "../api/conditions.js";
+import type { WorkloadSpec } from "../api/digital-twin.js";
+import type { Named } from "../api/names.js";
 import type { Decision } from "../plan/decision.js";
-import type { Allocation } from "./record.js";
-import { rejectedAllocation } from "./server-delivery.js";
 import { workloadKeyOf } from "../plan/references.js";
 import type { ResolvedServer } from "../plan/resolve-server.js";
-import type { TwinState } from "./twin-delivery.js";
-import { closesRing, isCredible } from "./other-loads.js";
-import type { Accounts } from "./ledger.js";
+import type { Account } from "./account.js";
+import { accountOf, type Books } from "./ledger.js";
+import { closesRing, isCredible, readyReason } from "./other-loads.js";
+import type { PodEdit } from "./pod.js";
+import { rejectedAllocation, type Allocation } from "./record.js";
+import { reloadOf, type Reload } from "./reload.js";
+import { rolloutOf, type Rollout } from "./rollout.js";
 import type { TwinView } from "./snapshot.js";
+import type { Timers } from "./timers.js";
+
+export interface TwinState extends Named {
+  readonly key: string;
+  /** What the plan gives it. */
+  readonly target: Allocation;
+  readonly account: Account;
+  /** Whether its ConfigMap is known to say just what it was last given. */
+  readonly stored: boolean;
+  /** Of its ConfigMap's record. */
+  readonly serial: number;
+  /** Undefined when no workload is to be touched. */
+  readonly spec: WorkloadSpec | undefined;
+  /** The older twin that has its workload. */
+  readonly claimedBy?: string | undefined;
+  readonly rollout: Rollout;
+  readonly reload: Reload;
+  /** Whether the load that it claims on this server counts. */
+  readonly isCredible: boolean;
+  /** Why nothing new may be written to its ConfigMap or workload now. */
+  readonly blockedBy?: Cause | undefined;
+  /** Why an edit may not be made now: the last try's error, or "" while that has no answer. */
+  readonly failureOf: (edit: PodEdit) => string | undefined;
+  /** Whether it waits to move here from a server whose own arrivals wait, in the end, for this one. */
+  readonly isDeadlocked: () => boolean;
+}
+
+export interface Pass {
+  readonly books: Books;
+  readonly server: ResolvedServer | undefined;
+  readonly timers: Timers;
+  readonly failureOf: TwinState["failureOf"];
+}
+
+export interface Decided {
+  readonly twin: TwinView;
+  readonly decision: Decision;
+  /** How many times the selection runs in the decision's load. */
+  readonly copies: number;
+}
 
 /** A twin that lacks only something which may yet be applied is not restarted just to be told so. */
 const AWAITS_REST_OF_BUNDLE: readonly (NotReadyReason | undefined)[] = [
@@ -18,56 +62,54 @@ const AWAITS_REST_OF_BUNDLE: readonly (NotReadyReason | undefined)[] = [
 ];
 
 /** Whether another shard has delivered a later spec than this replica has seen. */
-export function isBehind({ configMaps }: Accounts, twin: TwinView): boolean {
+export function isBehind({ configMaps }: Books, twin: TwinView): boolean {
   const { owner, delivery } = configMaps.get(twin.configMapKey) ?? {};
   const isLater = owner?.uid === twin.uid && delivery?.intact === true && delivery.generation > twin.generation;
   return isLater && delivery.server !== twin.serverKey;
 }
 
-export function isStored({ configMaps, ledger }: Accounts, twin: TwinView): boolean {
+export function isStored({ configMaps, ledger }: Books, twin: TwinView): boolean {
   const configMap = configMaps.get(twin.configMapKey);
   return configMap?.owner?.uid === twin.uid && configMap.delivery?.intact === true && !ledger.isInDoubt(twin.key);
 }
 
-function targetOf({ selection, assignment }: Decision, server: string): Allocation | undefined {
+function targetOf({ twin, decision: { selection, assignment }, copies }: Decided): Allocation | undefined {
   if (selection === undefined) return undefined;
-  return assignment
-    ? { selection, server, cpu: assignment.cpu, uplink: assignment.uplink }
-    : rejectedAllocation(server);
-}
-
-function workloadOf(view: Accounts, { key, namespace, workload: spec }: TwinView): TwinState["workload"] {
-  if (!spec) return undefined;
-  const workloadKey = workloadKeyOf(namespace, spec);
-  const owner = view.ownerOf(workloadKey);
-  return { spec, view: view.workload(workloadKey), claimedBy: owner?.key === key ? undefined : owner?.name };
+  if (!assignment) return rejectedAllocation(twin.serverKey);
+  const { cpu, uplink } = assignment;
+  const isEach = twin.workload?.replicaLoad === "Each";
+  return { selection, server: twin.serverKey, cpu, uplink, copies: isEach ? copies : undefined };
 }
 
 /** Undefined when the twin is to keep a selection whose text has been lost. */
-export function twinState(
-  view: Accounts,
-  server: ResolvedServer | undefined,
-  twin: TwinView,
-  decision: Decision,
-  blockedBy: Cause | undefined,
-): TwinState | undefined {
-  const { key, namespace, name } = twin;
-  const delivered = view.ledger.get(key)?.delivery;
-  const target = targetOf(decision, twin.serverKey) ?? delivered;
+export function twinState(pass: Pass, decided: Decided, blockedBy: Cause | undefined): TwinState | undefined {
+  const { books, server, timers, failureOf } = pass;
+  const { twin, decision } = decided;
+  const { key, namespace, name, workload } = twin;
+  const found = accountOf(books, key);
+  const target = targetOf(decided) ?? found.delivered;
   if (!target?.selection) return undefined;
-  const isDisbelieved =
-    server !== undefined && !isCredible(server, namespace, twin) && delivered?.server === server.key;
-  const workload = workloadOf(view, twin);
-  const leavesWorkload = workload?.view?.twin !== name && AWAITS_REST_OF_BUNDLE.includes(decision.cause?.reason);
+
+  const leavesWorkload = found.workload?.twin !== name && AWAITS_REST_OF_BUNDLE.includes(decision.cause?.reason);
+  const account = leavesWorkload && found.workload ? { ...found, workload: undefined } : found;
+  const spec = leavesWorkload ? undefined : workload;
+  const owner = spec && books.ownerOf(workloadKeyOf(namespace, spec));
+  const warningAbout = (uid: string): string | undefined => books.warningAbout(uid);
   return {
     key,
     namespace,
     name,
     target,
-    delivered: isDisbelieved ? { ...delivered, cpu: 0, held: undefined } : delivered,
-    stored: isStored(view, twin),
-    workload: leavesWorkload ? undefined : workload,
+    account,
+    stored: isStored(books, twin),
+    serial: books.configMaps.get(twin.configMapKey)?.delivery?.serial ?? 0,
+    spec,
+    claimedBy: owner?.key === key ? undefined : owner?.name,
+    rollout: rolloutOf(key, account, { timers, warningAbout, wasStuck: readyReason(twin) === "RolloutStuck" }),
+    reload: reloadOf(key, account, spec, timers),
+    isCredible: !server || isCredible(server, namespace, twin),
     blockedBy,
-    isDeadlocked: () => closesRing(view, twin),
+    failureOf,
+    isDeadlocked: () => closesRing(books, twin),
   };
 }

@@ -2,6 +2,7 @@ import type { Cause } from "../api/conditions.js";
 import type { Named } from "../api/names.js";
 import { formatCores } from "../api/units.js";
 import { compareText } from "../plan/selection.js";
+import { titleOf, type WorkloadView } from "./workload.js";
 
 const NAMED_AT_MOST = 3;
 
@@ -41,5 +42,21 @@ export function waitingForRestart(limit: number, blockers: string): Cause {
   return {
     reason: "WaitingForRestart",
     message: `Waiting for ${blockers} to finish rolling out: the server's maxRestarts allows ${limit} at once.`,
+  };
+}
+
+export function waitingForOverlap(blockers: string): Cause {
+  return {
+    reason: "WaitingForRestart",
+    message: `Waiting for ${blockers} to finish rolling out: restarts whose old and new pods do not both fit go one at a time.`,
+  };
+}
+
+export function overlappingRollout(workload: WorkloadView): Cause {
+  return {
+    reason: "OverlappingRollout",
+    message:
+      `${titleOf(workload)} runs its old and new pods together, and the server has no room for both. ` +
+      "Set its strategy to Recreate, or spec.workload.update to Reload.",
   };
 }

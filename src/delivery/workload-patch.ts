@@ -1,20 +1,36 @@
+/** The patches that put a selection into a workload's template, and take it out again. */
 import type { Cause } from "../api/conditions.js";
 import type { WorkloadSpec } from "../api/digital-twin.js";
 import * as names from "../api/names.js";
-import { cores, formatCores, parseAmount, toMillicores } from "../api/units.js";
-import { configMapName, type Allocation } from "./record.js";
-import { escapeVariable, selectedModels } from "../plan/selection.js";
-import type { ContainerView, Field, WorkloadView } from "./workload.js";
+import { formatCores } from "../api/units.js";
+import { CONTAINER_LISTS, formatLoad, millicoresOf, type Load } from "./pod-spec.js";
+import { configMapName } from "./record.js";
+import { variablesFor, type ContainerView, type Field } from "./template.js";
+import { titleOf, type WorkloadView } from "./workload.js";
 
 /** A strategic merge patch, which holds only for the resourceVersion that it names. */
-export type WorkloadPatch = Readonly<Record<string, unknown>>;
+export interface WorkloadPatch {
+  readonly metadata: Readonly<Record<string, unknown>>;
+  readonly spec?: Readonly<Record<string, unknown>>;
+}
+
+/** What a template is to carry. */
+export interface Contents {
+  readonly selection: string;
+  /** Of one pod. */
+  readonly load: Load;
+  /** The CPU request. */
+  readonly millicores: number | undefined;
+}
 
 export interface Attachment {
   /** Absent when the workload is as it should be, or may not be touched. */
   readonly patch?: WorkloadPatch | undefined;
   /** Whether the patch changes the pod template. */
   readonly restarts?: boolean;
-  readonly problem?: Cause | undefined;
+  /** The container that gets the models. Absent when none can. */
+  readonly container?: string;
+  readonly cause?: Cause | undefined;
 }
 
 /** twinpick's fields in one container. Whatever else of twinpick's is there gets removed. */
@@ -28,19 +44,7 @@ interface Wanted {
 const NOTHING: Wanted = { variables: new Map(), mount: false };
 const DELETE = { $patch: "delete" };
 
-const isOurs = (field: Field | undefined): boolean => field !== undefined && field.setBy === undefined;
-
-function millicoresOf(quantity: string | undefined): number | undefined {
-  const cpu = parseAmount(cores, quantity);
-  return cpu === undefined ? undefined : toMillicores(cpu);
-}
-
-function wantedVariables({ update }: WorkloadSpec, selection: string): Map<string, string> {
-  if (update === "Reload") return new Map();
-  const models = selectedModels(selection).map(({ name, model }) => [names.modelVariable(name), model] as const);
-  const variables = [...models, [names.SELECTION_VARIABLE, selection] as const];
-  return new Map(variables.map(([name, value]) => [name, escapeVariable(value)]));
-}
+export const isOurs = (field: Field | undefined): boolean => field !== undefined && field.setBy === undefined;
 
 function requestChange({ cpuRequest }: ContainerView, { millicores }: Wanted): string | null | undefined {
   if (millicores === undefined) return isOurs(cpuRequest) ? null : undefined;
@@ -70,21 +74,28 @@ function containerChanges(container: ContainerView, wanted: Wanted): object[] {
   return Object.keys(changes).length > 0 ? [{ name, ...changes }] : [];
 }
 
+/** The load's annotation rides on a change of the template, and is never worth a restart of its own. */
 function assemble(
   view: WorkloadView,
   twin: string | undefined,
-  containers: object[],
+  wantedIn: (container: ContainerView) => Wanted,
   volume: object | false,
+  load?: () => string,
 ): Attachment {
-  const restarts = containers.length > 0 || volume !== false;
+  const lists = CONTAINER_LISTS.flatMap((list) => {
+    const containers = view.template.containers.filter((container) => container.list === list);
+    const changes = containers.flatMap((container) => containerChanges(container, wantedIn(container)));
+    return changes.length > 0 ? [[list, changes] as const] : [];
+  });
+  const restarts = lists.length > 0 || volume !== false;
   if (!restarts && view.twin === twin) return {};
-  const pod = {
-    ...(containers.length > 0 && { containers }),
-    ...(volume && { volumes: [{ name: names.VOLUME_NAME, ...volume }] }),
+  const template = {
+    metadata: { annotations: { [names.LOAD_ANNOTATION]: load?.() ?? null } },
+    spec: { ...Object.fromEntries(lists), ...(volume && { volumes: [{ name: names.VOLUME_NAME, ...volume }] }) },
   };
   const patch = {
     metadata: { resourceVersion: view.resourceVersion, annotations: { [names.TWIN_ANNOTATION]: twin ?? null } },
-    ...(restarts && { spec: { template: { spec: pod } } }),
+    ...(restarts && { spec: { template } }),
   };
   return { patch, restarts };
 }
@@ -92,41 +103,63 @@ function assemble(
 function conflict(view: WorkloadView, what: string, { setBy = "" }: Field, alternative = ""): Cause {
   return {
     reason: "FieldConflict",
-    message: `In ${view.kind} ${view.name}, ${what} was set by "${setBy}". Remove it from that manifest${alternative}.`,
+    message: `In ${titleOf(view)}, ${what} was set by "${setBy}". Remove it from that manifest${alternative}.`,
   };
 }
 
 function findConflict(
   view: WorkloadView,
-  container: ContainerView,
+  { mount, variables }: ContainerView,
   wanted: Wanted,
   configMap: string,
 ): Cause | undefined {
   const fields: [string, Field | undefined, string][] = [
-    [`the volume ${names.VOLUME_NAME}`, view.volume, configMap],
-    [`the mount at ${names.MOUNT_PATH}`, container.mount, names.VOLUME_NAME],
+    [`the volume ${names.VOLUME_NAME}`, view.template.volume, configMap],
+    [`the mount at ${mount?.path ?? ""}`, mount, names.VOLUME_NAME],
     ...[...wanted.variables].map(([name, value]): [string, Field | undefined, string] => [
       `the variable ${name}`,
-      container.variables.get(name),
+      variables.get(name),
       value,
     ]),
   ];
   const [what, field] = fields.find(([, field, value]) => field?.setBy !== undefined && field.value !== value) ?? [];
-  return field && conflict(view, what ?? "", field);
+  if (field) return conflict(view, what ?? "", field);
+  const isFrozen = mount?.isSubPath && wanted.variables.size === 0;
+  return isFrozen ? conflict(view, `a subPath at ${mount.path}, which the kubelet never refreshes,`, mount) : undefined;
 }
 
-function findRequestProblem(view: WorkloadView, container: ContainerView, millicores: number): Cause | undefined {
-  const { name, cpuRequest, cpuLimit } = container;
-  if (cpuRequest?.setBy !== undefined && millicoresOf(cpuRequest.value) !== millicores) {
-    return conflict(view, `the CPU request of container ${name}`, cpuRequest, ", or turn setCPURequest off");
-  }
-  if (millicores <= (millicoresOf(cpuLimit) ?? Infinity)) return undefined;
+export function requestAboveLimit(millicores: number, container: string, limit: number): Cause {
+  const [needs, has] = [millicores, limit].map((amount) => formatCores(amount / 1000));
   return {
     reason: "RequestAboveLimit",
-    message:
-      `The selection needs ${formatCores(millicores / 1000)} CPU, and container ${name} of ${view.kind} ${view.name} ` +
-      `is limited to ${cpuLimit ?? ""}. Raise or remove the limit.`,
+    message: `The selection needs ${needs ?? ""} CPU, and container ${container} is limited to ${has ?? ""}. Raise or remove the limit.`,
   };
+}
+
+function checkRequest(view: WorkloadView, container: ContainerView, millicores: number): Cause | undefined {
+  const { name, cpuRequest } = container;
+  if (cpuRequest?.setBy !== undefined && !cpuRequest.isCopied && millicoresOf(cpuRequest.value) !== millicores) {
+    return conflict(view, `the CPU request of container ${name}`, cpuRequest, ", or turn setCPURequest off");
+  }
+  const limit = millicoresOf(container.cpuLimit) ?? Infinity;
+  return millicores > limit ? requestAboveLimit(millicores, `${name} of ${titleOf(view)}`, limit) : undefined;
+}
+
+/** The one that carries the selection comes first, so that a container added beside it takes nothing over. */
+export function findContainer({ template, twin }: WorkloadView, name: string | undefined): ContainerView | undefined {
+  const { containers, defaultContainer } = template;
+  if (name !== undefined) return containers.find((container) => container.name === name);
+  const mounting = containers.filter(({ mount }) => mount?.value === names.VOLUME_NAME);
+  const candidates = (twin !== undefined && mounting.length > 0 ? mounting : containers).filter(
+    ({ list }) => list === "containers",
+  );
+  return (
+    containers.find(({ variables }) => isOurs(variables.get(names.SELECTION_VARIABLE))) ??
+    mounting.find(({ mount }) => isOurs(mount)) ??
+    candidates.find((container) => container.name === defaultContainer) ??
+    candidates[0] ??
+    containers[0]
+  );
 }
 
 /** What makes a workload carry this twin's selection, and what stands in the way. */
@@ -134,53 +167,52 @@ export function attach(
   twin: string,
   spec: WorkloadSpec,
   view: WorkloadView | undefined,
-  allocation: Allocation,
+  { selection, load, millicores }: Contents,
 ): Attachment {
-  const title = `${spec.kind} ${spec.name}`;
+  const title = titleOf(spec);
   if (!view) {
     const message = `${title} does not exist in this namespace. Apply it, or correct spec.workload.`;
-    return { problem: { reason: "WorkloadNotFound", message } };
+    return { cause: { reason: "WorkloadNotFound", message } };
   }
   if (!view.managed) {
     const message = `${title} is not twinpick's to change. Give it the label ${names.MANAGED_LABEL}: "true".`;
-    return { problem: { reason: "WorkloadNotManaged", message } };
+    return { cause: { reason: "WorkloadNotManaged", message } };
   }
-  const container = view.containers.find(({ name }) => name === (spec.container ?? name));
+  const container = findContainer(view, spec.container);
   if (!container) {
-    const others = view.containers.map(({ name }) => name).join(", ");
+    const others = view.template.containers.map(({ name }) => name).join(", ");
     const message = `${title} has no container ${spec.container ?? ""}. Set spec.workload.container to one of: ${others}.`;
-    return { problem: { reason: "ContainerNotFound", message } };
+    return { cause: { reason: "ContainerNotFound", message } };
   }
 
   const configMap = configMapName(twin);
-  const millicores = spec.setCPURequest ? toMillicores(allocation.cpu) : undefined;
+  const pins = spec.update === "Restart";
+  // Optional, so that the pods can still start once the twin and its ConfigMap are gone.
+  const volume = view.template.configMap !== configMap && { configMap: { name: configMap, optional: true } };
   // A request that cannot be set does not keep the models from the pods.
-  const problem = millicores === undefined ? undefined : findRequestProblem(view, container, millicores);
+  const cause = pins && millicores !== undefined ? checkRequest(view, container, millicores) : undefined;
+  // A pod with no request at all cannot be resized, so under Reload it gets a first one with the volume.
+  const isFirstRequest = volume !== false && !container.cpuRequest && container.cpuLimit === undefined;
+  const keepsRequest = pins ? cause !== undefined : millicores !== undefined && !isFirstRequest;
   const wanted: Wanted = {
-    variables: wantedVariables(spec, allocation.selection),
+    variables: pins ? variablesFor(selection) : new Map(),
     mount: true,
-    millicores: problem ? "keep" : millicores,
+    millicores: keepsRequest ? "keep" : millicores,
   };
   const blocking = findConflict(view, container, wanted, configMap);
-  if (blocking) return { problem: blocking };
+  if (blocking) return { cause: blocking };
 
-  const containers = view.containers.flatMap((each) => containerChanges(each, each === container ? wanted : NOTHING));
-  // Optional, so that the pods can still start once the twin and its ConfigMap are gone.
-  const volume = view.volume?.value !== configMap && { configMap: { name: configMap, optional: true } };
-  return { ...assemble(view, twin, containers, volume), problem };
+  const annotation = pins ? (): string => formatLoad(twin, selection, load) : undefined;
+  const attachment = assemble(view, twin, (each) => (each === container ? wanted : NOTHING), volume, annotation);
+  return { ...attachment, container: container.name, cause };
 }
 
-/** Takes twinpick's fields off a workload that no twin names any more. */
+/** Takes twinpick's fields off a workload that no twin names any more. A volume that others mount has to stay. */
 export function release(view: WorkloadView): WorkloadPatch | undefined {
-  const containers = view.containers.flatMap((container) => containerChanges(container, NOTHING));
-  const stillMounted = view.containers.some(({ mount }) => mount?.value === names.VOLUME_NAME && !isOurs(mount));
-  return assemble(view, undefined, containers, isOurs(view.volume) && !stillMounted && DELETE).patch;
-}
-
-/** Whether the pod template pins, in a variable, a selection other than this one. */
-export function pinsOtherSelection(view: WorkloadView, selection: string): boolean {
-  return view.containers.some(({ variables }) => {
-    const pinned = variables.get(names.SELECTION_VARIABLE);
-    return pinned !== undefined && pinned.value !== escapeVariable(selection);
-  });
+  const { containers, volume } = view.template;
+  const isStillMounted = containers.some(
+    ({ mount, mountsVolumeElsewhere }) =>
+      mountsVolumeElsewhere || (mount?.value === names.VOLUME_NAME && !isOurs(mount)),
+  );
+  return assemble(view, undefined, () => NOTHING, isOurs(volume) && !isStillMounted && DELETE).patch;
 }

@@ -1,48 +1,37 @@
 /** The little that delivery needs to know of a Deployment or StatefulSet. */
 import type { WorkloadSpec } from "../api/digital-twin.js";
 import * as names from "../api/names.js";
-
-/** A field that twinpick sets, as it stands. */
-export interface Field {
-  readonly value: string | undefined;
-  /** The other field manager that set it, if any. */
-  readonly setBy: string | undefined;
-}
-
-export interface ContainerView {
-  readonly name: string;
-  /** Only twinpick's variables. */
-  readonly variables: ReadonlyMap<string, Field>;
-  /** The volume mounted at twinpick's path. */
-  readonly mount: Field | undefined;
-  readonly cpuRequest: Field | undefined;
-  readonly cpuLimit: string | undefined;
-}
+import { workloadKeyOf } from "../plan/references.js";
+import { Ownership, type ManagedFields } from "./ownership.js";
+import type { RawTemplate } from "./pod-spec.js";
+import { quoted } from "./pod.js";
+import { viewStrategy, type RawStrategy, type StrategyView } from "./strategy.js";
+import { viewTemplate, type TemplateView } from "./template.js";
 
 export interface WorkloadView extends names.Named {
+  readonly key: string;
   readonly kind: WorkloadSpec["kind"];
   readonly uid: string;
   readonly resourceVersion: string;
+  readonly generation: number;
   readonly managed: boolean;
   /** The twin whose selection it carries. */
   readonly twin: string | undefined;
-  readonly rollout: "Done" | "Rolling" | "Stuck";
-  /** Whether a restart would take away any pod that works. */
-  readonly serving: boolean;
-  /** The ConfigMap behind twinpick's volume. */
-  readonly volume: Field | undefined;
-  readonly containers: readonly ContainerView[];
-}
-
-interface RawContainer {
-  readonly name: string;
-  readonly env?: readonly { name: string; value?: string }[];
-  readonly volumeMounts?: readonly { name: string; mountPath: string }[];
-  readonly resources?: { requests?: { cpu?: string }; limits?: { cpu?: string } };
-}
-
-interface FieldSet {
-  readonly [key: string]: FieldSet | undefined;
+  readonly template: TemplateView;
+  readonly strategy: StrategyView;
+  readonly replicas: number;
+  readonly paused: boolean;
+  /** The rest is its controller's word, which leaves out pods that are terminating. */
+  readonly observed: boolean;
+  /** Pods of the current template, and of earlier ones. */
+  readonly updated: number;
+  readonly outdated: number;
+  readonly working: number;
+  readonly pastDeadline: boolean;
+  /** Why a Deployment's pod was not made. */
+  readonly refusal: string | undefined;
+  /** The StatefulSet's current template. */
+  readonly revision: string | undefined;
 }
 
 export interface RawWorkload {
@@ -54,17 +43,12 @@ export interface RawWorkload {
     readonly generation?: number;
     readonly labels?: Readonly<Record<string, string>>;
     readonly annotations?: Readonly<Record<string, string>>;
-    readonly managedFields?: readonly { manager?: string; fieldsV1?: FieldSet }[];
+    readonly managedFields?: readonly ManagedFields[];
   };
-  readonly spec: {
+  readonly spec: RawStrategy & {
     readonly replicas?: number;
     readonly paused?: boolean;
-    readonly template: {
-      readonly spec: {
-        readonly containers: readonly RawContainer[];
-        readonly volumes?: readonly { name: string; configMap?: { name: string } }[];
-      };
-    };
+    readonly template: RawTemplate;
   };
   readonly status?: {
     readonly observedGeneration?: number;
@@ -72,77 +56,50 @@ export interface RawWorkload {
     readonly updatedReplicas?: number;
     readonly readyReplicas?: number;
     readonly availableReplicas?: number;
-    readonly conditions?: readonly { type: string; reason?: string }[];
+    readonly updateRevision?: string;
+    readonly conditions?: readonly { type: string; reason?: string; message?: string }[];
   };
 }
 
-function workingPods(kind: WorkloadView["kind"], { status }: RawWorkload): number {
-  return (kind === "Deployment" ? status?.availableReplicas : status?.readyReplicas) ?? 0;
+/** Whether, by its controller's count, every pod is of the current template and works. */
+export function isRolledOut({ observed, updated, outdated, working, replicas }: WorkloadView): boolean {
+  return observed && updated >= replicas && outdated <= 0 && working >= replicas;
 }
 
-/** Done means that every pod is of the current template and works, and that no other is left. */
-function rolloutOf(kind: WorkloadView["kind"], raw: RawWorkload): WorkloadView["rollout"] {
-  const { observedGeneration = 0, replicas = 0, updatedReplicas = 0, conditions = [] } = raw.status ?? {};
-  if (observedGeneration < (raw.metadata.generation ?? 1)) return "Rolling";
-  const wanted = raw.spec.replicas ?? 1;
-  if (updatedReplicas >= wanted && replicas <= updatedReplicas && workingPods(kind, raw) >= wanted) return "Done";
-  const timedOut = conditions.some(({ reason }) => reason === "ProgressDeadlineExceeded");
-  return timedOut || raw.spec.paused ? "Stuck" : "Rolling";
+export function titleOf({ kind, name }: Pick<WorkloadSpec, "kind" | "name">): string {
+  return `${kind} ${name}`;
 }
 
-/** The managers that own a field of the pod's spec. A strategic merge patch would overwrite any of them unasked. */
-function ownersOf(raw: RawWorkload, path: readonly string[]): string[] {
-  const steps = ["f:spec", "f:template", "f:spec", ...path];
-  return (raw.metadata.managedFields ?? [])
-    .filter(({ fieldsV1 }) => steps.reduce((set, step) => set?.[step], fieldsV1) !== undefined)
-    .map(({ manager = "unknown" }) => manager);
-}
-
-function field(raw: RawWorkload, value: string | undefined, path: readonly string[]): Field {
-  return { value, setBy: ownersOf(raw, path).find((manager) => manager !== names.FIELD_MANAGER) };
-}
-
-const item = (key: string, value: string): string => `k:${JSON.stringify({ [key]: value })}`;
-
-function viewContainer(raw: RawWorkload, { name, env = [], volumeMounts, resources }: RawContainer): ContainerView {
-  const container = ["f:containers", item("name", name)];
-  const variables = env
-    .filter(({ name }) => name === names.SELECTION_VARIABLE || name.startsWith(names.MODEL_VARIABLE_PREFIX))
-    .map(({ name, value }): [string, Field] => [name, field(raw, value, [...container, "f:env", item("name", name)])]);
-  const mount = volumeMounts?.find(({ mountPath }) => mountPath === names.MOUNT_PATH);
-  const requestPath = [...container, "f:resources", "f:requests", "f:cpu"];
-  const request = resources?.requests?.cpu;
-  // Unlike twinpick's own variables, a request that nobody is known to own was most likely set by a person.
-  const isUnowned = ownersOf(raw, requestPath).length === 0;
+export function viewWorkload(kind: WorkloadView["kind"], { metadata, spec, status = {} }: RawWorkload): WorkloadView {
+  const { namespace = "", name, uid, resourceVersion, generation = 1, labels, annotations } = metadata;
+  const { observedGeneration = 0, replicas = 0, updatedReplicas = 0, conditions = [] } = status;
+  const ownership = new Ownership(metadata);
+  const observed = observedGeneration >= generation;
+  const refusal = conditions.find(({ type }) => type === "ReplicaFailure");
   return {
-    name,
-    variables: new Map(variables),
-    mount: mount && field(raw, mount.name, [...container, "f:volumeMounts", item("mountPath", names.MOUNT_PATH)]),
-    cpuRequest:
-      request === undefined
-        ? undefined
-        : isUnowned
-          ? { value: request, setBy: "unknown" }
-          : field(raw, request, requestPath),
-    cpuLimit: resources?.limits?.cpu,
-  };
-}
-
-export function viewWorkload(kind: WorkloadView["kind"], raw: RawWorkload): WorkloadView {
-  const { namespace = "", name, uid, resourceVersion, labels, annotations } = raw.metadata;
-  const pod = raw.spec.template.spec;
-  const volume = pod.volumes?.find((candidate) => candidate.name === names.VOLUME_NAME);
-  return {
+    key: workloadKeyOf(namespace, { kind, name }),
     kind,
     namespace,
     name,
     uid,
     resourceVersion,
+    generation,
     managed: labels?.[names.MANAGED_LABEL] === "true",
     twin: annotations?.[names.TWIN_ANNOTATION],
-    rollout: rolloutOf(kind, raw),
-    serving: workingPods(kind, raw) > 0,
-    volume: volume && field(raw, volume.configMap?.name, ["f:volumes", item("name", names.VOLUME_NAME)]),
-    containers: pod.containers.map((container) => viewContainer(raw, container)),
+    template: viewTemplate(ownership, spec.template),
+    strategy: viewStrategy(
+      ownership,
+      spec,
+      labels?.[names.STOP_FIRST_LABEL] ? (metadata.managedFields ?? []) : undefined,
+    ),
+    replicas: spec.replicas ?? 1,
+    paused: spec.paused === true,
+    observed,
+    updated: observed ? updatedReplicas : 0,
+    outdated: replicas - updatedReplicas,
+    working: (kind === "Deployment" ? status.availableReplicas : status.readyReplicas) ?? 0,
+    pastDeadline: observed && conditions.some(({ reason }) => reason === "ProgressDeadlineExceeded"),
+    refusal: observed && refusal ? quoted(refusal.message) : undefined,
+    revision: observed ? status.updateRevision : undefined,
   };
 }

@@ -24,6 +24,9 @@ export interface WatchOptions<Raw, Item> {
   readonly resource: Resource;
   readonly namespace?: string | undefined;
   readonly selector?: LabelSelector;
+  readonly fieldSelector?: string;
+  /** For a resource that can be done without: the one warning to log, if any, when it may not be read. */
+  readonly ifForbidden?: string | null;
   /** Keeps only what is needed of an object. Undefined treats it as absent. */
   readonly reduce: (raw: Raw, previous: Item | undefined) => Item | undefined;
   readonly onChange: (key: string, previous: Item | undefined, current: Item | undefined) => void;
@@ -39,6 +42,8 @@ export class WatchCache<Raw extends KubeObject, Item extends { readonly resource
   problem: Error | undefined = new Error("not listed yet");
   /** Whether one list has completed. */
   listed = false;
+  /** Whether the last answer was that it may not be read. An outage that follows does not change that. */
+  isForbidden = false;
   private readonly items = new Map<string, Item>();
   /** Everything up to this version has been seen. Undefined when a list is due. */
   private version: string | undefined;
@@ -81,7 +86,7 @@ export class WatchCache<Raw extends KubeObject, Item extends { readonly resource
 
   /** Runs until the context's signal aborts. */
   async run(): Promise<void> {
-    const { log, signal, onRestart } = this.context;
+    const { signal, onRestart } = this.context;
     const stopped = (): boolean => signal.aborted;
     const { kind } = this.resource;
     let failures = 0;
@@ -102,29 +107,41 @@ export class WatchCache<Raw extends KubeObject, Item extends { readonly resource
         if (wasAway || hasCode(error, 410, 504)) this.version = undefined;
         if (performance.now() - started >= STEADY_WATCH_MS) failures = 0;
         if (error instanceof ApiError) retryAfterMs = error.retryAfterMs;
-        log.warn({ kind, error: messageOf(error) }, "watch interrupted");
-        this.setProblem(error instanceof Error ? error : new Error(messageOf(error)));
+        this.noteFailure(error);
       }
-      onRestart(kind);
+      if (!this.isForbidden) onRestart(kind);
       await pause(Math.max(retryAfterMs, backoffMs(++failures, 200, 15_000)), signal);
     }
   }
 
+  private noteFailure(error: unknown): void {
+    const { ifForbidden } = this.options;
+    const fields = { kind: this.resource.kind, error: messageOf(error) };
+    if (ifForbidden === undefined || !hasCode(error, 403)) this.context.log.warn(fields, "watch interrupted");
+    else {
+      if (ifForbidden && !this.isForbidden) this.context.log.warn(fields, ifForbidden);
+      this.isForbidden = true;
+      this.version = undefined;
+    }
+    this.setProblem(error instanceof Error ? error : new Error(messageOf(error)));
+  }
+
   private async list(): Promise<void> {
     const { client, signal } = this.context;
-    const { namespace, selector } = this.options;
+    const { namespace, selector, fieldSelector } = this.options;
     // Gathered aside, so that a list which fails halfway changes nothing.
-    const listed = new Map<string, Item | undefined>();
+    const listed = new Map<string, Item>();
     this.writtenDuringList = new Set();
     const request = {
       path: collectionPath(this.resource, namespace),
-      query: { labelSelector: selector?.text },
+      query: { labelSelector: selector?.text, fieldSelector },
       signal,
     };
     const version = await client.list(request, PAGE_SIZE, (raw: Raw) => {
       const key = objectKey(raw.metadata);
       const known = this.items.get(key);
-      listed.set(key, known?.resourceVersion === raw.metadata.resourceVersion ? known : this.reduce(raw, known));
+      const item = known?.resourceVersion === raw.metadata.resourceVersion ? known : this.reduce(raw, known);
+      if (item) listed.set(key, item);
     });
     for (const key of new Set([...this.items.keys(), ...listed.keys()])) {
       const written = this.writtenDuringList.has(key) ? this.items.get(key) : undefined;
@@ -136,7 +153,7 @@ export class WatchCache<Raw extends KubeObject, Item extends { readonly resource
 
   private async watch(onOpen: () => void): Promise<void> {
     const { client, signal, watchSeconds } = this.context;
-    const { namespace, selector } = this.options;
+    const { namespace, selector, fieldSelector } = this.options;
     const response = await client.open({
       path: collectionPath(this.resource, namespace),
       query: {
@@ -145,11 +162,13 @@ export class WatchCache<Raw extends KubeObject, Item extends { readonly resource
         resourceVersion: this.version,
         timeoutSeconds: String(watchSeconds),
         labelSelector: selector?.text,
+        fieldSelector,
       },
       timeoutMs: watchSeconds * 1100 + 1000,
       signal,
     });
     onOpen();
+    this.isForbidden = false;
     this.setProblem(undefined);
     let partial = "";
     for await (const chunk of response.setEncoding("utf8") as AsyncIterable<string>) {

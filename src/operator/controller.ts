@@ -4,17 +4,19 @@ import type { KubeClient } from "../kube/client.js";
 import { messageOf } from "../kube/errors.js";
 import type { LabelSelector } from "../kube/label-selector.js";
 import { WorkQueue } from "../kube/work-queue.js";
-import { ClusterCache, type Change } from "./cache/cluster-cache.js";
+import { ClusterCache } from "./cache/cluster-cache.js";
 import type { Context } from "./context.js";
 import type { Metrics } from "./report/metrics.js";
 import type { OperatorOptions } from "./options.js";
 import { ServerReconciler } from "./server-reconciler.js";
 import { SolverPool } from "./solve/solver-pool.js";
-import { cleanUp } from "./deliver/clean-up.js";
+import { cleanUp, giveStrategyBack } from "./deliver/clean-up.js";
 import { Writer } from "./writer.js";
 
 /** How long writes that are under way get to finish once the term has ended. */
 const DRAIN_MS = 3000;
+/** Node fires a longer one at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export interface ControllerSetup {
   readonly client: KubeClient;
@@ -31,10 +33,9 @@ export class Controller {
   private readonly term = new AbortController();
   private readonly drain = new AbortController();
   private readonly reconcilers = new Map<string, ServerReconciler>();
-  private readonly servers: WorkQueue;
-  private readonly cleanUps: WorkQueue;
+  private readonly queues: Readonly<Record<"servers" | "cleanUps" | "strategies", WorkQueue>>;
   /** Keys whose turn came while the caches could not be trusted. */
-  private readonly postponed = { servers: new Set<string>(), cleanUps: new Set<string>() };
+  private readonly postponed = new Map<WorkQueue, Set<string>>();
 
   constructor({ client, metrics, log, options, shard, leads }: ControllerSetup) {
     const { signal } = this.term;
@@ -49,7 +50,14 @@ export class Controller {
         onHealthChange: () => this.resume(),
       },
       options.namespace,
-      { serverChanged: (key, change) => this.serverChanged(key, change), twinLeft: (key) => this.cleanUps.add(key) },
+      {
+        serverChanged: (key, change, twinKey) => {
+          this.reconcilers.get(key)?.notify(change, twinKey);
+          this.queues.servers.add(key);
+        },
+        twinLeft: (key) => this.queues.cleanUps.add(key),
+        strategyBorrowed: (key) => this.queues.strategies.add(key),
+      },
     );
     const mayWrite = (): boolean => !signal.aborted && leads();
     const writer = new Writer({ client, view, metrics, log, signal: this.drain.signal, mayWrite });
@@ -64,8 +72,11 @@ export class Controller {
       return !server || shard.matches(server.labels);
     };
     this.context = { client, view, writer, pool, metrics, log, signal, isOurs };
-    this.servers = this.queue("servers", (key) => this.reconcile(key));
-    this.cleanUps = this.queue("cleanUps", (key) => cleanUp(key, this.context));
+    this.queues = {
+      servers: this.queue((key) => this.reconcile(key)),
+      cleanUps: this.queue((key) => cleanUp(key, this.context)),
+      strategies: this.queue((key) => giveStrategyBack(key, this.context)),
+    };
   }
 
   /** Why it is not working now. */
@@ -74,7 +85,7 @@ export class Controller {
   }
 
   get queueDepth(): number {
-    return this.servers.depth + this.postponed.servers.size;
+    return this.queues.servers.depth + (this.postponed.get(this.queues.servers)?.size ?? 0);
   }
 
   /** Runs until `ended` resolves. */
@@ -84,53 +95,53 @@ export class Controller {
     await Promise.race([ended, watching]);
     this.term.abort();
     const cutOff = setTimeout(() => this.drain.abort(), DRAIN_MS);
-    await Promise.all([this.servers.stop(), this.cleanUps.stop(), pool.close(), watching]);
+    await Promise.all([...Object.values(this.queues).map((queue) => queue.stop()), pool.close(), watching]);
+    await Promise.all([...this.reconcilers.values()].map((reconciler) => reconciler.drain()));
     clearTimeout(cutOff);
     for (const key of this.reconcilers.keys()) metrics.removeServer(key);
   }
 
-  private queue(name: "servers" | "cleanUps", handle: (key: string) => Promise<void>): WorkQueue {
-    return new WorkQueue({
+  /** `handle` returns the milliseconds after which to look again even if nothing changes. */
+  private queue(handle: (key: string) => Promise<number>): WorkQueue {
+    const postponed = new Set<string>();
+    const queue: WorkQueue = new WorkQueue({
       idleMs: 50,
       maxDelayMs: 1000,
       concurrency: 16,
       handle: async (key) => {
-        if (this.problem === undefined) await handle(key);
-        else this.postponed[name].add(key);
+        if (this.problem !== undefined) return void postponed.add(key);
+        const lookAgainMs = await handle(key);
+        if (lookAgainMs < Infinity) queue.addAfter(key, Math.min(lookAgainMs, LONGEST_TIMER_MS));
       },
       onError: (key, error) => {
         this.context.metrics.countError("reconcile");
         this.context.log.error({ key, error: messageOf(error) }, "reconcile failed");
       },
     });
+    this.postponed.set(queue, postponed);
+    return queue;
   }
 
   private resume(): void {
     if (this.problem !== undefined) return;
     this.context.log.info("watching");
-    for (const name of ["servers", "cleanUps"] as const) {
-      for (const key of this.postponed[name]) this[name].addAfter(key, 0);
-      this.postponed[name].clear();
+    for (const [queue, keys] of this.postponed) {
+      for (const key of keys) queue.addAfter(key, 0);
+      keys.clear();
     }
   }
 
-  private serverChanged(key: string, change: Change): void {
-    this.reconcilers.get(key)?.notify(change);
-    this.servers.add(key);
-  }
-
-  private async reconcile(key: string): Promise<void> {
+  private async reconcile(key: string): Promise<number> {
     const { view, pool, metrics, isOurs } = this.context;
     if (!isOurs(key) || (!view.servers.get(key) && view.twinsByServer.get(key).size === 0)) {
       this.reconcilers.delete(key);
       pool.forget(key);
       metrics.removeServer(key);
-      return;
+      return Infinity;
     }
-    const reconciler = this.reconcilers.get(key) ?? new ServerReconciler(key, this.context);
+    const reconciler =
+      this.reconcilers.get(key) ?? new ServerReconciler(key, this.context, () => this.queues.servers.add(key));
     this.reconcilers.set(key, reconciler);
-    const stopTimer = metrics.reconcileSeconds.startTimer();
-    const lookAgainMs = await reconciler.reconcile().finally(stopTimer);
-    if (lookAgainMs < Infinity) this.servers.addAfter(key, lookAgainMs);
+    return reconciler.reconcile().finally(metrics.reconcileSeconds.startTimer());
   }
 }

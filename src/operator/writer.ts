@@ -5,6 +5,7 @@ import { hasCode, messageOf, wasRefused } from "../kube/errors.js";
 import { EventRecorder, EVENTS, type EventText, type Subject } from "../kube/events.js";
 import { collectionPath, objectPath, type KubeObject, type Resource } from "../kube/objects.js";
 import type { WatchCache } from "../kube/watch-cache.js";
+import type { PodEdit, RawPod } from "../delivery/pod.js";
 import type { Delivery } from "../delivery/record.js";
 import type { WorkloadPatch } from "../delivery/workload-patch.js";
 import type { WorkloadView } from "../delivery/workload.js";
@@ -12,7 +13,7 @@ import type { ClusterCache } from "./cache/cluster-cache.js";
 import { configMapFor, type ConfigMapEntry, type RawConfigMap } from "./cache/config-maps.js";
 import type { CustomObject, Entry, TwinEntry } from "./cache/entries.js";
 import type { Metrics } from "./report/metrics.js";
-import { CONFIG_MAPS } from "./cache/resources.js";
+import { CONFIG_MAPS, PODS } from "./cache/resources.js";
 
 export interface WriterContext {
   readonly client: KubeClient;
@@ -25,6 +26,12 @@ export interface WriterContext {
 }
 
 type Cache<Raw extends KubeObject> = Pick<WatchCache<Raw, never>, "resource" | "remember" | "refresh">;
+
+const STRATEGIC_MERGE = "application/strategic-merge-patch+json";
+
+function deleteOptions(uid: string, resourceVersion: string): object {
+  return { apiVersion: "v1", kind: "DeleteOptions", preconditions: { uid, resourceVersion } };
+}
 
 /**
  * Every write to the cluster. Each is conditional on the version that the cache holds; when that is out of date,
@@ -47,7 +54,7 @@ export class Writer {
       ? { method: "PUT", path: objectPath(CONFIG_MAPS, name), body }
       : { method: "POST", path: collectionPath(CONFIG_MAPS, name.namespace), body };
     try {
-      return await this.update(configMaps, name, request);
+      return await ledger.during(twin.key, delivery, () => this.update(configMaps, name, request));
     } catch (error) {
       const isUnchanged = configMaps.get(twin.configMapKey)?.resourceVersion === existing?.resourceVersion;
       if (!wasRefused(error) && (isUnchanged || existing?.labelled === false))
@@ -57,8 +64,7 @@ export class Writer {
   }
 
   async deleteConfigMap(configMap: ConfigMapEntry): Promise<void> {
-    const { uid, resourceVersion } = configMap;
-    const body = { apiVersion: "v1", kind: "DeleteOptions", preconditions: { uid, resourceVersion } };
+    const body = deleteOptions(configMap.uid, configMap.resourceVersion);
     try {
       await this.send(CONFIG_MAPS, { method: "DELETE", path: objectPath(CONFIG_MAPS, configMap), body });
     } catch (error) {
@@ -74,8 +80,29 @@ export class Writer {
       method: "PATCH",
       path,
       body,
-      contentType: "application/strategic-merge-patch+json",
+      contentType: STRATEGIC_MERGE,
     });
+  }
+
+  /** Conditional on the pod's UID alone, since the kubelet writes to it all the time. A pod that is gone is no error. */
+  async pod({ verb, pod, patch }: PodEdit): Promise<void> {
+    const { uid, resourceVersion } = pod;
+    const path = objectPath(PODS, pod) + (verb === "resize" ? "/resize" : "");
+    const request: Request = patch
+      ? {
+          method: "PATCH",
+          path,
+          body: { ...patch, metadata: { ...patch.metadata, uid } },
+          contentType: STRATEGIC_MERGE,
+        }
+      : { method: "DELETE", path, body: deleteOptions(uid, resourceVersion) };
+    try {
+      const written = await this.send<RawPod>(PODS, request);
+      if (patch) this.context.view.pods.cache.remember(written);
+    } catch (error) {
+      const isGone = hasCode(error, 404) && messageOf(error).includes(`"${pod.name}"`);
+      if (!isGone && !hasCode(error, 409)) throw error;
+    }
   }
 
   status<Status>(

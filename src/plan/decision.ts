@@ -57,3 +57,20 @@ export function serverUnplannable(server: string, exists: boolean): Cause {
         message: `ExecutionServer ${server} does not exist. Apply it, or correct spec.serverRef.`,
       };
 }
+
+export function isSameDecision(a: Decision, b: Decision): boolean {
+  if (a === b) return true;
+  const [x, y] = [a.assignment, b.assignment];
+  return (
+    a.selection === b.selection &&
+    a.cause?.message === b.cause?.message &&
+    x?.cpu === y?.cpu &&
+    x?.uplink === y?.uplink &&
+    x?.server === y?.server &&
+    x?.features.length === y?.features.length &&
+    (x?.features ?? []).every(({ name, model, limitedBy }, index) => {
+      const other = y?.features[index];
+      return name === other?.name && model === other.model && limitedBy === other.limitedBy;
+    })
+  );
+}

@@ -60,18 +60,32 @@ function observe({ metadata, status }: ServerResource | TwinResource): Observati
   return { generation: metadata.generation ?? 1, previous: status };
 }
 
+/** A twin's replicas, as its workload's manifest states them, else as its status does. */
+function replicaLookup({ workloads = [] }: Fleet): (twin: TwinResource) => number | undefined {
+  const stated = new Map(workloads.map((each) => [workloadKeyOf(each.namespace, each), each.replicas]));
+  return ({ metadata, spec: { workload }, status }) =>
+    workload && (stated.get(workloadKeyOf(metadata.namespace, workload)) ?? status?.replicas);
+}
+
 function membersByServer(fleet: Fleet, servers: ReadonlyMap<string, ResolvedServer | Cause>): Map<string, Member[]> {
   const classSpecs = new Map(fleet.classes.map(({ metadata, spec }) => [keyOf(metadata), spec]));
   const findClass = classResolver((key) => classSpecs.get(key));
 
   const members = new Map<string, Member[]>();
-  for (const { metadata, spec, status } of fleet.twins) {
+  const replicasOf = replicaLookup(fleet);
+  for (const resource of fleet.twins) {
+    const { metadata, spec, status } = resource;
     const { namespace, name, creationTimestamp: created } = metadata;
     const serverKey = serverKeyOf(namespace, spec);
     const server = servers.get(serverKey);
     const twin =
       server && !isCause(server)
-        ? resolveTwin(spec, (className) => findClass({ namespace, name: className }, server.clock), server.clock)
+        ? resolveTwin(
+            spec,
+            (className) => findClass({ namespace, name: className }, server.clock),
+            server.clock,
+            replicasOf(resource),
+          )
         : serverUnplannable(serverKey, server !== undefined);
     const delivered = assignmentIn(status, serverKey);
     const group = members.get(serverKey) ?? [];
@@ -157,13 +171,15 @@ export async function planFleet(fleet: Fleet): Promise<FleetPlan> {
     servers.filter(({ resource }) => resource.spec.mode === "Recommend").map(({ key }) => key),
   );
   const claims = workloadClaims(fleet.twins);
+  const replicasOf = replicaLookup(fleet);
   const twins = fleet.twins.map((resource) => {
     const key = keyOf(resource.metadata);
     const serverKey = serverKeyOf(resource.metadata.namespace, resource.spec);
     const decision = decisions.get(key);
     if (!decision) throw new Error(`no decision for twin ${key}`);
     const progress = recommending.has(serverKey) ? "Recommended" : (claims.get(key) ?? "Delivered");
-    return { key, serverKey, resource, decision, status: twinStatus(decision, progress, observe(resource)) };
+    const status = twinStatus(decision, progress, observe(resource), { replicas: replicasOf(resource) });
+    return { key, serverKey, resource, decision, status };
   });
 
   const byKey = (a: { key: string }, b: { key: string }): number => compareText(a.key, b.key);

@@ -6,7 +6,10 @@ export function serverKeyOf(twinNamespace: string, { serverRef }: Pick<TwinSpec,
   return keyOf({ namespace: serverRef.namespace ?? twinNamespace, name: serverRef.name });
 }
 
-export function workloadKeyOf(namespace: string, { kind, name }: Pick<WorkloadSpec, "kind" | "name">): string {
+export function workloadKeyOf(
+  namespace: string,
+  { kind, name }: { readonly kind: string; readonly name: string },
+): string {
   return `${kind}/${namespace}/${name}`;
 }
 

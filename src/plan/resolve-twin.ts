@@ -51,8 +51,26 @@ function checkNames(features: readonly ResolvedFeature[], setsVariables: boolean
   return invalidSpec("spec.features", `${clashing.join(" and ")} would both set ${variable}; rename one`);
 }
 
+/** How many times a twin's selection runs, given its workload's replicas. */
+export function copiesOf(workload: TwinSpec["workload"], replicas: number | undefined): number {
+  return workload?.replicaLoad === "Each" ? Math.max(1, replicas ?? 1) : 1;
+}
+
+function multiplied(features: readonly ResolvedFeature[], copies: number): readonly ResolvedFeature[] {
+  if (copies === 1) return features;
+  return features.map((feature) => ({
+    ...feature,
+    models: feature.models.map((model) => ({ ...model, cpu: model.cpu * copies })),
+  }));
+}
+
 /** A twin's spec as numbers, or the reason that it must be set aside. */
-export function resolveTwin(rawSpec: unknown, findClass: ClassLookup, clock: number | undefined): ResolvedTwin | Cause {
+export function resolveTwin(
+  rawSpec: unknown,
+  findClass: ClassLookup,
+  clock: number | undefined,
+  replicas?: number,
+): ResolvedTwin | Cause {
   const spec = parseSpec(twinSpecSchema, rawSpec);
   if (isCause(spec)) return spec;
   const twinClass = spec.className === undefined ? undefined : findClass(spec.className);
@@ -69,7 +87,7 @@ export function resolveTwin(rawSpec: unknown, findClass: ClassLookup, clock: num
     checkSelectionSize(features, setsVariables) ?? {
       uplink: units.rate.parse(spec.uplink) ?? NaN,
       priority: spec.priority,
-      features,
+      features: multiplied(features, copiesOf(spec.workload, replicas)),
     }
   );
 }

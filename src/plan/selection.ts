@@ -43,3 +43,7 @@ export function selectedModels(selection: string): FeatureStatus[] {
 export function escapeVariable(value: string): string {
   return value.replaceAll("$", "$$$$");
 }
+
+export function unescapeVariable(value: string): string {
+  return value.replaceAll("$$", "$");
+}

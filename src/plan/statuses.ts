@@ -26,12 +26,17 @@ function describeAssignment({ server, cpu, uplink, features }: Assignment): Part
   return { ...load, minAccuracy: Math.min(...features.map(({ accuracy }) => accuracy)), features: [...features] };
 }
 
-/** `holdsLoadOn` is the server on which a rejected twin has yet to stop. */
+interface PodFacts {
+  readonly replicas?: number | undefined;
+  /** The server on which a rejected twin has yet to stop. */
+  readonly holdsLoadOn?: string | undefined;
+}
+
 export function twinStatus(
   { cause, assignment }: Decision,
   progress: Progress,
   { generation, previous, now }: Observation,
-  holdsLoadOn?: string,
+  { replicas = 1, holdsLoadOn }: PodFacts = {},
 ): TwinStatus {
   const blockedBy = cause ?? progress;
   const readiness =
@@ -44,13 +49,23 @@ export function twinStatus(
     observedGeneration: generation,
     admitted: !cause,
     ...(assignment ? describeAssignment(assignment) : holdsLoadOn !== undefined && { server: holdsLoadOn }),
+    ...(replicas > 1 && { replicas }),
     conditions: stampConditions(findings, generation, previous, now),
   };
 }
 
-export function serverStatus(plan: ServerPlan | Cause, { generation, previous, now }: Observation): ServerStatus {
+/** `overload` is the CPU that the pods hold, when that is more than the capacity. */
+export function serverStatus(
+  plan: ServerPlan | Cause,
+  { generation, previous, now }: Observation,
+  overload?: number,
+): ServerStatus {
   const planned = finding("Ready", true, { reason: "Planned", message: "The server is planned." });
   const findings = isCause(plan) ? notReady(plan) : [planned, ...plan.findings];
+  if (overload !== undefined) {
+    const message = `The pods hold ${formatCores(overload)} CPU, which is more than the capacity. The twins that are not Ready say why.`;
+    findings.push(finding("Overloaded", true, { reason: "Overloaded", message }));
+  }
   return {
     observedGeneration: generation,
     ...(!isCause(plan) && plan.summary),

@@ -21,7 +21,7 @@ test.each([
   ["period", withPeriod("5 seconds"), "such as 500ms"],
   ["uplink", twin("a", { uplink: "100M" }), "such as 100Mbps"],
   ["uplink", twin("a", { uplink: 100 }), "such as 100Mbps"],
-  ["workload", twin("a", { workload: { name: "a", update: "Reload", setCPURequest: true } }), "set update to Restart"],
+  ["workload", twin("a", { workload: { name: "a", update: "Reload", reloadDelay: 5 } }), "write a duration with its unit"],
   ["spec", twin("a", { features: undefined }), "set className"],
   ["clock", server("hall", 1, { capacity: { cpu: 1, clock: 2400 } }), "such as 2.4GHz"],
   ["maxRestarts", server("hall", 1, { maxRestarts: 0 }), "at least 1"],

@@ -1,114 +1,151 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import type { Delivery } from "../../src/delivery/record.js";
 import { planDelivery } from "../../src/delivery/server-delivery.js";
-import { viewWorkload } from "../../src/delivery/workload.js";
+import { Timers } from "../../src/delivery/timers.js";
+import { SERVER, SimulatedTwin, STYLES, type Style } from "./support/simulation.js";
 
-const SERVER = "ns/hall";
-const allocation = (cpu: number) => ({
-  selection: JSON.stringify({ admitted: true, features: { f: { model: String(cpu), accuracy: 1 } } }),
-  server: SERVER,
-  cpu,
-  uplink: "0bps",
-});
+const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
+const always = () => true;
 
-/** A twin and its pods, which run every template since the last finished rollout. */
-class Simulated {
-  delivered: Delivery;
-  templates: number[];
+class Server {
+  readonly twins: SimulatedTwin[];
+  private readonly timers = new Timers();
+  private now = 0;
+
   constructor(
-    readonly name: string,
-    cpu: number,
+    styles: Style[],
+    public ceiling: number,
+    readonly restartLimit = 1,
   ) {
-    this.delivered = allocation(cpu);
-    this.templates = [cpu];
+    this.twins = styles.map((style, index) => new SimulatedTwin(`t${index}`, style));
   }
 
   get load() {
-    return Math.max(...this.templates);
+    return sum(this.twins.map(({ load }) => load));
   }
 
-  state(target: number) {
-    const { name, templates, delivered } = this;
-    const env = [
-      { name: "TWINPICK_MODEL_F", value: String(templates.at(-1)) },
-      { name: "TWINPICK_SELECTION", value: allocation(templates.at(-1)!).selection },
-    ];
-    const container = { name: "c", env, volumeMounts: [{ name: "twinpick-models", mountPath: "/etc/twinpick" }] };
-    const metadata = {
-      name,
-      uid: name,
-      resourceVersion: "1",
-      labels: { "twinpick.dev/managed": "true" },
-      annotations: { "twinpick.dev/twin": name },
-    };
-    const view = viewWorkload("Deployment", {
-      metadata,
-      spec: {
-        template: {
-          spec: {
-            containers: [container],
-            volumes: [{ name: "twinpick-models", configMap: { name: `${name}-models` } }],
-          },
-        },
-      },
-      status: { observedGeneration: 1, replicas: templates.length, updatedReplicas: 1, availableReplicas: 1 },
+  outcomes(targets: number[]) {
+    this.timers.begin((this.now += 1000));
+    const twins = this.twins.map((twin, index) => twin.state(targets[index]!, this.timers));
+    const { ceiling, restartLimit } = this;
+    const outcomes = planDelivery({ server: SERVER, ceiling, restartLimit, twins, others: [], atRest: 0 });
+    return this.twins.map(({ name }) => outcomes.get(name)!);
+  }
+
+  /** One pass, of whose writes any may be lost, and then a moment in the cluster. */
+  round(targets: number[], happens = always, check = () => {}) {
+    const outcomes = this.outcomes(targets);
+    outcomes.forEach((outcome, index) => {
+      if ("step" in outcome && happens()) this.twins[index]!.apply(outcome.step);
+      check();
     });
-    const spec = { kind: "Deployment", name, update: "Restart", setCPURequest: false } as const;
-    return {
-      key: name,
-      namespace: "ns",
-      name,
-      target: allocation(target),
-      delivered,
-      stored: true,
-      workload: { spec, view },
-    };
+    for (const twin of this.twins) {
+      twin.tick(happens);
+      check();
+    }
+    return outcomes;
+  }
+
+  settle(targets: number[], check?: () => void) {
+    const isAtRest = () => this.round(targets, always, check).every((each: any) => each.progress === "Delivered");
+    for (let round = 0; round < 150 && !(isAtRest() && isAtRest() && isAtRest()); round++);
+    expect(this.outcomes(targets)).toEqual(targets.map(() => ({ progress: "Delivered" })));
+    expect(this.twins.map(({ load }) => load)).toEqual(targets);
+    expect(this.twins.map(({ delivered }) => delivered!.held ?? delivered!.rolling)).toEqual(
+      targets.map(() => undefined),
+    );
+    return this;
   }
 }
 
-const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
-const loads = fc.array(fc.integer({ min: 0, max: 9 }), { minLength: 6, maxLength: 6 });
+const TWINS = 5;
+const list = <T>(item: fc.Arbitrary<T>) => fc.array(item, { minLength: TWINS, maxLength: TWINS });
+const plans = fc.array(list(fc.integer({ min: 0, max: 9 })), { minLength: 2, maxLength: 4 });
+const coins = fc.infiniteStream(fc.noBias(fc.boolean()));
+const safeStyles = list(fc.constantFrom(...STYLES.filter((style) => style !== "ChosenOverlap")));
+const RUNS = { seed: 1, numRuns: 60 };
 
-test("whichever writes land and whichever rollouts end, the pods fit, restarts keep their limit, and the plan arrives", () => {
+test("whichever writes land and however slowly pods end, they fit, restarts keep their limit, and the plan arrives", () => {
   const property = fc.property(
-    fc.array(loads, { minLength: 2, maxLength: 4 }),
+    safeStyles,
+    plans,
     fc.integer({ min: 1, max: 4 }),
-    fc.infiniteStream(fc.noBias(fc.boolean())),
-    (plans, maxRestarts, coins) => {
-      const ceiling = Math.max(...plans.map(sum));
-      const twins = plans[0]!.map((cpu, index) => new Simulated(`t${index}`, cpu));
-      const round = (targets: number[], happens: () => boolean) => {
-        const states = twins.map((twin, index) => twin.state(targets[index]!));
-        const outcomes = planDelivery({ server: SERVER, ceiling, maxRestarts, twins: states, others: [] });
-        for (const twin of twins) {
-          const outcome = outcomes.get(twin.name)!;
-          if ("step" in outcome && happens()) {
-            if (outcome.step.write === "ConfigMap") twin.delivered = outcome.step.delivery;
-            else twin.templates.push(twin.delivered.cpu);
-          }
-          expect(sum(twins.map(({ load }) => load))).toBeLessThanOrEqual(ceiling);
-          expect(twins.filter(({ templates }) => templates.length > 1).length).toBeLessThanOrEqual(maxRestarts);
-        }
-        for (const twin of twins) if (happens()) twin.templates = twin.templates.slice(-1);
-        return [...outcomes.values()];
+    coins,
+    (styles, plans, limit, coins) => {
+      const server = new Server(styles, Math.max(...plans.map(sum)), limit).settle(plans[0]!);
+      const strategies = server.twins.map(({ raw }) => raw.spec.strategy);
+      const check = () => {
+        expect(server.load).toBeLessThanOrEqual(server.ceiling);
+        expect(server.twins.filter(({ isRestarting }) => isRestarting).length).toBeLessThanOrEqual(limit);
       };
-      for (const targets of plans.slice(1))
-        for (let step = 0; step < 8; step++) round(targets, () => coins.next().value);
-      for (let step = 0; step < 40; step++) round(plans.at(-1)!, () => true);
-      expect(round(plans.at(-1)!, () => true)).toEqual(twins.map(() => ({ progress: "Delivered" })));
-      expect(twins.map(({ load }) => load)).toEqual(plans.at(-1));
+      for (const targets of plans.slice(1)) {
+        for (let step = 0; step < 12; step++) server.round(targets, () => coins.next().value, check);
+      }
+      server.settle(plans.at(-1)!, check);
+      expect(server.twins.map(({ raw }) => raw.spec.strategy)).toEqual(strategies);
     },
   );
-  fc.assert(property, { seed: 1, numRuns: 100 });
+  fc.assert(property, RUNS);
+});
+
+test("after a cut, no twin takes more than it had until the server fits", () => {
+  const property = fc.property(safeStyles, plans, coins, (styles, plans, coins) => {
+    const server = new Server(styles, sum(plans[0]!), 2).settle(plans[0]!);
+    server.ceiling = sum(plans[1]!);
+    const check = () => {
+      const grown = server.twins.filter(({ load }, index) => load > plans[0]![index]!);
+      if (server.load > server.ceiling) expect(grown).toEqual([]);
+    };
+    for (let step = 0; step < 20; step++) server.round(plans[1]!, () => coins.next().value, check);
+    server.settle(plans[1]!, check);
+  });
+  fc.assert(property, RUNS);
+});
+
+test("the plan arrives whatever the strategies, cuts and rollbacks on the way", () => {
+  const property = fc.property(list(fc.constantFrom(...STYLES)), plans, coins, (styles, plans, coins) => {
+    const server = new Server(styles, sum(plans[0]!), 2).settle(plans[0]!);
+    const toss = () => coins.next().value;
+    for (const targets of plans.slice(1)) {
+      server.ceiling = sum(targets);
+      for (let step = 0; step < 10; step++) {
+        server.round(targets, toss);
+        for (const twin of server.twins) if (toss() && toss() && toss() && toss()) twin.rollBack();
+      }
+    }
+    server.settle(plans.at(-1)!);
+  });
+  fc.assert(property, RUNS);
+});
+
+test("overlaps that the user chose and that do not fit go one at a time, and say so", () => {
+  const server = new Server(["ChosenOverlap", "ChosenOverlap", "ChosenOverlap"], 24, 3).settle([8, 8, 8]);
+  server.ceiling = 3;
+  const reasons = new Set();
+  const check = () => expect(server.twins.filter(({ pods }) => pods.length > 1).length).toBeLessThanOrEqual(1);
+  for (let round = 0; round < 30; round++) {
+    for (const outcome of server.round([1, 1, 1], always, check)) reasons.add((outcome as any).progress?.reason);
+  }
+  expect([...reasons]).toEqual(expect.arrayContaining(["OverlappingRollout", "WaitingForRestart"]));
+  server.settle([1, 1, 1]);
+});
+
+test("a restart keeps its overlap where there is room for it, and stops first where there is none", () => {
+  const strategyAt = (ceiling: number) => {
+    const server = new Server(["Default"], ceiling).settle([8]);
+    for (let round = 0; round < 2; round++) server.round([1]);
+    return server.twins[0]!.raw.spec.strategy;
+  };
+  expect([strategyAt(9), strategyAt(8.5)]).toEqual([undefined, { type: "Recreate" }]);
 });
 
 test("on a server that is over its capacity, a twin does not grow back into the load that it still holds", () => {
-  const shrinking = new Simulated("a", 9);
-  shrinking.templates.push(1);
-  shrinking.delivered = { ...allocation(1), held: { [SERVER]: 9 }, rolling: true };
-  const outcome = (ceiling: number) =>
-    planDelivery({ server: SERVER, ceiling, maxRestarts: 1, twins: [shrinking.state(4)], others: [] }).get("a");
-  expect(outcome(9)).toMatchObject({ step: { delivery: { cpu: 4 } } });
-  expect(outcome(5)).toMatchObject({ progress: { reason: "WaitingForCapacity" } });
+  const outcomeAt = (ceiling: number) => {
+    const server = new Server(["Recreate"], 9).settle([9]);
+    for (let round = 0; round < 2; round++) server.round([1]);
+    server.ceiling = ceiling;
+    return server.outcomes([4])[0];
+  };
+  expect(outcomeAt(9)).toMatchObject({ step: { delivery: { cpu: 4 } } });
+  expect(outcomeAt(5)).toMatchObject({ progress: { reason: "WaitingForCapacity" } });
 });

@@ -11,7 +11,9 @@ const ONE_WATCH_PER_KIND = [
   "configmaps",
   "deployments",
   "digitaltwins",
+  "events",
   "executionservers",
+  "pods",
   "statefulsets",
   "twinclasses",
 ];

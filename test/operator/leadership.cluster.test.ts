@@ -90,7 +90,7 @@ test("shards hold a lease each, write only to their own servers' twins, and hand
   await s.rollOut("mover");
   await s.quiet();
   expect(await s.api.list("Lease")).toHaveLength(2);
-  expect(proxy.writes.map(({ path }) => path.split("/").at(-2))).toEqual(["annex"]);
+  await eventually(() => proxy.writes.map(({ path }) => path.split("/").at(-2))).toEqual(["annex"]);
 
   expect(
     await s.writesDuring(async () => (await s.editTwin("mover", { serverRef: { name: "annex" } }), s.rollOut("mover"))),

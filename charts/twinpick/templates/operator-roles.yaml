@@ -15,8 +15,14 @@
   resources: [deployments, statefulsets]
   verbs: [get, list, watch, patch]
 - apiGroups: [""]
+  resources: [pods]
+  verbs: [list, watch, patch, delete]
+- apiGroups: [""]
+  resources: [pods/resize]
+  verbs: [patch]
+- apiGroups: [""]
   resources: [events]
-  verbs: [create]
+  verbs: [list, watch, create]
 {{- end -}}
 
 {{- /* `create` cannot be limited by name, and a shard's Lease has a hash in its name. */}}

@@ -2,6 +2,7 @@ import { findCondition } from "../../api/conditions.js";
 import { toMillicores } from "../../api/units.js";
 import type { FleetPlan, PlannedTwin } from "../../plan/fleet.js";
 import { workloadKeyOf } from "../../plan/references.js";
+import { copiesOf } from "../../plan/resolve-twin.js";
 import { compareText } from "../../plan/selection.js";
 
 export interface Restart {
@@ -28,11 +29,12 @@ interface Workloads {
 function templateOf({ key, resource, decision, status }: PlannedTwin): [string, Template] | undefined {
   const { workload } = resource.spec;
   if (!workload || findCondition(status, "Ready")?.reason === "WorkloadClaimed") return undefined;
+  const cpu = (decision.assignment?.cpu ?? 0) / copiesOf(workload, status.replicas);
   const template = {
     twin: key,
     settings: `${workload.update} ${workload.container ?? ""}`,
     selection: workload.update === "Restart" ? decision.selection : undefined,
-    millicores: workload.setCPURequest ? toMillicores(decision.assignment?.cpu ?? 0) : undefined,
+    millicores: workload.setCPURequest && workload.update === "Restart" ? toMillicores(cpu) : undefined,
   };
   return [workloadKeyOf(resource.metadata.namespace, workload), template];
 }

@@ -1,27 +1,35 @@
+import { isCause } from "../../api/conditions.js";
 import type { TwinStatus, WorkloadSpec } from "../../api/digital-twin.js";
 import type { ServerStatus } from "../../api/execution-server.js";
 import { keyOf, splitKey } from "../../api/names.js";
-import { hasCode } from "../../kube/errors.js";
-import { WatchCache, type WatchContext } from "../../kube/watch-cache.js";
-import { serversOf } from "../../delivery/record.js";
-import { workloadKeyOf } from "../../plan/references.js";
-import type { NodeLookup } from "../../plan/resolve-server.js";
-import { bySeniority } from "../../plan/seniority.js";
+import * as units from "../../api/units.js";
+import { estimateCPU } from "../../delivery/estimate.js";
+import { configMapKeyOf, Ledger, ownerKeyOf, type Books } from "../../delivery/ledger.js";
+import { Multimap } from "../../delivery/multimap.js";
+import type { PodView } from "../../delivery/pod.js";
+import { serversOf, type Allocation } from "../../delivery/record.js";
 import { viewWorkload, type RawWorkload, type WorkloadView } from "../../delivery/workload.js";
+import { WatchCache, type WatchContext } from "../../kube/watch-cache.js";
+import { workloadKeyOf } from "../../plan/references.js";
+import { classResolver } from "../../plan/resolve-class.js";
+import { copiesOf, resolveTwin } from "../../plan/resolve-twin.js";
+import { bySeniority } from "../../plan/seniority.js";
 import { OWN_CONFIG_MAPS, toConfigMapEntry, type ConfigMapEntry, type RawConfigMap } from "./config-maps.js";
 import * as entries from "./entries.js";
-import type { CustomObject, Entry, NodeEntry, RawNode, ServerEntry, TwinEntry } from "./entries.js";
-import { configMapKeyOf, Ledger, ownerKeyOf } from "../../delivery/ledger.js";
-import { Multimap } from "../../delivery/multimap.js";
-import { CLASSES, CONFIG_MAPS, NODES, SERVERS, TWINS, WORKLOADS } from "./resources.js";
+import type { CustomObject, Entry, ServerEntry, TwinEntry } from "./entries.js";
+import { NodeCache } from "./node-cache.js";
+import { configMapKeyOfPod, PodCache } from "./pod-cache.js";
+import { CLASSES, CONFIG_MAPS, SERVERS, TWINS, WORKLOADS } from "./resources.js";
 
 /** What a change means for work under way on a server, from the most urgent to the least. */
 export type Change = "Capacity" | "Spec" | "Delivery" | "Status";
 
 export interface Listener {
-  readonly serverChanged: (serverKey: string, change: Change) => void;
+  /** `twinKey` is the twin that the change concerns. Without one, it may concern any. */
+  readonly serverChanged: (serverKey: string, change: Change, twinKey?: string) => void;
   /** Something that this twin once had may be left over. */
   readonly twinLeft: (twinKey: string) => void;
+  readonly strategyBorrowed: (workloadKey: string) => void;
 }
 
 type WorkloadCache = WatchCache<RawWorkload, WorkloadView>;
@@ -30,24 +38,29 @@ const targetOf = (twin: TwinEntry | undefined): string | undefined =>
   twin?.workload && workloadKeyOf(twin.namespace, twin.workload);
 const carriedBy = (view: WorkloadView | undefined): string | undefined =>
   view?.twin && keyOf({ namespace: view.namespace, name: view.twin });
+const annotatedServers = (carrier: Pick<PodView, "annotation"> | undefined): string[] =>
+  Object.keys(carrier?.annotation?.cpu ?? {});
 
-/** The watched objects and their indexes. It turns each change into the servers that it touches. */
-export class ClusterCache {
+/** The watched objects and their indexes. It turns each change into the servers and twins that it touches. */
+export class ClusterCache implements Books {
   readonly servers: WatchCache<CustomObject<ServerStatus>, ServerEntry>;
   readonly twins: WatchCache<CustomObject<TwinStatus>, TwinEntry>;
   readonly classes: WatchCache<CustomObject, Entry>;
   readonly configMaps: WatchCache<RawConfigMap, ConfigMapEntry>;
   readonly workloads: Readonly<Record<WorkloadSpec["kind"], WorkloadCache>>;
-  readonly ledger = new Ledger();
+  readonly pods: PodCache;
+  readonly nodes: NodeCache;
+  readonly ledger = new Ledger((twinKey) => this.touch(twinKey, "Delivery"));
   readonly twinsByServer = new Multimap();
-  /** The workloads that carry each twin's selection. */
-  readonly workloadsByTwin = new Multimap();
+  /** Workloads that came with the selection of a twin that has not been seen to name them, as in a restore. */
+  readonly unclaimed = new Map<string, { readonly since: number; readonly isNew: boolean }>();
+  private readonly workloadsByTwin = new Multimap();
+  private readonly workloadsByServer = new Multimap();
   private readonly twinsByClass = new Multimap();
   private readonly twinsByWorkload = new Multimap();
   private readonly twinsByConfigMap = new Multimap();
-  private readonly serversByNode = new Multimap();
-  private readonly nodes: WatchCache<RawNode, NodeEntry>;
-  private nodeWatch: Promise<void> | undefined;
+  /** The oldest twin that names each workload. */
+  private readonly owners = new Map<string, string>();
 
   constructor(
     context: WatchContext,
@@ -70,7 +83,7 @@ export class ClusterCache {
       resource: CLASSES,
       namespace,
       reduce: entries.toEntry,
-      onChange: (key) => this.touchServersOf(this.twinsByClass.get(key), "Spec"),
+      onChange: (key) => this.touchAll(this.twinsByClass.get(key), "Spec"),
     });
     this.configMaps = new WatchCache(context, {
       resource: CONFIG_MAPS,
@@ -88,40 +101,27 @@ export class ClusterCache {
         onChange: (key, ...change) => this.workloadChanged(`${kind}/${key}`, ...change),
       });
     this.workloads = { Deployment: workloadCache("Deployment"), StatefulSet: workloadCache("StatefulSet") };
-    const onHealthChange = (): void => this.touchNodeServers([...this.serversByNode.keys()]);
-    this.nodes = new WatchCache(
-      { ...context, onHealthChange },
-      {
-        resource: NODES,
-        reduce: entries.toNodeEntry,
-        onChange: (name, previous, current) => {
-          const isHeartbeat = previous && current && previous.allocatableCPU === current.allocatableCPU;
-          if (!isHeartbeat) this.touchNodeServers([name]);
-        },
+    this.nodes = new NodeCache(context, (key) => listener.serverChanged(key, "Capacity"));
+    this.pods = new PodCache(context, namespace, {
+      podChanged: (pod) => this.podChanged(pod),
+      warned: ({ kind, key }) => {
+        const pod = kind === "Pod" ? this.pods.cache.get(key) : undefined;
+        this.touchAll(this.twinsByWorkload.get(pod?.workload ?? `${kind}/${key}`), "Delivery");
       },
-    );
+      accessChanged: () => this.touchAll(this.twins.keys(), "Delivery"),
+    });
   }
 
   /** Why nothing may be planned now. Nodes are optional, and concern only the servers that follow one. */
   get problem(): string | undefined {
-    const broken = this.required.find(({ problem }) => problem);
+    const { cache: pods } = this.pods;
+    const broken = [...this.required, ...(pods.isForbidden ? [] : [pods])].find(({ problem }) => problem);
     return broken && `${broken.resource.plural}: ${broken.problem?.message ?? ""}`;
   }
 
   async run(): Promise<void> {
-    await Promise.all(this.required.map((cache) => cache.run()));
-    await this.nodeWatch;
-  }
-
-  /** Undefined until it is known whether Nodes can be read. */
-  nodeLookup(): NodeLookup | undefined {
-    if (this.nodes.listed) return (name) => this.nodes.get(name);
-    if (!hasCode(this.nodes.problem, 403)) return undefined;
-    return () => ({
-      reason: "NodeUnreadable",
-      message:
-        "spec.capacity.fromNode: the operator may not list and watch Nodes. Grant that, or set spec.capacity.cpu.",
-    });
+    await Promise.all([...this.required, this.pods].map((cache) => cache.run()));
+    await this.nodes.running;
   }
 
   workload(workloadKey: string): WorkloadView | undefined {
@@ -129,37 +129,81 @@ export class ClusterCache {
     return this.workloads[kind as WorkloadSpec["kind"]].get(key);
   }
 
-  /** The oldest twin that names a workload. */
+  workloadOf(twin: TwinEntry): WorkloadView | undefined {
+    const target = targetOf(twin);
+    return target === undefined ? undefined : this.workload(target);
+  }
+
+  workloadsCarrying(twinKey: string): WorkloadView[] {
+    return [...this.workloadsByTwin.get(twinKey)].flatMap((key) => this.workload(key) ?? []);
+  }
+
   ownerOf(workloadKey: string): TwinEntry | undefined {
-    return this.twinsAt(this.twinsByWorkload.get(workloadKey)).sort(bySeniority)[0];
+    return this.twins.get(this.owners.get(workloadKey) ?? "");
   }
 
   twinsAt(keys: Iterable<string>): TwinEntry[] {
     return [...keys].flatMap((key) => this.twins.get(key) ?? []);
   }
 
+  podsOf(twinKey: string, workloadKey: string | undefined): PodView[] | undefined {
+    const pods = this.pods.find(configMapKeyOf(twinKey), workloadKey);
+    return pods?.filter(({ workload = "" }) => (this.owners.get(workload) ?? twinKey) === twinKey);
+  }
+
+  annotatedOn(serverKey: string): string[] {
+    const ofTemplates = [...this.workloadsByServer.get(serverKey)].map(
+      (key) => this.owners.get(key) ?? carriedBy(this.workload(key)),
+    );
+    const ofPods = this.pods.annotatedOn(serverKey).map((pod) => this.twinOf(pod));
+    return [...ofTemplates, ...ofPods].filter((twinKey) => twinKey !== undefined);
+  }
+
+  warningAbout(uid: string): string | undefined {
+    return this.pods.warningAbout(uid);
+  }
+
+  /** The only spec that the main thread ever parses. It is rare, and the pod is annotated with the result. */
+  estimate(twinKey: string, selection: string): Allocation | undefined {
+    const twin = this.twins.get(twinKey);
+    const delivered = this.ledger.get(twinKey)?.delivery;
+    if (!twin) return delivered;
+    const server = delivered?.server ?? twin.serverKey;
+    const clock = units.parseAmount(units.clock, this.servers.get(server)?.clock);
+    const findClass = classResolver((key) => this.classes.get(key)?.spec);
+    const resolved = resolveTwin(JSON.parse(twin.spec), (name) => findClass({ ...twin, name }, clock), clock);
+    const cpu = isCause(resolved) ? undefined : estimateCPU(resolved, selection);
+    const copies = twin.workload?.replicaLoad === "Each" ? 1 : undefined;
+    return cpu === undefined ? delivered : { selection, server, cpu, uplink: "0bps", copies };
+  }
+
   private get required(): Pick<WorkloadCache, "run" | "problem" | "resource">[] {
     return [this.servers, this.twins, this.classes, this.configMaps, ...Object.values(this.workloads)];
   }
 
-  private touchServersOf(twinKeys: Iterable<string>, change: Change): void {
-    for (const twin of this.twinsAt(twinKeys)) this.listener.serverChanged(twin.serverKey, change);
+  /** The twin that answers for a pod: the one that has its workload, else the one whose selection it carries. */
+  private twinOf(pod: PodView): string | undefined {
+    const owner = this.owners.get(pod.workload ?? "");
+    if (owner !== undefined || pod.configMap === undefined) return owner;
+    const [named] = this.twinsByConfigMap.get(configMapKeyOfPod(pod) ?? "");
+    const name = pod.annotation?.twin ?? pod.configMap.replace(/-models$/, "");
+    return named ?? keyOf({ namespace: pod.namespace, name });
   }
 
-  private touchHeldServers(twinKey: string, change: Change): void {
-    for (const server of serversOf(this.ledger.get(twinKey)?.delivery)) this.listener.serverChanged(server, change);
-  }
-
-  private touchNodeServers(nodeNames: readonly string[]): void {
-    for (const name of nodeNames) {
-      for (const server of this.serversByNode.get(name)) this.listener.serverChanged(server, "Capacity");
+  /** Tells the twin's own server, and every other on which it has load. */
+  private touch(twinKey: string, change: Change, ...moreServers: (string | undefined)[]): void {
+    const own = this.twins.get(twinKey)?.serverKey;
+    for (const server of new Set([own, ...serversOf(this.ledger.get(twinKey)?.delivery), ...moreServers])) {
+      if (server !== undefined) this.listener.serverChanged(server, change, twinKey);
     }
   }
 
+  private touchAll(twinKeys: Iterable<string>, change: Change): void {
+    for (const twinKey of twinKeys) this.touch(twinKey, change);
+  }
+
   private serverChanged(key: string, previous: ServerEntry | undefined, current: ServerEntry | undefined): void {
-    this.serversByNode.move(key, [previous?.nodeName], [current?.nodeName]);
-    // Started on first use, so that an operator without the permission never asks.
-    if (current?.nodeName !== undefined) this.nodeWatch ??= this.nodes.run();
+    this.nodes.follow(key, previous?.nodeName, current?.nodeName);
     const sameLabels = JSON.stringify(previous?.labels) === JSON.stringify(current?.labels);
     const isSameSpec = previous?.specId === current?.specId && sameLabels;
     this.listener.serverChanged(key, isSameSpec ? "Status" : "Capacity");
@@ -170,22 +214,33 @@ export class ClusterCache {
 
   private twinChanged(key: string, previous: TwinEntry | undefined, current: TwinEntry | undefined): void {
     const change = previous?.specId === current?.specId ? "Status" : "Spec";
-    this.touchHeldServers(key, change);
-    for (const twin of [previous, current]) if (twin) this.listener.serverChanged(twin.serverKey, change);
+    this.touch(key, change, previous?.serverKey);
     if (change === "Status") return;
 
     this.twinsByServer.move(key, [previous?.serverKey], [current?.serverKey]);
     this.twinsByClass.move(key, [previous?.classKey], [current?.classKey]);
     this.twinsByConfigMap.move(key, [previous?.configMapKey], [current?.configMapKey]);
     this.twinsByWorkload.move(key, [targetOf(previous)], [targetOf(current)]);
-    for (const target of [targetOf(previous), targetOf(current)]) {
-      if (target === undefined) continue;
-      this.touchServersOf(this.twinsByWorkload.get(target), "Delivery");
-      const carried = carriedBy(this.workload(target));
-      if (carried) this.listener.twinLeft(carried);
+    for (const target of [targetOf(previous), targetOf(current)]) if (target !== undefined) this.claimsChanged(target);
+    if (previous?.uid !== current?.uid) {
+      this.closeIfGone(key);
+      const configMap = current && this.configMaps.get(current.configMapKey);
+      if (configMap?.isAdoptable) this.ledger.read(key, configMap);
     }
-    if (previous?.uid !== current?.uid) this.closeIfGone(key);
     if (previous) this.listener.twinLeft(key);
+  }
+
+  private claimsChanged(workloadKey: string): void {
+    const claimants = this.twinsByWorkload.get(workloadKey);
+    const [owner] = this.twinsAt(claimants).sort(bySeniority);
+    if (owner) this.owners.set(workloadKey, owner.key);
+    else this.owners.delete(workloadKey);
+    this.unclaimed.delete(workloadKey);
+    this.touchAll(claimants, "Delivery");
+    const carried = carriedBy(this.workload(workloadKey));
+    if (carried === undefined) return;
+    this.touch(carried, "Delivery");
+    this.listener.twinLeft(carried);
   }
 
   private configMapChanged(
@@ -193,28 +248,48 @@ export class ClusterCache {
     previous: ConfigMapEntry | undefined,
     current: ConfigMapEntry | undefined,
   ): void {
-    this.touchServersOf(this.twinsByConfigMap.get(key), "Delivery");
+    const [named] = this.twinsByConfigMap.get(key);
     const before = previous && ownerKeyOf(previous);
-    const after = current && ownerKeyOf(current);
-    for (const twinKey of new Set([before, after])) if (twinKey) this.touchHeldServers(twinKey, "Delivery");
+    const after = current && (current.isAdoptable ? named : ownerKeyOf(current));
+    for (const twinKey of new Set([named, before, after])) if (twinKey) this.touch(twinKey, "Delivery");
     if (before && before !== after) this.closeIfGone(before);
     if (!current || !after) return;
-    this.ledger.read(current);
-    this.touchHeldServers(after, "Delivery");
+    this.ledger.read(after, current);
     if (!this.twins.get(after)) this.listener.twinLeft(after);
   }
 
-  /** A load is held until both the twin that was given it and its ConfigMap are gone. */
+  /** A booking lasts until the twin that was given it and its ConfigMap are gone, and no pod needs it for its load. */
   private closeIfGone(twinKey: string): void {
+    const booking = this.ledger.get(twinKey);
+    if (!booking || this.twins.get(twinKey)?.uid === booking.ownerUid) return;
     const configMap = this.configMaps.get(configMapKeyOf(twinKey));
-    const isOwnerGone = this.twins.get(twinKey)?.uid !== this.ledger.get(twinKey)?.ownerUid;
-    if (isOwnerGone && (configMap && ownerKeyOf(configMap)) !== twinKey) this.ledger.close(twinKey);
+    if (configMap && (configMap.isAdoptable ? this.twins.get(twinKey) : ownerKeyOf(configMap) === twinKey)) return;
+    const isPriced = ({ selection, annotation }: PodView): boolean => selection === undefined || !!annotation;
+    if (this.podsOf(twinKey, undefined)?.every(isPriced) ?? true) this.ledger.close(twinKey);
   }
 
   private workloadChanged(key: string, previous: WorkloadView | undefined, current: WorkloadView | undefined): void {
-    const carried = carriedBy(current);
-    this.workloadsByTwin.move(key, [carriedBy(previous)], [carried]);
-    this.touchServersOf(this.twinsByWorkload.get(key), "Delivery");
-    if (carried && !this.ownerOf(key)) this.listener.twinLeft(carried);
+    const [before, carried] = [previous, current].map(carriedBy);
+    const [wasOn = [], isOn = []] = [previous, current].map((view) => annotatedServers(view?.template));
+    this.workloadsByTwin.move(key, [before], [carried]);
+    this.workloadsByServer.move(key, wasOn, isOn);
+    for (const twin of this.twinsAt(this.twinsByWorkload.get(key))) {
+      const isScaled = copiesOf(twin.workload, previous?.replicas) !== copiesOf(twin.workload, current?.replicas);
+      this.touch(twin.key, isScaled ? "Spec" : "Delivery");
+    }
+    if (before) this.touch(before, "Delivery", ...wasOn);
+    if (current?.strategy.borrowed) this.listener.strategyBorrowed(key);
+
+    if (!current || !carried || this.owners.has(key)) return void this.unclaimed.delete(key);
+    const isNew = this.workloads[current.kind].listed;
+    if (current.uid !== previous?.uid) this.unclaimed.set(key, { since: performance.now(), isNew });
+    this.listener.twinLeft(carried);
+  }
+
+  private podChanged(pod: PodView): void {
+    const twinKey = this.twinOf(pod);
+    if (twinKey === undefined) return;
+    this.touch(twinKey, "Delivery", ...annotatedServers(pod));
+    this.closeIfGone(twinKey);
   }
 }

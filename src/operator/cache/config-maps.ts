@@ -18,6 +18,8 @@ export interface ConfigMapEntry extends names.Named {
   /** The twin that owns it. */
   readonly owner: Pick<OwnerReference, "name" | "uid"> | undefined;
   readonly labelled: boolean;
+  /** Whether it is twinpick's work and nobody's property, as after a restore. */
+  readonly isAdoptable: boolean;
   readonly delivery: StoredDelivery | undefined;
   /** What others added, which an update keeps. */
   readonly additions: Additions | undefined;
@@ -54,14 +56,17 @@ export function toConfigMapEntry({ metadata, data, binaryData }: RawConfigMap): 
     data: without(data, names.SELECTION_KEY),
     binaryData: without(binaryData, names.SELECTION_KEY),
   };
+  const labelled = OWN_CONFIG_MAPS.matches(labels ?? {});
+  const delivery = parseRecord(annotations?.[names.DELIVERY_ANNOTATION], data?.[names.SELECTION_KEY]);
   return {
     namespace,
     name,
     uid,
     resourceVersion,
     owner: owner && { name: owner.name, uid: owner.uid },
-    labelled: OWN_CONFIG_MAPS.matches(labels ?? {}),
-    delivery: parseRecord(annotations?.[names.DELIVERY_ANNOTATION], data?.[names.SELECTION_KEY]),
+    labelled,
+    isAdoptable: labelled && ownerReferences.length === 0 && delivery?.intact === true,
+    delivery,
     additions: Object.values(additions).some(Boolean) ? additions : undefined,
   };
 }

@@ -27,6 +27,7 @@ export interface Entry<Status = never> extends Named {
 export interface ServerEntry extends Entry<ServerStatus> {
   readonly labels: Labels;
   readonly nodeName: string | undefined;
+  readonly clock: unknown;
   readonly recommends: boolean;
   readonly allowedNamespaces: string[] | undefined;
 }
@@ -82,6 +83,7 @@ export function toServerEntry(
       ...entry,
       labels,
       nodeName: capacity?.fromNode?.name,
+      clock: capacity?.clock,
       recommends: mode === "Recommend",
       allowedNamespaces,
     }

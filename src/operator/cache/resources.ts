@@ -13,3 +13,4 @@ export const WORKLOADS = {
   Deployment: { apiVersion: "apps/v1", kind: "Deployment", plural: "deployments" },
   StatefulSet: { apiVersion: "apps/v1", kind: "StatefulSet", plural: "statefulsets" },
 } as const satisfies Record<string, Resource>;
+export const PODS: Resource = { apiVersion: "v1", kind: "Pod", plural: "pods" };

@@ -39,10 +39,6 @@ export class ConfigMapProbe {
     if (raw) this.limiter.strike(twin.key, twin.uid, "");
   }
 
-  retain(isWanted: (twinKey: string) => boolean): void {
-    for (const twinKey of this.found.keys()) if (!isWanted(twinKey)) this.forget(twinKey);
-  }
-
   forget(twinKey: string): void {
     if (this.found.delete(twinKey)) this.limiter.clear(twinKey);
   }

@@ -1,169 +1,151 @@
-import { isCause, type Cause } from "../../api/conditions.js";
-import { splitKey } from "../../api/names.js";
-import { ApiError, messageOf } from "../../kube/errors.js";
-import type { Decision } from "../../plan/decision.js";
-import type { Delivery } from "../../delivery/record.js";
-import { planDelivery } from "../../delivery/server-delivery.js";
-import { cpuCeiling } from "../../plan/resolve-server.js";
-import type { Outcome, Step, TwinState } from "../../delivery/twin-delivery.js";
-import { ConfigMapProbe } from "./config-map-probe.js";
-import type { ConfigMapEntry } from "../cache/config-maps.js";
-import type { Context } from "../context.js";
-import type { TwinEntry } from "../cache/entries.js";
+import { isCause } from "../../api/conditions.js";
+import { heldOn, runningOn, sum } from "../../delivery/account.js";
 import { otherLoads } from "../../delivery/other-loads.js";
-import { RetryLimiter } from "../../kube/retry-limiter.js";
+import { bookedOn } from "../../delivery/record.js";
+import { planDelivery, restartLimit } from "../../delivery/server-delivery.js";
+import { Timers } from "../../delivery/timers.js";
+import type { Outcome } from "../../delivery/twin-delivery.js";
+import { isBehind, twinState, type Pass, type TwinState } from "../../delivery/twin-state.js";
 import { runBatch } from "../../kube/run-batch.js";
+import { cpuCeiling } from "../../plan/resolve-server.js";
+import type { Context } from "../context.js";
 import type { Planned } from "../solve/server-planner.js";
-import { isBehind, isStored, twinState } from "../../delivery/twin-state.js";
+import { StepWriter, type DeliveryTarget } from "./step-writer.js";
 
-export interface TwinOutcome {
-  readonly twin: TwinEntry;
-  readonly decision: Decision;
-  /** The version that the outcome rests on. Writing over any later one could drop a load that it records. */
-  readonly configMap: ConfigMapEntry | undefined;
-  /** Undefined while a failed write is about to be tried again, which is not worth a status yet. */
+export interface TwinOutcome extends DeliveryTarget {
+  /** Undefined while a write is on its way or about to be tried again, which is not worth a status yet. */
   readonly outcome: Outcome | undefined;
+  /** Whether it has any load on the server. */
+  readonly holdsLoad: boolean;
 }
 
-type WriteResult = "Written" | "Repaired" | "Conflict";
+export interface Survey {
+  /** Of the twins that are not known to be at rest. */
+  readonly outcomes: readonly TwinOutcome[];
+  /** The CPU that the pods hold. Undefined when they may not be read. */
+  readonly running: number | undefined;
+}
 
-/** Carries one server's plan to ConfigMaps and workloads. */
+/** Finds the next step for each twin of one server. A twin at rest is not looked at again until it is touched. */
 export class Deliverer {
-  private readonly probe: ConfigMapProbe;
-  private readonly failures = new RetryLimiter(250, 30_000);
-  private readonly repairs = new RetryLimiter(2000, 300_000);
-  /** What each twin's workload was last patched to. Patching it to that again is a repair. */
-  private patched = new Map<string, string>();
+  readonly writer: StepWriter;
+  private readonly timers = new Timers();
+  private readonly unsettled = new Set<string>();
+  private readonly atRest = new Map<string, { readonly held: number; readonly running: number }>();
+  /** Twins that the last survey found to have what they should. They come to rest once their status says so. */
+  private settling = new Map<string, { readonly held: number; readonly running: number }>();
 
   constructor(
     private readonly serverKey: string,
     private readonly context: Context,
+    onLateAnswer: () => void,
   ) {
-    this.probe = new ConfigMapProbe(context);
+    this.writer = new StepWriter(context, onLateAnswer);
   }
 
-  /** Milliseconds until something that was put off may be tried. */
+  touch(twinKey: string): void {
+    this.atRest.delete(twinKey);
+    this.settling.delete(twinKey);
+    this.unsettled.add(twinKey);
+  }
+
+  /** Takes note that a twin's status is up to date. */
+  reported(twinKey: string): void {
+    const loads = this.settling.get(twinKey);
+    if (!loads) return;
+    this.atRest.set(twinKey, loads);
+    this.unsettled.delete(twinKey);
+  }
+
+  /** Milliseconds until something that was put off may be tried, or a wait ends. */
   nextChance(since: number): number {
-    return Math.min(...[this.failures, this.repairs, this.probe.limiter].map((limiter) => limiter.nextChance(since)));
+    return Math.min(this.writer.nextChance(since), Math.max(0, this.timers.wakeAt - performance.now()));
   }
 
   /** What to do next for each twin whose spec is still the one that was planned. */
-  async survey(planned: Planned): Promise<TwinOutcome[]> {
+  async survey(planned: Planned): Promise<Survey> {
     const { view, signal } = this.context;
-    const current = (): Omit<TwinOutcome, "outcome">[] =>
-      [...planned.twins].flatMap(([key, { specId, decision }]) => {
-        const twin = view.twins.get(key);
-        const isCurrent = twin?.specId === specId && !isBehind(view, twin);
-        return isCurrent ? { twin, decision, configMap: this.probe.configMapOf(twin) } : [];
-      });
-    if (planned.entry?.recommends) return current().map((each) => ({ ...each, outcome: { progress: "Recommended" } }));
-
-    const due = view.twinsAt(planned.twins.keys()).filter((twin) => this.probe.isDue(twin));
+    const { probe, pods } = this.writer;
+    const recommends = planned.entry?.recommends === true;
+    const due = recommends ? [] : this.targets(planned).filter(({ twin }) => probe.isDue(twin));
     await runBatch(
       due,
-      (twin) => this.probe.look(twin),
+      ({ twin }) => probe.look(twin),
       () => signal.aborted,
     );
-    this.patched = new Map([...this.patched].filter(([key]) => planned.twins.has(key)));
-    this.probe.retain((key) => planned.twins.has(key));
 
-    const twins = current();
     const server = isCause(planned.result) ? undefined : planned.result.server;
-    const states = new Map<string, TwinState>();
-    for (const each of twins) {
-      const state = twinState(view, server, each.twin, each.decision, this.blockerOf(each));
-      if (state) states.set(state.key, state);
+    this.timers.begin(performance.now());
+    const examined = this.targets(planned).map((target) => {
+      const blocked = this.writer.blockerOf(target);
+      const podsWait = { forEdit: false };
+      const failureOf: Pass["failureOf"] = (edit) => {
+        podsWait.forEdit = true;
+        return pods.failureOf(edit);
+      };
+      const pass = { books: view, server, timers: this.timers, failureOf };
+      return { target, blocked, podsWait, state: recommends ? undefined : twinState(pass, target, blocked?.cause) };
+    });
+    const states = new Map(examined.flatMap(({ state }): [string, TwinState][] => (state ? [[state.key, state]] : [])));
+    const others = server ? otherLoads(view, server, (key) => this.atRest.has(key) || states.has(key)) : [];
+    const rest = { held: 0, running: 0 };
+    for (const { held, running } of this.atRest.values()) {
+      rest.held += held;
+      rest.running += running;
     }
     const byTwin = planDelivery({
       server: this.serverKey,
       ceiling: server ? cpuCeiling(server) : Infinity,
-      maxRestarts: server?.spec.maxRestarts ?? 1,
+      restartLimit: restartLimit(server?.spec.maxRestarts ?? 1, planned.workloads),
       twins: [...states.values()],
-      others: server ? otherLoads(view, server, states) : [],
+      others,
+      atRest: rest.held,
     });
-    return twins.map(({ twin, decision, configMap }) => {
-      const failure = this.failures.bar(twin.key, () => intentOf(twin, decision));
-      const reported = failure && failure.count > 1 ? { progress: failed(failure.message) } : undefined;
-      const outcome: Outcome | undefined = failure ? reported : (byTwin.get(twin.key) ?? { progress: "Delivered" });
-      return { twin, decision, configMap, outcome };
+
+    this.settling = new Map();
+    let running = rest.running + sum(others.map((other) => other.running));
+    const outcomes = examined.map(({ target, blocked, podsWait, state }): TwinOutcome => {
+      const { key } = target.twin;
+      const held = state
+        ? heldOn(this.serverKey, state.account)
+        : bookedOn(this.serverKey, view.ledger.get(key)?.delivery);
+      const runs = state?.isCredible ? runningOn(this.serverKey, state.account) : 0;
+      running += runs;
+      let outcome: Outcome | undefined = byTwin.get(key) ?? { progress: recommends ? "Recommended" : "Delivered" };
+      if (blocked && !recommends && blocked.state !== "Repairing") {
+        outcome = blocked.state === "Failing" ? { progress: blocked.cause } : undefined;
+      }
+      const isDelivered = outcome && "progress" in outcome && outcome.progress === "Delivered";
+      if (
+        state?.isCredible &&
+        isDelivered &&
+        !podsWait.forEdit &&
+        held <= bookedOn(this.serverKey, state.target) + 1e-9
+      ) {
+        this.settling.set(key, { held, running: runs });
+      }
+      return { ...target, outcome, holdsLoad: held > 0 };
+    });
+    return { outcomes, running: view.pods.cache.isForbidden ? undefined : running };
+  }
+
+  private targets(planned: Planned): (DeliveryTarget & { readonly copies: number })[] {
+    const { view } = this.context;
+    return [...this.unsettled].sort().flatMap((key) => {
+      const decided = planned.twins.get(key);
+      const twin = view.twins.get(key);
+      if (!decided) {
+        // If it joins, the plan that has it will touch it again.
+        this.unsettled.delete(key);
+        this.writer.forget(key);
+      }
+      if (!decided || twin?.specId !== decided.specId || isBehind(view, twin)) return [];
+      return {
+        twin,
+        decision: decided.decision,
+        copies: decided.copies,
+        configMap: this.writer.probe.configMapOf(twin),
+      };
     });
   }
-
-  /** Makes one write. It throws only when the API server gives no answer, which concerns every twin. */
-  async carry(item: TwinOutcome, step: Step): Promise<void> {
-    const { twin, decision } = item;
-    const intent = intentOf(twin, decision);
-    const target = titleOf(twin, step);
-    const fail = (cause: string): number =>
-      this.failures.strike(twin.key, intent, `Writing ${target} failed, and will be tried again: ${cause}`);
-    try {
-      const result = await (step.write === "ConfigMap"
-        ? this.store(item, step.delivery)
-        : this.patch(twin, step, intent));
-      if (result === "Conflict") fail("it was changed meanwhile");
-      else this.failures.clear(twin.key);
-      if (result === "Repaired") this.noteRepair(twin, intent, target);
-    } catch (error) {
-      if (this.context.signal.aborted) throw error;
-      fail(messageOf(error));
-      this.context.metrics.countError("write");
-      this.context.log.warn({ twin: twin.key, target, error: messageOf(error) }, "cannot deliver");
-      if (!(error instanceof ApiError)) throw error;
-    }
-  }
-
-  private async store({ twin, configMap }: TwinOutcome, delivery: Delivery): Promise<WriteResult> {
-    const { writer, view } = this.context;
-    const wasDelivered = view.ledger.get(twin.key)?.ownerUid === twin.uid && !view.ledger.isInDoubt(twin.key);
-    const wasTampered = wasDelivered && !isStored(view, twin);
-    if (!(await writer.configMap(twin, delivery, configMap))) {
-      if (!view.configMaps.get(twin.configMapKey)) await this.probe.look(twin);
-      return "Conflict";
-    }
-    this.probe.forget(twin.key);
-    return wasTampered ? "Repaired" : "Written";
-  }
-
-  private async patch(
-    twin: TwinEntry,
-    { view, patch }: Step & { write: "Workload" },
-    intent: string,
-  ): Promise<WriteResult> {
-    if (!(await this.context.writer.workload(view, patch))) return "Conflict";
-    const state = `${view.uid} ${intent}`;
-    const isRepeat = this.patched.get(twin.key) === state;
-    this.patched.set(twin.key, state);
-    return isRepeat ? "Repaired" : "Written";
-  }
-
-  private noteRepair(twin: TwinEntry, intent: string, target: string): void {
-    const message = `Something keeps changing twinpick's fields in ${target}, so repairs are being spaced out. Find and stop it.`;
-    const count = this.repairs.strike(twin.key, intent, message);
-    this.context.log.warn({ twin: twin.key, target, count }, "repaired");
-  }
-
-  private blockerOf({ twin, decision, configMap }: Omit<TwinOutcome, "outcome">): Cause | undefined {
-    // The ConfigMap of an earlier twin of this name is taken over: the garbage collector would only delete it.
-    if (configMap && configMap.owner?.name !== twin.name) {
-      const message = `ConfigMap ${configMap.name} exists and is not this twin's. Delete or rename it, or rename the twin.`;
-      return { reason: "ConfigMapConflict", message };
-    }
-    const intent = (): string => intentOf(twin, decision);
-    const strike = this.failures.bar(twin.key, intent) ?? this.repairs.bar(twin.key, intent);
-    return strike && failed(strike.message);
-  }
-}
-
-function titleOf(twin: TwinEntry, step: Step): string {
-  return step.write === "ConfigMap"
-    ? `ConfigMap ${splitKey(twin.configMapKey).name}`
-    : `${step.view.kind} ${step.view.name}`;
-}
-
-function intentOf({ specId }: TwinEntry, { selection = "", assignment }: Decision): string {
-  return `${specId} ${assignment?.cpu ?? 0} ${selection}`;
-}
-
-function failed(message: string): Cause {
-  return { reason: "DeliveryFailed", message };
 }

@@ -2,7 +2,7 @@ import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom
 import { splitKey } from "../../api/names.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
 import { EVENTS } from "../../kube/events.js";
-import { CLASSES, CONFIG_MAPS, SERVERS, TWINS, WORKLOADS } from "../cache/resources.js";
+import { CLASSES, CONFIG_MAPS, PODS, SERVERS, TWINS, WORKLOADS } from "../cache/resources.js";
 
 const SECONDS = [0.005, 0.025, 0.1, 0.25, 0.5, 1, 2.5, 10, 30, 120];
 const TWIN_STATES = ["admitted", "rejected", "waiting"] as const;
@@ -11,6 +11,12 @@ const ERROR_SOURCES = ["write", "reconcile", "solver", "lease"] as const;
 function serverLabels(serverKey: string): { namespace: string; server: string } {
   const { namespace, name } = splitKey(serverKey);
   return { namespace, server: name };
+}
+
+interface ServerFigures {
+  readonly capacity: number;
+  readonly waiting: number;
+  readonly running: number | undefined;
 }
 
 export class Metrics {
@@ -26,12 +32,13 @@ export class Metrics {
   private readonly floor = this.serverGauge("min_accuracy", "The lowest accuracy on the server.");
   private readonly upperBound = this.serverGauge("upper_bound", "The proven bound on the lowest accuracy.");
   private readonly cpuUsed = this.serverGauge("cpu_used_cores", "The CPU that the plan takes.");
+  private readonly cpuRunning = this.serverGauge("cpu_running_cores", "The CPU that the twins' pods hold.");
   private readonly cpuCapacity = this.serverGauge("cpu_capacity_cores", "The CPU that the server offers.");
   private readonly twins = this.serverGauge("twins", "Twins admitted, rejected, and waiting for their turn.", "state");
 
   constructor() {
     // A counter that first appears at 1 shows no increase.
-    const shared = [SERVERS, TWINS, CONFIG_MAPS, ...Object.values(WORKLOADS)];
+    const shared = [SERVERS, TWINS, CONFIG_MAPS, PODS, ...Object.values(WORKLOADS)];
     for (const { kind } of [...shared, EVENTS]) this.writes.inc({ kind }, 0);
     for (const { kind } of [...shared, CLASSES]) this.watchRestarts.inc({ kind }, 0);
     for (const source of ERROR_SOURCES) this.errors.inc({ source }, 0);
@@ -45,12 +52,17 @@ export class Metrics {
     this.errors.inc({ source });
   }
 
-  recordServer(serverKey: string, { summary, cpuUsed }: ServerPlan, capacity: number, waiting: number): void {
+  recordServer(
+    serverKey: string,
+    { summary, cpuUsed }: ServerPlan,
+    { capacity, waiting, running }: ServerFigures,
+  ): void {
     const labels = serverLabels(serverKey);
     const values = [
       [this.floor, summary.minAccuracy],
       [this.upperBound, summary.upperBound],
       [this.cpuUsed, cpuUsed],
+      [this.cpuRunning, running],
       [this.cpuCapacity, capacity],
     ] as const;
     for (const [gauge, value] of values) {
@@ -63,7 +75,8 @@ export class Metrics {
 
   removeServer(serverKey: string): void {
     const labels = serverLabels(serverKey);
-    for (const gauge of [this.floor, this.upperBound, this.cpuUsed, this.cpuCapacity]) gauge.remove(labels);
+    for (const gauge of [this.floor, this.upperBound, this.cpuUsed, this.cpuRunning, this.cpuCapacity])
+      gauge.remove(labels);
     for (const state of TWIN_STATES) this.twins.remove({ ...labels, state });
   }
 

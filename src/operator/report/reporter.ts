@@ -3,16 +3,16 @@ import { isCause, type Cause } from "../../api/conditions.js";
 import { ApiError, messageOf } from "../../kube/errors.js";
 import type { EventText } from "../../kube/events.js";
 import type { WatchCache } from "../../kube/watch-cache.js";
-import { heldOn } from "../../delivery/record.js";
+import { SlowWrites } from "../../kube/slow-writes.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
 import { serverStatus, twinStatus, type Observation } from "../../plan/statuses.js";
 import type { Context } from "../context.js";
 import type { TwinOutcome } from "../deliver/deliverer.js";
-import type { CustomObject, Entry, ServerEntry } from "../cache/entries.js";
+import type { CustomObject, Entry, ServerEntry, TwinEntry } from "../cache/entries.js";
 import { serverEvents, twinEvents } from "./status-events.js";
 import { RetryLimiter } from "../../kube/retry-limiter.js";
 
-export type StatusWrite = () => Promise<void>;
+export type StatusWrite = () => Promise<unknown>;
 
 interface Report<Status> {
   readonly cache: Pick<WatchCache<CustomObject<Status>, Entry<Status>>, "resource" | "remember" | "refresh" | "get">;
@@ -28,6 +28,7 @@ const warnedOfOldCrd = new Set<string>();
 /** Writes the statuses of one server and its twins, when they differ from what is stored. */
 export class Reporter {
   readonly failures = new RetryLimiter(250, 30_000);
+  readonly slowWrites: SlowWrites;
   /**
    * The sources that each object, as it is in the cache, already reflects. This spares rebuilding every status on
    * every pass, and ends the loop that a CRD which drops some of the fields would start.
@@ -37,32 +38,40 @@ export class Reporter {
   constructor(
     private readonly serverKey: string,
     private readonly context: Context,
-  ) {}
+    onLateAnswer: () => void,
+  ) {
+    this.slowWrites = new SlowWrites(onLateAnswer);
+  }
 
-  forTwin({ twin, decision, outcome }: TwinOutcome): StatusWrite | undefined {
+  /** Whether a twin's status is known to be what it should. */
+  isCurrent(twin: TwinEntry): boolean {
+    return this.reflected.has(twin);
+  }
+
+  forTwin({ twin, decision, outcome, holdsLoad }: TwinOutcome): StatusWrite | undefined {
     if (!outcome || "step" in outcome) return undefined;
     const { progress } = outcome;
-    const { twins, ledger } = this.context.view;
-    const holdsLoad = heldOn(this.serverKey, ledger.get(twin.key)?.delivery) > 0;
+    const { view } = this.context;
     const isStopping = !decision.assignment && holdsLoad && twin.status?.server === this.serverKey;
+    const facts = { replicas: view.workloadOf(twin)?.replicas, holdsLoadOn: isStopping ? this.serverKey : undefined };
     return this.prepare({
-      cache: twins,
+      cache: view.twins,
       entry: twin,
-      sources: [decision, typeof progress === "string" ? progress : progress.message, isStopping],
-      build: (observation) => twinStatus(decision, progress, observation, isStopping ? this.serverKey : undefined),
-      events: twinEvents,
+      sources: [decision, typeof progress === "string" ? progress : progress.message, isStopping, facts.replicas],
+      build: (observation) => twinStatus(decision, progress, observation, facts),
+      events: (before, after) => twinEvents(twin.workload, before, after),
     });
   }
 
-  forServer(planned: ServerEntry | undefined, result: ServerPlan | Cause): StatusWrite | undefined {
+  forServer(planned: ServerEntry | undefined, result: ServerPlan | Cause, overload?: number): StatusWrite | undefined {
     const { servers } = this.context.view;
     const entry = servers.get(this.serverKey);
     if (!entry || entry.specId !== planned?.specId) return undefined;
     return this.prepare({
       cache: servers,
       entry,
-      sources: [isCause(result) ? result.message : result],
-      build: (observation) => serverStatus(result, observation),
+      sources: [isCause(result) ? result.message : result, overload],
+      build: (observation) => serverStatus(result, observation, overload),
       events: serverEvents,
     });
   }
@@ -70,9 +79,11 @@ export class Reporter {
   private prepare<Status extends Observation["previous"]>(report: Report<Status>): StatusWrite | undefined {
     const { entry, sources, build } = report;
     if (this.reflected.get(entry)?.every((source, index) => source === sources[index])) return undefined;
-    if (this.failures.bar(entry.uid, () => entry.specId)) return undefined;
+    this.reflected.delete(entry);
+    if (this.failures.bar(entry.uid, () => entry.specId) ?? this.slowWrites.has(() => entry.uid)) return undefined;
     const observe = (): Observation => ({ generation: entry.generation, previous: entry.status, now: wholeSecond() });
-    if (!isDeepStrictEqual(build(observe()), entry.status)) return () => this.write(report, build(observe()));
+    if (!isDeepStrictEqual(build(observe()), entry.status))
+      return () => this.slowWrites.run(entry.uid, this.write(report, build(observe())));
     this.reflected.set(entry, sources);
     return undefined;
   }

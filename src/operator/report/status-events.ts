@@ -1,7 +1,8 @@
 /** The Events that a change of status is worth. Deriving them from the change means that a restart repeats none. */
 import { findCondition, type Condition, type NotReadyReason } from "../../api/conditions.js";
-import type { TwinStatus } from "../../api/digital-twin.js";
+import type { TwinStatus, WorkloadSpec } from "../../api/digital-twin.js";
 import type { ServerStatus } from "../../api/execution-server.js";
+import { titleOf } from "../../delivery/workload.js";
 import type { EventText } from "../../kube/events.js";
 
 const ROUTINE: ReadonlySet<string> = new Set<NotReadyReason>(["WaitingForCapacity", "WaitingForRestart", "RollingOut"]);
@@ -11,8 +12,28 @@ function newWarning(before: Condition | undefined, after: Condition | undefined)
   return isNew ? [{ type: "Warning", reason: after.reason, message: after.message }] : [];
 }
 
-export function twinEvents(before: TwinStatus | undefined, after: TwinStatus): EventText[] {
-  const warnings = newWarning(findCondition(before, "Ready"), findCondition(after, "Ready"));
+function countedOnce(
+  workload: WorkloadSpec | undefined,
+  before: TwinStatus | undefined,
+  after: TwinStatus,
+): EventText[] {
+  const isNew = before?.replicas === undefined || before.observedGeneration !== after.observedGeneration;
+  if (!workload || workload.replicaLoad || after.replicas === undefined || !isNew) return [];
+  const message =
+    `${titleOf(workload)} has ${after.replicas} replicas, and the twin's load is counted once. Set ` +
+    "spec.workload.replicaLoad to Each if every replica runs the whole selection, or to Shared if they split the work.";
+  return [{ type: "Warning", reason: "CountedOnce", message }];
+}
+
+export function twinEvents(
+  workload: WorkloadSpec | undefined,
+  before: TwinStatus | undefined,
+  after: TwinStatus,
+): EventText[] {
+  const warnings = [
+    ...newWarning(findCondition(before, "Ready"), findCondition(after, "Ready")),
+    ...countedOnce(workload, before, after),
+  ];
   const had = new Map(before?.features?.map(({ name, model }) => [name, model]));
   const changes = (after.features ?? [])
     .filter(({ name, model }) => had.get(name) !== model)
@@ -22,7 +43,9 @@ export function twinEvents(before: TwinStatus | undefined, after: TwinStatus): E
 }
 
 export function serverEvents(before: ServerStatus | undefined, after: ServerStatus): EventText[] {
-  return ["Ready", "BoundsSatisfied"].flatMap((type) =>
+  const warnings = ["Ready", "BoundsSatisfied"].flatMap((type) =>
     newWarning(findCondition(before, type), findCondition(after, type)),
   );
+  const overload = findCondition(before, "Overloaded") ? undefined : findCondition(after, "Overloaded");
+  return overload ? [...warnings, { type: "Warning", reason: overload.reason, message: overload.message }] : warnings;
 }

@@ -1,20 +1,32 @@
 import { isCause, isWaiting, type Cause } from "../../api/conditions.js";
-import { messageOf } from "../../kube/errors.js";
-import { keepsSelection, serverUnplannable, setAside, type Decision, type Assignment } from "../../plan/decision.js";
+import { splitKey } from "../../api/names.js";
+import { keptDelivery, readyReason, strandedOn } from "../../delivery/other-loads.js";
 import { assignmentOf } from "../../delivery/record.js";
+import { messageOf } from "../../kube/errors.js";
+import { keepsSelection, serverUnplannable, setAside, type Assignment, type Decision } from "../../plan/decision.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
 import { resolveServer, type ResolvedServer } from "../../plan/resolve-server.js";
+import { copiesOf } from "../../plan/resolve-twin.js";
+import { selectedModels } from "../../plan/selection.js";
 import { assignmentIn, runningOn } from "../../plan/statuses.js";
-import type { Context } from "../context.js";
 import type { ServerEntry, TwinEntry } from "../cache/entries.js";
-import { keptDelivery, readyReason, strandedOn } from "../../delivery/other-loads.js";
-import type { RequestedTwin } from "./worker-protocol.js";
+import type { Context } from "../context.js";
+import type { PlanJob } from "./solver-pool.js";
+import type { RequestedTwin, TwinUpdate } from "./worker-protocol.js";
 
-export interface DecidedTwin {
+/** A large fleet goes to its thread in parts, so that its specs are never all copied at once. */
+const TWINS_PER_UPDATE = 250;
+
+/** What a decision was made from. */
+interface Inputs {
   readonly uid: string;
-  /** The spec that the decision is for. */
   readonly specId: string;
-  readonly version: string;
+  readonly classId: string | undefined;
+  readonly copies: number;
+  readonly hasWorkload: boolean;
+}
+
+export interface DecidedTwin extends Inputs {
   readonly decision: Decision;
 }
 
@@ -23,76 +35,106 @@ export interface Planned {
   readonly entry: ServerEntry | undefined;
   readonly result: { readonly server: ResolvedServer; readonly plan: ServerPlan } | Cause;
   readonly twins: ReadonlyMap<string, DecidedTwin>;
+  /** How many of them name a workload. */
+  readonly workloads: number;
 }
 
 export class SolverError extends Error {}
 
 /** Keeps one server's plan, and solves again only when something that it depends on has changed. */
 export class ServerPlanner {
-  private last: { readonly planned: Planned; readonly inputs: string } | undefined;
+  private readonly twins = new Map<string, DecidedTwin>();
+  private touched = new Set<string>();
+  /** `terms` is what every twin's resolved form depends on, and `inputs` the rest of the server's problem. */
+  private last: { readonly planned: Planned; readonly terms: string; readonly inputs: string } | undefined;
 
+  /** `onDecided` hears of each twin whose decision is new, or gone. */
   constructor(
     private readonly key: string,
     private readonly context: Context,
+    private readonly onDecided: (twinKey: string) => void,
   ) {}
+
+  touch(twinKey: string): void {
+    this.touched.add(twinKey);
+  }
 
   /** Undefined while the server's Node is not yet known. */
   async plan(): Promise<Planned | undefined> {
     const { view } = this.context;
     const entry = view.servers.get(this.key);
-    const findNode = view.nodeLookup();
+    const findNode = view.nodes.lookup();
     if (entry?.nodeName !== undefined && !findNode) return undefined;
-    const twins = view.twinsAt(view.twinsByServer.get(this.key));
     const server = entry
       ? resolveServer(entry, JSON.parse(entry.spec), findNode ?? (() => undefined))
       : serverUnplannable(this.key, false);
-    if (isCause(server)) return this.setAllAside(entry, server, twins);
+    const { touched, last } = this;
+    this.touched = new Set();
+    // Whatever goes wrong from here on, the next plan starts afresh.
+    this.last = undefined;
+    if (isCause(server)) return this.setAllAside(entry, server);
 
     const stranded = strandedOn(view, server);
+    const terms = JSON.stringify([server.clock, server.spec.mode, server.spec.allowedNamespaces]);
     const inputs = JSON.stringify([entry?.specId, server.capacity, stranded]);
-    if (this.last?.inputs === inputs && this.stillHolds(this.last.planned, twins, server)) return this.last.planned;
-
-    const requested = twins.map((twin) => this.request(twin, server));
-    const plan = await this.solve(server, twins, requested, stranded);
-    const planned = new Map<string, DecidedTwin>();
-    twins.forEach(({ key, uid, specId }, index) => {
-      const decision = plan.decisions.get(key);
-      const earlier = this.last?.planned.twins.get(key)?.decision;
-      if (!decision) throw new Error(`the plan has no decision for ${key}`);
-      // An unchanged decision keeps its identity, which spares comparing its status again.
-      const kept = earlier && isSameDecision(earlier, decision) ? earlier : decision;
-      planned.set(key, { uid, specId, version: requested[index]?.version ?? "", decision: kept });
-    });
-    const result = { server, plan: { ...plan, decisions: new Map() } };
-    this.last = { inputs, planned: { entry, result, twins: planned } };
-    return this.last.planned;
+    const stale = last?.terms === terms ? [...touched].filter((key) => !this.stillHolds(key, server)) : undefined;
+    const isSame = last?.inputs === inputs && stale?.length === 0;
+    const planned = isSame
+      ? last.planned
+      : this.planned(entry, { server, plan: await this.solve(server, stale, stranded) });
+    this.last = { planned, terms, inputs };
+    return planned;
   }
 
-  private setAllAside(entry: ServerEntry | undefined, result: Cause, twins: readonly TwinEntry[]): Planned {
+  private planned(entry: ServerEntry | undefined, result: Planned["result"]): Planned {
+    let workloads = 0;
+    for (const { hasWorkload } of this.twins.values()) workloads += Number(hasWorkload);
+    return { entry, result, twins: this.twins, workloads };
+  }
+
+  private member(twinKey: string): TwinEntry | undefined {
+    const twin = this.context.view.twins.get(twinKey);
+    return twin?.serverKey === this.key ? twin : undefined;
+  }
+
+  private everyKey(): string[] {
+    return [...new Set([...this.twins.keys(), ...this.context.view.twinsByServer.get(this.key)])];
+  }
+
+  private decide(twinKey: string, decided: DecidedTwin | undefined): void {
+    if (decided) this.twins.set(twinKey, decided);
+    else this.twins.delete(twinKey);
+    this.onDecided(twinKey);
+  }
+
+  private setAllAside(entry: ServerEntry | undefined, result: Cause): Planned {
     const cause = serverUnplannable(this.key, entry !== undefined);
-    const planned = twins.map((twin): [string, DecidedTwin] => {
-      const decision = setAside(cause, entry?.recommends ? assignmentIn(twin.status, this.key) : this.delivered(twin));
-      return [twin.key, { uid: twin.uid, specId: twin.specId, version: "", decision }];
-    });
-    this.last = undefined;
+    for (const key of this.everyKey()) {
+      const twin = this.member(key);
+      const kept = twin && (entry?.recommends ? assignmentIn(twin.status, this.key) : this.delivered(twin));
+      // No UID, so that once the server is back, what the twin runs is read from the cluster.
+      this.decide(key, twin && { ...this.inputsOf(twin), uid: "", decision: setAside(cause, kept) });
+    }
     this.context.pool.forget(this.key);
-    return { entry, result, twins: new Map(planned) };
+    return this.planned(entry, result);
   }
 
-  private versionOf({ specId, classKey }: TwinEntry, { clock }: ResolvedServer): string {
-    return `${specId} ${(classKey && this.context.view.classes.get(classKey)?.specId) ?? ""} ${clock ?? ""}`;
+  private inputsOf(twin: TwinEntry): Inputs {
+    const { view } = this.context;
+    const { uid, specId, classKey, workload } = twin;
+    const classId = classKey && view.classes.get(classKey)?.specId;
+    const copies = copiesOf(workload, view.workloadOf(twin)?.replicas);
+    return { uid, specId, classId, copies, hasWorkload: workload !== undefined };
   }
 
-  private stillHolds(planned: Planned, twins: readonly TwinEntry[], server: ResolvedServer): boolean {
-    return (
-      planned.twins.size === twins.length &&
-      twins.every((twin) => {
-        const { version, decision } = planned.twins.get(twin.key) ?? {};
-        if (!decision || version !== this.versionOf(twin, server)) return false;
-        const reservesDelivery = server.spec.mode === "Apply" && keepsSelection(decision.cause?.reason ?? "");
-        return !reservesDelivery || decision.assignment?.cpu === this.delivered(twin)?.cpu;
-      })
-    );
+  private stillHolds(twinKey: string, server: ResolvedServer): boolean {
+    const [twin, decided] = [this.member(twinKey), this.twins.get(twinKey)];
+    if (!twin || !decided) return !twin && !decided;
+    const { specId, classId, copies } = this.inputsOf(twin);
+    if (specId !== decided.specId || classId !== decided.classId || copies !== decided.copies) return false;
+    const { cause, assignment } = decided.decision;
+    const reservesDelivery = server.spec.mode === "Apply" && keepsSelection(cause?.reason ?? "");
+    return !reservesDelivery || assignment?.cpu === this.delivered(twin)?.cpu;
   }
 
   private delivered(twin: TwinEntry): Assignment | undefined {
@@ -101,59 +143,93 @@ export class ServerPlanner {
   }
 
   /** Statuses lag behind the last plan, and after a crash they may lag behind the ConfigMaps. */
-  private running(twin: TwinEntry): Assignment | undefined {
-    const planned = this.last?.planned.twins.get(twin.key);
-    if (planned?.uid === twin.uid) return planned.decision.assignment;
-    const recommends = this.context.view.servers.get(this.key)?.recommends === true;
-    const trustsStatus = isWaiting(readyReason(twin)) || recommends || !this.context.view.ledger.get(twin.key);
-    return trustsStatus ? assignmentIn(twin.status, this.key) : this.delivered(twin);
+  private running(twin: TwinEntry, server: ResolvedServer): RequestedTwin["running"] {
+    const { view } = this.context;
+    const decided = this.twins.get(twin.key);
+    if (decided?.uid === twin.uid) return runningOn(this.key, decided.decision.assignment);
+    const booking = view.ledger.get(twin.key);
+    if (isWaiting(readyReason(twin)) || server.spec.mode === "Recommend" || !booking) {
+      const stated = assignmentIn(twin.status, this.key);
+      return stated || booking ? runningOn(this.key, stated) : modelsIn(view.workloadOf(twin)?.template.selection);
+    }
+    // A record that was restored into another namespace names its server's old one.
+    const isRestored =
+      booking.ownerUid !== twin.uid && splitKey(booking.delivery.server).name === splitKey(this.key).name;
+    return isRestored ? modelsIn(booking.delivery.selection) : runningOn(this.key, this.delivered(twin));
   }
 
-  private request(twin: TwinEntry, server: ResolvedServer): RequestedTwin {
-    const { namespace, name, created, spec } = twin;
-    const delivered =
-      server.spec.mode === "Recommend" ? assignmentIn(twin.status, this.key) : keptDelivery(this.context.view, twin);
-    const running = runningOn(this.key, this.running(twin));
-    return { namespace, name, created, spec, version: this.versionOf(twin, server), running, delivered };
-  }
-
-  private async solve(
-    server: ResolvedServer,
-    entries: readonly TwinEntry[],
-    twins: readonly RequestedTwin[],
-    stranded: readonly Assignment[],
-  ): Promise<ServerPlan> {
-    const { view, pool, metrics, log } = this.context;
+  private update(server: ResolvedServer, twins: readonly TwinEntry[]): TwinUpdate {
+    const { view } = this.context;
     const classes = new Map<string, string>();
-    for (const { classKey } of entries) {
+    const requested = twins.map((twin): RequestedTwin => {
+      const { namespace, name, created, spec, classKey } = twin;
       const twinClass = classKey === undefined ? undefined : view.classes.get(classKey);
       if (twinClass) classes.set(twinClass.key, twinClass.spec);
-    }
+      const delivered =
+        server.spec.mode === "Recommend" ? assignmentIn(twin.status, this.key) : keptDelivery(view, twin);
+      const replicas = view.workloadOf(twin)?.replicas;
+      return { namespace, name, created, spec, replicas, running: this.running(twin, server), delivered };
+    });
+    return { server, twins: requested, classes };
+  }
+
+  /** `stale` is undefined when every twin has to be sent. */
+  private async solve(
+    server: ResolvedServer,
+    stale: readonly string[] | undefined,
+    stranded: readonly Assignment[],
+  ): Promise<ServerPlan> {
+    const { pool, metrics, log } = this.context;
+    const sent = new Map<string, Inputs>();
+    const removed: string[] = [];
+    const job: PlanJob = {
+      serverKey: this.key,
+      updates: (isKnown) => this.updates(server, isKnown && stale ? stale : this.everyKey(), sent, removed),
+      request: { server, removed, stranded },
+    };
+    if (!stale) pool.forget(this.key);
     const stopTimer = metrics.solveSeconds.startTimer();
-    const plan = await pool.plan({ server, twins, classes, stranded }).catch((error: unknown) => {
+    const plan = await pool.plan(job).catch((error: unknown) => {
       throw new SolverError(messageOf(error), { cause: error });
     });
+    for (const key of removed) this.decide(key, undefined);
+    for (const [key, decision] of plan.decisions) {
+      const inputs = sent.get(key) ?? this.twins.get(key);
+      this.decide(key, inputs && { ...inputs, decision });
+    }
     const { minAccuracy, cpu, twins: counts } = plan.summary;
     log.info(
       { server: this.key, minAccuracy, cpu: cpu?.used, ...counts, ms: Math.round(stopTimer() * 1000) },
       "planned",
     );
-    return plan;
+    return { ...plan, decisions: new Map() };
+  }
+
+  /** Notes in `sent` and `removed` how it found each twin. */
+  private *updates(
+    server: ResolvedServer,
+    keys: readonly string[],
+    sent: Map<string, Inputs>,
+    removed: string[],
+  ): Generator<TwinUpdate> {
+    for (let start = 0; start < keys.length; start += TWINS_PER_UPDATE) {
+      const twins = keys.slice(start, start + TWINS_PER_UPDATE).flatMap((key) => {
+        const twin = this.member(key);
+        if (twin) sent.set(key, this.inputsOf(twin));
+        else removed.push(key);
+        return twin ?? [];
+      });
+      yield this.update(server, twins);
+    }
   }
 }
 
-function isSameDecision(a: Decision, b: Decision): boolean {
-  const [x, y] = [a.assignment, b.assignment];
-  return (
-    a.selection === b.selection &&
-    a.cause?.message === b.cause?.message &&
-    x?.cpu === y?.cpu &&
-    x?.uplink === y?.uplink &&
-    x?.server === y?.server &&
-    x?.features.length === y?.features.length &&
-    (x?.features ?? []).every(({ name, model, limitedBy }, index) => {
-      const other = y?.features[index];
-      return name === other?.name && model === other.model && limitedBy === other.limitedBy;
-    })
-  );
+/** The models of a selection by feature, if it is one and has any. */
+function modelsIn(selection: string | undefined): Map<string, string> | undefined {
+  try {
+    const models = selection ? selectedModels(selection) : [];
+    return models.length > 0 ? new Map(models.map(({ name, model }) => [name, model])) : undefined;
+  } catch {
+    return undefined;
+  }
 }

@@ -1,6 +1,6 @@
 import { Worker } from "node:worker_threads";
 import type { ServerPlan } from "../../plan/plan-server.js";
-import type { FromWorker, PlanRequest, ToWorker } from "./worker-protocol.js";
+import type { FromWorker, PlanRequest, ToWorker, TwinUpdate } from "./worker-protocol.js";
 
 /** Right both for dist/cli and for dist/chunks, wherever the bundler puts this code. */
 const WORKER_FILE = new URL("../operator/solve/worker.js", import.meta.url);
@@ -14,17 +14,24 @@ export interface PoolOptions {
   readonly onCrash: (error: Error) => void;
 }
 
-interface Job {
+export interface PlanJob {
+  readonly serverKey: string;
+  /** What the thread has to be told first. `isKnown` is whether it made the server's last plan. */
+  readonly updates: (isKnown: boolean) => Iterator<TwinUpdate>;
   readonly request: PlanRequest;
+}
+
+interface Job extends PlanJob {
   readonly resolve: (plan: ServerPlan) => void;
   readonly reject: (error: Error) => void;
 }
 
 interface Thread {
   readonly worker: Worker;
-  /** The twin versions that it has resolved, by server. */
-  readonly known: Map<string, ReadonlySet<string>>;
+  /** The servers whose twins it holds. */
+  readonly known: Set<string>;
   job?: Job | undefined;
+  updates?: Iterator<TwinUpdate>;
   retirement?: NodeJS.Timeout;
 }
 
@@ -37,10 +44,10 @@ export class SolverPool {
 
   constructor(private readonly options: PoolOptions) {}
 
-  plan(request: PlanRequest): Promise<ServerPlan> {
+  plan(job: PlanJob): Promise<ServerPlan> {
     if (this.closed) return Promise.reject(new Error("the solver has stopped"));
     return new Promise((resolve, reject) => {
-      this.waiting.push({ request, resolve, reject });
+      this.waiting.push({ ...job, resolve, reject });
       this.dispatch();
     });
   }
@@ -63,7 +70,7 @@ export class SolverPool {
   private dispatch(): void {
     if (this.threads.size === 0 && this.waiting.length > 0) this.spawn();
     for (let job = this.waiting[0]; job; job = this.waiting[0]) {
-      const { key } = job.request.server;
+      const key = job.serverKey;
       const idle = [...this.threads].filter((thread) => !thread.job);
       const thread = idle.find(({ known }) => known.has(key)) ?? idle[0];
       if (!thread) break;
@@ -79,21 +86,29 @@ export class SolverPool {
   }
 
   private start(thread: Thread, job: Job): void {
-    const { server, twins } = job.request;
-    const known = thread.known.get(server.key);
-    this.forget(server.key, thread);
-    thread.known.set(server.key, new Set(twins.map(({ version }) => version)));
+    thread.updates = job.updates(thread.known.has(job.serverKey));
+    this.forget(job.serverKey, thread);
+    thread.known.add(job.serverKey);
     thread.job = job;
     clearTimeout(thread.retirement);
-    const trimmed = twins.map((twin) => (known?.has(twin.version) ? { ...twin, spec: undefined } : twin));
-    post(thread, { plan: { ...job.request, twins: trimmed } });
+    this.proceed(thread);
+  }
+
+  private proceed(thread: Thread): void {
+    const next = thread.updates?.next();
+    if (next && !next.done) post(thread, { update: next.value });
+    else if (thread.job) post(thread, { plan: thread.job.request });
   }
 
   private spawn(): void {
     const resourceLimits = { maxOldGenerationSizeMb: this.options.heapMiB, maxYoungGenerationSizeMb: 8 };
-    const thread: Thread = { worker: new Worker(WORKER_FILE, { resourceLimits }), known: new Map() };
+    const thread: Thread = { worker: new Worker(WORKER_FILE, { resourceLimits }), known: new Set() };
     this.threads.add(thread);
     thread.worker.on("message", (plan: FromWorker) => {
+      if (plan === "Updated") {
+        this.proceed(thread);
+        return;
+      }
       thread.job?.resolve(plan);
       thread.job = undefined;
       thread.retirement = setTimeout(() => {

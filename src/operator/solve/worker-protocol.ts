@@ -1,3 +1,4 @@
+/** A thread keeps each server's twins between requests, so that both sides send only what has changed. */
 import type { Allocation } from "../../delivery/record.js";
 import type { Assignment } from "../../plan/decision.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
@@ -5,22 +6,30 @@ import type { ResolvedServer } from "../../plan/resolve-server.js";
 import type { Dated } from "../../plan/seniority.js";
 
 export interface RequestedTwin extends Dated {
-  /** Changes when the twin's spec, its class or the server's clock does. */
-  readonly version: string;
-  /** As JSON. Left out when the worker has this version from the server's last request. */
-  readonly spec: string | undefined;
+  /** As JSON. */
+  readonly spec: string;
+  readonly replicas: number | undefined;
   readonly running: ReadonlyMap<string, string> | undefined;
-  /** What it keeps if it is set aside: a allocation, or on a server that only recommends, its last status. */
+  /** What it keeps if it is set aside: an allocation, or on a server that only recommends, its last status. */
   readonly delivered: Allocation | Assignment | undefined;
+}
+
+/** Twins that are new or changed. */
+export interface TwinUpdate {
+  readonly server: ResolvedServer;
+  readonly twins: readonly RequestedTwin[];
+  /** The specs, as JSON, of the classes that they name, by key. */
+  readonly classes: ReadonlyMap<string, string>;
 }
 
 export interface PlanRequest {
   readonly server: ResolvedServer;
-  readonly twins: readonly RequestedTwin[];
-  /** The specs, as JSON, of the classes that the twins name, by key. */
-  readonly classes: ReadonlyMap<string, string>;
+  /** The keys of the twins that have left. */
+  readonly removed: readonly string[];
   readonly stranded: readonly Assignment[];
 }
 
-export type ToWorker = { readonly plan: PlanRequest } | { readonly forget: string };
-export type FromWorker = ServerPlan;
+export type ToWorker = { readonly update: TwinUpdate } | { readonly plan: PlanRequest } | { readonly forget: string };
+
+/** A plan has the decisions that differ from the last, and those of the twins that were updated. */
+export type FromWorker = ServerPlan | "Updated";

@@ -1,29 +1,33 @@
 /** The solver thread. An error ends it, and the pool starts another. */
 import { parentPort } from "node:worker_threads";
-import { isCause, type Cause } from "../../api/conditions.js";
+import { isCause } from "../../api/conditions.js";
+import { keyOf } from "../../api/names.js";
 import { assignmentOf } from "../../delivery/record.js";
-import { planServer } from "../../plan/plan-server.js";
+import { isSameDecision, type Decision } from "../../plan/decision.js";
+import { planServer, type ServerPlan } from "../../plan/plan-server.js";
+import type { Member } from "../../plan/problem.js";
 import { classResolver } from "../../plan/resolve-class.js";
-import { resolveTwin, type ResolvedTwin } from "../../plan/resolve-twin.js";
+import { resolveTwin } from "../../plan/resolve-twin.js";
+import { runningOn } from "../../plan/statuses.js";
 import { keepHeapSmall } from "../heap.js";
-import type { FromWorker, PlanRequest, RequestedTwin, ToWorker } from "./worker-protocol.js";
+import type { FromWorker, PlanRequest, ToWorker, TwinUpdate } from "./worker-protocol.js";
 
-/** Each server's twins as of its last request, by version: one edit then costs one parse. */
-const resolvedTwins = new Map<string, Map<string, ResolvedTwin | Cause>>();
+type Twins = Map<string, { readonly member: Member; readonly decision?: Decision }>;
 
-function plan({ server, twins, classes, stranded }: PlanRequest): Promise<FromWorker> {
-  const findClass = classResolver((key) => (classes.has(key) ? JSON.parse(classes.get(key) ?? "") : undefined));
-  const resolve = ({ namespace, spec = "" }: RequestedTwin): ResolvedTwin | Cause =>
-    resolveTwin(JSON.parse(spec), (name) => findClass({ namespace, name }, server.clock), server.clock);
+const servers = new Map<string, Twins>();
 
-  const known = resolvedTwins.get(server.key);
-  const current = new Map<string, ResolvedTwin | Cause>();
-  const members = twins.map((requested) => {
-    const { namespace, name, created, running, version, delivered } = requested;
-    const twin = known?.get(version) ?? resolve(requested);
-    current.set(version, twin);
+function twinsOf(serverKey: string): Twins {
+  const twins: Twins = servers.get(serverKey) ?? new Map<string, never>();
+  servers.set(serverKey, twins);
+  return twins;
+}
+
+function update({ server: { key, clock }, twins, classes }: TwinUpdate): void {
+  const findClass = classResolver((classKey) => classes.get(classKey));
+  for (const { namespace, name, created, spec, replicas, running, delivered } of twins) {
+    const twin = resolveTwin(JSON.parse(spec), (name) => findClass({ namespace, name }, clock), clock, replicas);
     const kept = isCause(twin) ? delivered : undefined;
-    return {
+    const member = {
       namespace,
       name,
       created,
@@ -31,13 +35,34 @@ function plan({ server, twins, classes, stranded }: PlanRequest): Promise<FromWo
       twin,
       delivered: kept && "selection" in kept ? assignmentOf(kept) : kept,
     };
-  });
-  resolvedTwins.set(server.key, current);
-  return planServer({ server, members, stranded });
+    twinsOf(key).set(keyOf(member), { member });
+  }
+}
+
+async function plan({ server, removed, stranded }: PlanRequest): Promise<ServerPlan> {
+  const twins = twinsOf(server.key);
+  for (const key of removed) twins.delete(key);
+  const result = await planServer({ server, members: Array.from(twins.values(), ({ member }) => member), stranded });
+  const decisions = new Map<string, Decision>();
+  for (const [key, decision] of result.decisions) {
+    const known = twins.get(key);
+    if (!known || (known.decision && isSameDecision(known.decision, decision))) continue;
+    decisions.set(key, decision);
+    twins.set(key, { member: { ...known.member, running: runningOn(server.key, decision.assignment) }, decision });
+  }
+  return { ...result, decisions, shortfalls: new Map() };
+}
+
+function answer(message: FromWorker): void {
+  parentPort?.postMessage(message);
 }
 
 keepHeapSmall();
 parentPort?.on("message", (message: ToWorker) => {
-  if ("forget" in message) resolvedTwins.delete(message.forget);
-  else void plan(message.plan).then((result) => parentPort?.postMessage(result));
+  if ("forget" in message) servers.delete(message.forget);
+  else if ("plan" in message) void plan(message.plan).then(answer);
+  else {
+    update(message.update);
+    answer("Updated");
+  }
 });

@@ -229,7 +229,7 @@ spec:
                           message: "write a Kubernetes name: lower-case letters, digits, '-' and '.', such as hall-a"
                       description: 'Its name, in this namespace. It needs the label twinpick.dev/managed: "true".'
                     container:
-                      description: "The container that runs the models. Default: the first."
+                      description: "The container that runs the models. Default: the one that has them, else kubectl's default container."
                       type: string
                       maxLength: 63
                       x-kubernetes-validations:
@@ -242,15 +242,25 @@ spec:
                       enum:
                         - Restart
                         - Reload
+                    reloadDelay:
+                      description: "Under Reload: how long the program needs to switch. Default: 5s."
+                      x-kubernetes-int-or-string: true
+                      maxLength: 32
+                      x-kubernetes-validations:
+                        - rule: type(self) == string && self.matches(r'^(([0-9]+(\.[0-9]+)?|\.[0-9]+) ?(ms|s|m|h|us|µs|μs|ns))+$')
+                          message: write a duration with its unit, such as 500ms, 1.5s or 1m30s
+                    replicaLoad:
+                      description: "Shared: the replicas split the work, as is assumed with a Warning. Each: every one does all of it."
+                      type: string
+                      enum:
+                        - Shared
+                        - Each
                     setCPURequest:
                       default: false
-                      description: Sets the container's CPU request to the selection's load.
+                      description: Sets the container's CPU request to the selection's load. Under Reload the pods are resized in place.
                       type: boolean
                   required:
                     - name
-                  x-kubernetes-validations:
-                    - rule: "!self.setCPURequest || self.update == 'Restart'"
-                      message: "setCPURequest restarts the pods: set update to Restart, or remove setCPURequest"
               required:
                 - serverRef
                 - uplink
@@ -281,6 +291,9 @@ spec:
                 cores:
                   description: The same load, unrounded.
                   type: number
+                replicas:
+                  description: The workload's replicas, if several. Under `Each`, `cpu` is for all.
+                  type: integer
                 uplink:
                   description: The selection's use of the uplink, rounded up.
                   type: string

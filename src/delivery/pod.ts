@@ -1,0 +1,154 @@
+/** The little that delivery needs to know of a pod. */
+import type { Named } from "../api/names.js";
+import { workloadKeyOf } from "../plan/references.js";
+import { carriedBy, CONTAINER_LISTS, millicoresOf } from "./pod-spec.js";
+import type { Carried, ContainerList, RawTemplate } from "./pod-spec.js";
+
+export interface PodContainer {
+  readonly name: string;
+  readonly list: ContainerList;
+  /** In millicores. */
+  readonly request: number | undefined;
+  readonly limit: number | undefined;
+}
+
+export interface PodView extends Named, Carried {
+  readonly uid: string;
+  readonly resourceVersion: string;
+  /** The key of the Deployment or StatefulSet that it would be of, going by its controller's name. */
+  readonly workload: string | undefined;
+  /** Of its StatefulSet. */
+  readonly revision: string | undefined;
+  readonly terminating: boolean;
+  readonly scheduled: boolean;
+  /** Whether the kubelet has yet to start any of its containers. */
+  readonly creating: boolean;
+  readonly ready: boolean;
+  /** What keeps it from being placed or started, in Kubernetes' words. */
+  readonly failure: string | undefined;
+  readonly qosClass: string | undefined;
+  /** Why the kubelet has not granted a resize. */
+  readonly resizePending: string | undefined;
+  readonly containers: readonly PodContainer[];
+}
+
+export interface PodEdit {
+  readonly verb: "annotate" | "resize" | "delete";
+  readonly pod: PodView;
+  /** A strategic merge patch. */
+  readonly patch?: { readonly metadata?: object; readonly spec?: object };
+}
+
+interface ContainerState {
+  readonly waiting?: { reason?: string; message?: string };
+  readonly terminated?: { reason?: string; message?: string; exitCode: number };
+}
+
+interface ContainerStatus {
+  readonly name: string;
+  readonly ready: boolean;
+  readonly state?: ContainerState;
+  readonly lastState?: ContainerState;
+}
+
+export interface RawPod extends RawTemplate {
+  readonly metadata: {
+    readonly name: string;
+    readonly namespace?: string;
+    readonly uid: string;
+    readonly resourceVersion: string;
+    readonly deletionTimestamp?: string;
+    readonly labels?: Readonly<Record<string, string>>;
+    readonly annotations?: Readonly<Record<string, string>>;
+    readonly ownerReferences?: readonly {
+      apiVersion: string;
+      kind: string;
+      name: string;
+      uid: string;
+      controller?: boolean;
+    }[];
+  };
+  readonly status?: {
+    readonly phase?: string;
+    readonly qosClass?: string;
+    readonly conditions?: readonly { type: string; status: string; reason?: string; message?: string }[];
+    readonly containerStatuses?: readonly ContainerStatus[];
+    readonly initContainerStatuses?: readonly ContainerStatus[];
+  };
+}
+
+const STARTING: readonly (string | undefined)[] = ["ContainerCreating", "PodInitializing", undefined];
+const QUOTED_LENGTH = 500;
+
+export function quoted(...parts: (string | undefined)[]): string {
+  return parts.filter(Boolean).join(": ").trim().slice(0, QUOTED_LENGTH);
+}
+
+/** A crash is told by its exit, which stays the same, and not by its back-off, which changes with each try. */
+function containerFailure({ name, ready, state = {}, lastState = {} }: ContainerStatus): string | undefined {
+  const { waiting, terminated = lastState.terminated } = state;
+  if (ready) return undefined;
+  if (!STARTING.includes(waiting?.reason) && waiting?.reason !== "CrashLoopBackOff") {
+    return quoted(`cannot start container ${name}`, waiting?.reason, waiting?.message);
+  }
+  if (!terminated || (terminated.exitCode === 0 && !waiting)) return undefined;
+  const exit = `is in CrashLoopBackOff: container ${name} exited with code ${terminated.exitCode}`;
+  return quoted(exit, terminated.reason, terminated.message);
+}
+
+function failureOf({ status = {} }: RawPod): string | undefined {
+  const { conditions, initContainerStatuses = [], containerStatuses = [] } = status;
+  const unplaced = conditions?.find(({ type, status }) => type === "PodScheduled" && status === "False");
+  if (unplaced) return quoted("is not scheduled", unplaced.message ?? unplaced.reason);
+  return [...initContainerStatuses, ...containerStatuses].map(containerFailure).find(Boolean);
+}
+
+function workloadOf({ metadata: { namespace = "", ownerReferences, labels } }: RawPod): string | undefined {
+  const owner = ownerReferences?.find(({ controller }) => controller);
+  if (owner?.kind === "StatefulSet") return workloadKeyOf(namespace, owner);
+  const suffix = `-${labels?.["pod-template-hash"] ?? ""}`;
+  if (owner?.kind !== "ReplicaSet" || !owner.name.endsWith(suffix)) return undefined;
+  return workloadKeyOf(namespace, { kind: "Deployment", name: owner.name.slice(0, -suffix.length) });
+}
+
+/**
+ * Undefined for a pod that has ended or is of no concern. A StatefulSet's is kept although it carries nothing, since
+ * it may come to block the rollout that would give it a selection.
+ */
+export function viewPod(raw: RawPod): PodView | undefined {
+  const { namespace = "", name, uid, resourceVersion, deletionTimestamp, labels } = raw.metadata;
+  const { phase, qosClass, conditions = [], initContainerStatuses = [], containerStatuses = [] } = raw.status ?? {};
+  const carried = carriedBy(raw);
+  const workload = workloadOf(raw);
+  const isTwins = carried.configMap !== undefined;
+  if (phase === "Succeeded" || phase === "Failed" || !(isTwins || workload?.startsWith("StatefulSet/")))
+    return undefined;
+  const holding = (type: string): (typeof conditions)[number] | undefined =>
+    conditions.find((condition) => condition.type === type && condition.status === "True");
+  const pending = holding("PodResizePending");
+  return {
+    namespace,
+    name,
+    uid,
+    resourceVersion,
+    ...carried,
+    workload,
+    revision: labels?.["controller-revision-hash"],
+    terminating: deletionTimestamp !== undefined,
+    scheduled: holding("PodScheduled") !== undefined,
+    creating:
+      phase === "Pending" && [...initContainerStatuses, ...containerStatuses].every(({ state }) => state?.waiting),
+    ready: holding("Ready") !== undefined,
+    failure: isTwins ? failureOf(raw) : undefined,
+    qosClass,
+    resizePending: pending && quoted(pending.reason, pending.message),
+    containers: (isTwins ? CONTAINER_LISTS : []).flatMap((list) =>
+      (raw.spec[list] ?? []).map(({ name, resources }) => ({
+        name,
+        list,
+        request: millicoresOf(resources?.requests?.cpu),
+        limit: millicoresOf(resources?.limits?.cpu),
+      })),
+    ),
+  };
+}

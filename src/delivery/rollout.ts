@@ -1,0 +1,81 @@
+/** Whether a twin's pods run what it was given and, if they are getting no closer, why. */
+import { carries, isOfWorkload, livePods, type Account } from "./account.js";
+import type { PodView } from "./pod.js";
+import type { Timers } from "./timers.js";
+import { isRolledOut, titleOf, type WorkloadView } from "./workload.js";
+
+/** A pod may be unschedulable or refused for a moment, as while its volume is bound. */
+const PATIENCE_MS = 2000;
+/** As a Deployment's default progress deadline, for StatefulSets and for pods that never end. */
+const DEADLINE_MS = 600_000;
+
+export interface Stuck {
+  readonly state: "Stuck";
+  readonly message: string;
+  /** Kubernetes' words, when it would not make or place a pod. */
+  readonly refusal?: string | undefined;
+}
+
+export type Rollout = { readonly state: "Done" | "Rolling" } | Stuck;
+
+export interface Witnesses {
+  readonly timers: Timers;
+  /** The last Warning Event about the object with this UID. */
+  readonly warningAbout: (uid: string) => string | undefined;
+  /** Whether the twin's status says that it is stuck. */
+  readonly wasStuck: boolean;
+}
+
+const stuck = (message: string, refusal?: string): Stuck => ({ state: "Stuck", message, refusal });
+
+export function pausedMessage(workload: WorkloadView): string {
+  return `${titleOf(workload)} is paused, so its pods keep what they run. Resume it.`;
+}
+
+function outdatedPods(account: Account): PodView[] {
+  const { pods = [], delivered, reloads } = account;
+  return pods.filter(
+    (pod) =>
+      pod.configMap !== undefined &&
+      !(reloads ? carries(account, pod, delivered?.selection ?? "") : pod.selection === delivered?.selection),
+  );
+}
+
+function findFailure(account: Account, workload: WorkloadView, { warningAbout }: Witnesses): Stuck | undefined {
+  const title = titleOf(workload);
+  const outdated = outdatedPods(account);
+  const own = account.pods?.filter((pod) => isOfWorkload(account, pod)) ?? [];
+  for (const pod of own) {
+    if (pod.terminating || pod.ready || pod.configMap === undefined || outdated.includes(pod)) continue;
+    if (workload.revision !== undefined && pod.revision !== workload.revision) continue;
+    const warning = pod.creating ? warningAbout(pod.uid) : undefined;
+    const failure = pod.failure ?? (warning && `cannot start: ${warning}`);
+    if (failure) return stuck(`Pod ${pod.name} ${failure}`, pod.scheduled ? undefined : failure);
+  }
+  // A StatefulSet has no condition for a pod that was refused, only an Event.
+  const lacksPod = account.pods !== undefined && own.length < workload.replicas && own.every(({ ready }) => ready);
+  const refusal = workload.refusal ?? (lacksPod && workload.observed ? warningAbout(workload.uid) : undefined);
+  if (refusal !== undefined) return stuck(`${title} cannot make a pod: ${refusal}`, refusal);
+  if (workload.strategy.partition !== undefined && workload.observed && workload.updated < workload.replicas) {
+    return stuck(`${title} has OnDelete or a partition, so its pods keep what they run. Delete them, or lift that.`);
+  }
+  const outsider = outdated.find((pod) => !pod.terminating && !isOfWorkload(account, pod));
+  return (
+    outsider && stuck(`Pod ${outsider.name} runs an earlier selection, and is not of ${title}. Replace or delete it.`)
+  );
+}
+
+export function rolloutOf(key: string, account: Account, witnesses: Witnesses): Rollout {
+  const { workload, pods = [] } = account;
+  if (!workload || (isRolledOut(workload) && outdatedPods(account).length === 0)) return { state: "Done" };
+  if (workload.paused) return stuck(pausedMessage(workload));
+
+  const { timers, wasStuck } = witnesses;
+  const failure = findFailure(account, workload, witnesses);
+  const attempt = `${workload.uid} ${workload.generation}`;
+  if (failure && timers.hasLasted(`${key} failing`, attempt, PATIENCE_MS, wasStuck)) return failure;
+  const progress = `${attempt} ${pods.length} ${livePods(account).length} ${workload.updated} ${workload.working}`;
+  return workload.pastDeadline || timers.hasLasted(`${key} still`, progress, DEADLINE_MS, wasStuck && !failure)
+    ? (failure ?? stuck(`${titleOf(workload)} is past its progress deadline. Look at its pods.`))
+    : { state: "Rolling" };
+}

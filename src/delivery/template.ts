@@ -1,0 +1,124 @@
+/** twinpick's fields in a workload's pod template, and whose they are. */
+import * as names from "../api/names.js";
+import { escapeVariable, selectedModels } from "../plan/selection.js";
+import type { FieldPath, Ownership } from "./ownership.js";
+import { carriedBy, CONTAINER_LISTS, pinnedIn } from "./pod-spec.js";
+import type { Carried, ContainerList, RawContainer, RawTemplate } from "./pod-spec.js";
+
+/** A field that twinpick sets, as it stands. */
+export interface Field {
+  readonly value: string | undefined;
+  /** Who set it, unless it is twinpick's. */
+  readonly setBy: string | undefined;
+}
+
+export interface ContainerView {
+  readonly name: string;
+  readonly list: ContainerList;
+  /** Only twinpick's variables. */
+  readonly variables: ReadonlyMap<string, Field>;
+  /** The volume mounted at twinpick's folder or over its file, with the path as it is spelled. */
+  readonly mount: (Field & { readonly path: string; readonly isSubPath: boolean }) | undefined;
+  readonly mountsVolumeElsewhere: boolean;
+  /** One that a rollback or an import brought may be the user's own: it is overwritten on request, never removed. */
+  readonly cpuRequest: (Field & { readonly isCopied: boolean }) | undefined;
+  readonly cpuLimit: string | undefined;
+}
+
+export interface TemplateView extends Carried {
+  readonly volume: Field | undefined;
+  readonly containers: readonly ContainerView[];
+  /** As kubectl's annotation names it. */
+  readonly defaultContainer: string | undefined;
+}
+
+const POD_SPEC = ["spec", "template", "spec"];
+
+export function variablesFor(selection: string): Map<string, string> {
+  const models = selectedModels(selection).map(({ name, model }) => [names.modelVariable(name), model] as const);
+  const variables = [...models, [names.SELECTION_VARIABLE, selection] as const];
+  return new Map(variables.map(([name, value]) => [name, escapeVariable(value)]));
+}
+
+/** The variables that twinpick would have written beside the container's selection, if it is one. */
+function impliedVariables(container: RawContainer): Map<string, string> | undefined {
+  try {
+    return variablesFor(pinnedIn(container) ?? "");
+  } catch {
+    return undefined;
+  }
+}
+
+/** The kubelet cleans a mount's path, and reads a relative one from the root. */
+function cleanPath(path: string): string {
+  const parts: string[] = [];
+  for (const part of path.split("/")) {
+    if (part === "..") parts.pop();
+    else if (part !== "" && part !== ".") parts.push(part);
+  }
+  return `/${parts.join("/")}`;
+}
+
+/** A value just as twinpick writes it stays twinpick's whoever copied it in. Any other is an edit, and is kept. */
+function field(ownership: Ownership, path: FieldPath, value: string | undefined, isPlainlyOurs: boolean): Field {
+  return { value, setBy: isPlainlyOurs ? ownership.authorOf(path) : ownership.others(path)[0]?.manager };
+}
+
+function viewRequest(ownership: Ownership, at: FieldPath, container: RawContainer): ContainerView["cpuRequest"] {
+  const value = container.resources?.requests?.cpu;
+  if (value === undefined) return undefined;
+  const path = [...at, "resources", "requests", "cpu"];
+  const [other] = ownership.others(path);
+  if (!other && ownership.isTwinpicks(path)) return { value, setBy: undefined, isCopied: false };
+  const selectionOwners = ownership.others([...at, "env", { name: names.SELECTION_VARIABLE }]);
+  const cameWithSelection = other ? selectionOwners.includes(other) : pinnedIn(container) !== undefined;
+  const isCopied = cameWithSelection && ownership.authorOf(path) === undefined;
+  return { value, setBy: other?.manager ?? "unknown", isCopied };
+}
+
+function viewContainer(ownership: Ownership, list: ContainerList, container: RawContainer): ContainerView {
+  const { name, env = [], volumeMounts = [], resources } = container;
+  const at = [...POD_SPEC, list, { name }];
+  const ours = env.filter(
+    ({ name }) => name === names.SELECTION_VARIABLE || name.startsWith(names.MODEL_VARIABLE_PREFIX),
+  );
+  const implied = ours.length > 0 ? impliedVariables(container) : undefined;
+  const variables = ours.map(({ name, value }): [string, Field] => [
+    name,
+    field(ownership, [...at, "env", { name }], value, value !== undefined && implied?.get(name) === value),
+  ]);
+  const mountAt = (path: string): (typeof volumeMounts)[number] | undefined =>
+    volumeMounts.find(({ mountPath }) => cleanPath(mountPath) === path);
+  const mount = mountAt(`${names.MOUNT_PATH}/${names.SELECTION_KEY}`) ?? mountAt(names.MOUNT_PATH);
+  const isPlain = mount?.name === names.VOLUME_NAME && mount.mountPath === names.MOUNT_PATH;
+  return {
+    name,
+    list,
+    variables: new Map(variables),
+    mount: mount && {
+      ...field(ownership, [...at, "volumeMounts", { mountPath: mount.mountPath }], mount.name, isPlain),
+      // twinpick never wrote such a mount, even if no owner is on record.
+      ...(!isPlain && ownership.others(at).length === 0 && { setBy: "unknown" }),
+      path: mount.mountPath,
+      isSubPath: Boolean(mount.subPath ?? mount.subPathExpr),
+    },
+    mountsVolumeElsewhere: volumeMounts.some((each) => each !== mount && each.name === names.VOLUME_NAME),
+    cpuRequest: viewRequest(ownership, at, container),
+    cpuLimit: resources?.limits?.cpu,
+  };
+}
+
+export function viewTemplate(ownership: Ownership, template: RawTemplate): TemplateView {
+  const carried = carriedBy(template);
+  const { configMap } = carried;
+  const hasVolume = template.spec.volumes?.some(({ name }) => name === names.VOLUME_NAME);
+  const path = [...POD_SPEC, "volumes", { name: names.VOLUME_NAME }];
+  return {
+    ...carried,
+    volume: hasVolume ? field(ownership, path, configMap, configMap?.endsWith("-models") === true) : undefined,
+    containers: CONTAINER_LISTS.flatMap((list) =>
+      (template.spec[list] ?? []).map((container) => viewContainer(ownership, list, container)),
+    ),
+    defaultContainer: template.metadata?.annotations?.["kubectl.kubernetes.io/default-container"],
+  };
+}

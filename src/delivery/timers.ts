@@ -1,0 +1,29 @@
+/**
+ * How long something has been so, over passes. Nothing is stored: a new leader starts each wait afresh, which only
+ * makes it longer, and no two machines' clocks are ever compared.
+ */
+export class Timers {
+  /** When the first wait that the last pass found unfinished ends. */
+  wakeAt = Infinity;
+  private earlier = new Map<string, { state: string; since: number }>();
+  private current = new Map<string, { state: string; since: number }>();
+  private now = 0;
+  private passes = 0;
+
+  /** Starts a pass, and forgets what the last one did not ask about. */
+  begin(now: number): void {
+    [this.earlier, this.current] = [this.current, new Map<string, { state: string; since: number }>()];
+    this.now = now;
+    this.wakeAt = Infinity;
+    this.passes++;
+  }
+
+  /** Whether `key` has been in `state` for `ms`. `wasOver` is the last leader's verdict, which the first pass takes. */
+  hasLasted(key: string, state: string, ms: number, wasOver = false): boolean {
+    const known = this.current.get(key) ?? this.earlier.get(key);
+    const since = known?.state === state ? known.since : wasOver && this.passes === 1 ? -Infinity : this.now;
+    this.current.set(key, { state, since });
+    if (since + ms > this.now) this.wakeAt = Math.min(this.wakeAt, since + ms);
+    return since + ms <= this.now;
+  }
+}

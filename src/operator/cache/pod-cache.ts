@@ -1,0 +1,127 @@
+import { isDeepStrictEqual } from "node:util";
+import { keyOf } from "../../api/names.js";
+import { Multimap } from "../../delivery/multimap.js";
+import { quoted, viewPod, type PodView, type RawPod } from "../../delivery/pod.js";
+import { EVENTS } from "../../kube/events.js";
+import { isNewer, type KubeObject } from "../../kube/objects.js";
+import { WatchCache, type WatchContext } from "../../kube/watch-cache.js";
+import { PODS } from "./resources.js";
+
+interface RawEvent extends KubeObject {
+  readonly reason?: string;
+  readonly message?: string;
+  readonly involvedObject: { readonly kind?: string; readonly name?: string; readonly uid?: string };
+}
+
+export interface Warning {
+  readonly resourceVersion: string;
+  readonly kind: string;
+  /** The key and the UID of what it is about. */
+  readonly key: string;
+  readonly uid: string;
+  readonly message: string;
+}
+
+/** What keeps a pod from being made or started, and shows in no status. */
+const WARNINGS: Readonly<Record<string, readonly string[] | undefined>> = {
+  StatefulSet: ["FailedCreate"],
+  Pod: ["FailedMount", "FailedAttachVolume", "FailedMapVolume", "FailedCreatePodSandBox"],
+};
+
+function toWarning({ metadata, reason = "", message, involvedObject }: RawEvent): Warning | undefined {
+  const { kind = "", name = "", uid = "" } = involvedObject;
+  if (!Object.hasOwn(WARNINGS, kind) || !WARNINGS[kind]?.includes(reason)) return undefined;
+  const key = keyOf({ namespace: metadata.namespace ?? "", name });
+  return { resourceVersion: metadata.resourceVersion, kind, key, uid, message: quoted(message) };
+}
+
+export interface PodListener {
+  readonly podChanged: (pod: PodView) => void;
+  readonly warned: (warning: Warning) => void;
+  /** Pods can now be read, or no longer. */
+  readonly accessChanged: () => void;
+}
+
+export const configMapKeyOfPod = (pod: PodView | undefined): string | undefined =>
+  pod?.configMap && keyOf({ namespace: pod.namespace, name: pod.configMap });
+
+/**
+ * The pods that carry a selection. All pods are watched, since a label to select them by would cost every running
+ * twin a restart, but nothing is kept of the others.
+ */
+export class PodCache {
+  readonly cache: WatchCache<RawPod, PodView>;
+  private readonly warnings: WatchCache<RawEvent, Warning>;
+  private readonly byConfigMap = new Multimap();
+  private readonly byWorkload = new Multimap();
+  private readonly byServer = new Multimap();
+  private readonly warningsByUid = new Multimap();
+
+  constructor(context: WatchContext, namespace: string | undefined, listener: PodListener) {
+    let wasForbidden = false;
+    const onHealthChange = (): void => {
+      if (wasForbidden !== this.cache.isForbidden) listener.accessChanged();
+      wasForbidden = this.cache.isForbidden;
+      context.onHealthChange();
+    };
+    this.cache = new WatchCache(
+      { ...context, onHealthChange },
+      {
+        resource: PODS,
+        namespace,
+        ifForbidden:
+          "may not read pods, so it goes by rollout counters, and cannot see what still runs: upgrade its role",
+        reduce: viewPod,
+        onChange: (key, previous, current) => {
+          this.byConfigMap.move(key, [configMapKeyOfPod(previous)], [configMapKeyOfPod(current)]);
+          this.byWorkload.move(key, [previous?.workload], [current?.workload]);
+          this.byServer.move(
+            key,
+            Object.keys(previous?.annotation?.cpu ?? {}),
+            Object.keys(current?.annotation?.cpu ?? {}),
+          );
+          if (isDeepStrictEqual({ ...previous, resourceVersion: "" }, { ...current, resourceVersion: "" })) return;
+          for (const pod of [previous, current]) if (pod) listener.podChanged(pod);
+        },
+      },
+    );
+    this.warnings = new WatchCache(
+      { ...context, onHealthChange: () => undefined },
+      {
+        resource: EVENTS,
+        namespace,
+        fieldSelector: "type=Warning",
+        ifForbidden: null,
+        reduce: toWarning,
+        onChange: (key, previous, current) => {
+          this.warningsByUid.move(key, [previous?.uid], [current?.uid]);
+          if (current && current.message !== previous?.message) listener.warned(current);
+        },
+      },
+    );
+  }
+
+  async run(): Promise<void> {
+    await Promise.all([this.cache.run(), this.warnings.run()]);
+  }
+
+  /** The pods that have a ConfigMap or are of a workload. Undefined when pods may not be read. */
+  find(configMapKey: string, workloadKey: string | undefined): PodView[] | undefined {
+    if (this.cache.isForbidden) return undefined;
+    const keys = this.byConfigMap.get(configMapKey);
+    return this.at(workloadKey === undefined ? keys : new Set([...keys, ...this.byWorkload.get(workloadKey)]));
+  }
+
+  annotatedOn(serverKey: string): PodView[] {
+    return this.cache.isForbidden ? [] : this.at(this.byServer.get(serverKey));
+  }
+
+  warningAbout(uid: string): string | undefined {
+    const warnings = [...this.warningsByUid.get(uid)].flatMap((key) => this.warnings.get(key) ?? []);
+    return warnings.sort((a, b) => (isNewer(a.resourceVersion, b.resourceVersion) ? -1 : 1))[0]?.message;
+  }
+
+  private at(keys: ReadonlySet<string>): PodView[] {
+    return [...keys].flatMap((key) => this.cache.get(key) ?? []);
+  }
+}

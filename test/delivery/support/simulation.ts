@@ -1,0 +1,215 @@
+/** Workload controllers and a kubelet in miniature, so that the pure rules can meet thousands of interleavings. */
+import type { Account } from "../../../src/delivery/account.js";
+import { viewPod } from "../../../src/delivery/pod.js";
+import type { Delivery } from "../../../src/delivery/record.js";
+import { reloadOf } from "../../../src/delivery/reload.js";
+import { rolloutOf } from "../../../src/delivery/rollout.js";
+import { returnStrategy } from "../../../src/delivery/stop-first.js";
+import type { Timers } from "../../../src/delivery/timers.js";
+import type { Step } from "../../../src/delivery/twin-delivery.js";
+import type { TwinState } from "../../../src/delivery/twin-state.js";
+import { viewWorkload } from "../../../src/delivery/workload.js";
+
+export const SERVER = "ns/hall";
+export const STYLES = ["Default", "Recreate", "StatefulSet", "Reload", "ChosenOverlap"] as const;
+export type Style = (typeof STYLES)[number];
+
+/** The model's name is its load. */
+export const allocation = (cpu: number) => ({
+  selection: JSON.stringify({ admitted: true, features: { f: { model: String(cpu), accuracy: 1 } } }),
+  server: SERVER,
+  cpu,
+  uplink: "0bps",
+});
+const loadOf = (selection: string) => Number(JSON.parse(selection).features.f.model);
+
+function merge(base: any, patch: any): any {
+  if (Array.isArray(patch)) {
+    const kept = (base ?? []).filter((item: any) => !patch.some(({ name }) => name === item.name));
+    const find = (name: string) => base?.find((item: any) => item.name === name);
+    return [...kept, ...patch.map((item) => merge(find(item.name), item))].sort((a, b) => a.name.localeCompare(b.name));
+  }
+  if (typeof patch !== "object") return patch;
+  const merged = patch.$retainKeys ? {} : { ...base };
+  for (const [key, value] of Object.entries(patch)) {
+    if (value === null) delete merged[key];
+    else if (value !== undefined && key !== "$retainKeys") merged[key] = merge(merged[key], value);
+  }
+  return merged;
+}
+
+interface Pod {
+  readonly id: number;
+  readonly template: any;
+  annotations: any;
+  state: "Starting" | "Ready" | "Terminating";
+  /** What its program really takes. */
+  load: number;
+}
+
+export class SimulatedTwin {
+  delivered: Delivery | undefined;
+  pods: Pod[] = [];
+  raw: any;
+  private serial = 0;
+  private made = 0;
+  private readonly templates: any[] = [];
+
+  constructor(
+    readonly name: string,
+    readonly style: Style,
+  ) {
+    const strategy = {
+      Recreate: { strategy: { type: "Recreate" } },
+      ChosenOverlap: { strategy: { type: "RollingUpdate", rollingUpdate: { maxSurge: 1 } } },
+      StatefulSet: { updateStrategy: { type: "RollingUpdate" } },
+    }[style as string];
+    this.raw = {
+      metadata: { name, namespace: "ns", uid: name, generation: 1, labels: { "twinpick.dev/managed": "true" } },
+      spec: { ...strategy, template: { spec: { containers: [{ name: "c" }] } } },
+    };
+  }
+
+  get load() {
+    return this.pods.reduce((sum, { load }) => sum + load, 0);
+  }
+
+  get view() {
+    return viewWorkload(this.style === "StatefulSet" ? "StatefulSet" : "Deployment", this.raw);
+  }
+
+  get isRestarting() {
+    return this.pods.length !== 1 || !this.isCurrent(this.pods[0]!) || this.pods[0]!.state !== "Ready";
+  }
+
+  state(target: number, timers: Timers): TwinState {
+    const { name, delivered, view } = this;
+    const update = this.style === "Reload" ? "Reload" : "Restart";
+    const spec = { kind: view.kind, name, update, setCPURequest: false } as const;
+    const account: Account = {
+      name,
+      configMapName: `${name}-models`,
+      delivered,
+      writing: [],
+      namesWorkload: true,
+      workload: view,
+      reloads: update === "Reload",
+      pods: this.pods.flatMap((pod) => viewPod(this.rawPod(pod)) ?? []),
+      estimate: () => undefined,
+    };
+    return {
+      key: name,
+      namespace: "ns",
+      name,
+      target: allocation(target),
+      account,
+      stored: delivered !== undefined,
+      serial: this.serial,
+      spec,
+      rollout: rolloutOf(name, account, { timers, warningAbout: () => undefined, wasStuck: false }),
+      reload: reloadOf(name, account, spec, timers),
+      isCredible: true,
+      failureOf: () => undefined,
+      isDeadlocked: () => false,
+    };
+  }
+
+  apply(step: Step) {
+    if (step.write === "ConfigMap") [this.delivered, this.serial] = [step.delivery, this.serial + 1];
+    if (step.write === "Workload") this.patch(step.patch);
+    for (const { pod: edited, patch } of step.write === "Pods" ? step.edits : []) {
+      const pod = this.pods.find(({ id }) => `${this.name}-${id}` === edited.uid)!;
+      if (!patch) pod.state = "Terminating";
+      else pod.annotations = (patch.metadata as any).annotations;
+      this.refreshFile(pod);
+    }
+  }
+
+  /** As `kubectl rollout undo`. */
+  rollBack() {
+    const template = this.templates.at(-1);
+    if (template) this.replace({ ...this.raw, spec: { ...this.raw.spec, template } });
+  }
+
+  /** Each thing that could happen next does so if `happens` says so. */
+  tick(happens: () => boolean) {
+    const handBack = returnStrategy(this.view);
+    if (handBack && happens()) this.patch({ ...handBack, metadata: { labels: handBack.metadata.labels } });
+    this.pods = this.pods.filter(({ state }) => state !== "Terminating" || !happens());
+    for (const pod of this.pods) {
+      if (pod.state === "Starting" && happens()) pod.state = "Ready";
+      if (happens() && happens()) this.refreshFile(pod);
+    }
+    if (happens()) this.control();
+  }
+
+  private control() {
+    const overlaps = this.view.strategy.type === "Overlap";
+    const live = () => this.pods.filter(({ state }) => state !== "Terminating");
+    const current = live().find((pod) => this.isCurrent(pod));
+    for (const pod of live()) {
+      const mayStop = !overlaps || current?.state === "Ready" || pod.state === "Starting";
+      if (pod !== current && mayStop) pod.state = "Terminating";
+    }
+    if (!current && (overlaps || this.pods.length === 0)) {
+      const { template } = this.raw.spec;
+      const pinned = template.spec.containers[0].env?.find(({ name }: any) => name === "TWINPICK_SELECTION")?.value;
+      const pod: Pod = {
+        id: ++this.made,
+        template,
+        annotations: template.metadata?.annotations,
+        state: "Starting",
+        load: pinned ? loadOf(pinned) : 0,
+      };
+      this.pods.push(pod);
+      this.refreshFile(pod);
+    }
+    const ready = live().filter(({ state }) => state === "Ready").length;
+    this.raw.status = {
+      observedGeneration: this.raw.metadata.generation,
+      replicas: live().length,
+      updatedReplicas: live().filter((pod) => this.isCurrent(pod)).length,
+      availableReplicas: ready,
+      readyReplicas: ready,
+    };
+  }
+
+  private refreshFile(pod: Pod) {
+    if (this.style === "Reload" && pod.template.spec.volumes && pod.state !== "Terminating")
+      pod.load = this.delivered!.cpu;
+  }
+
+  private isCurrent({ template }: Pod) {
+    return JSON.stringify(template) === JSON.stringify(this.raw.spec.template);
+  }
+
+  private patch(patch: object) {
+    this.replace(merge(this.raw, patch));
+  }
+
+  private replace(raw: any) {
+    if (raw.spec.template !== this.raw.spec.template) this.templates.push(this.raw.spec.template);
+    const isNewSpec = JSON.stringify(raw.spec) !== JSON.stringify(this.raw.spec);
+    this.raw = { ...raw, metadata: { ...raw.metadata, generation: raw.metadata.generation + Number(isNewSpec) } };
+  }
+
+  private rawPod({ id, template, annotations, state }: Pod): any {
+    const owner =
+      this.style === "StatefulSet"
+        ? { kind: "StatefulSet", name: this.name }
+        : { kind: "ReplicaSet", name: `${this.name}-x` };
+    return {
+      metadata: {
+        namespace: "ns",
+        name: `${this.name}-${id}`,
+        uid: `${this.name}-${id}`,
+        labels: { "pod-template-hash": "x" },
+        annotations,
+        ownerReferences: [{ ...owner, controller: true }],
+        deletionTimestamp: state === "Terminating" ? "now" : undefined,
+      },
+      spec: template.spec,
+      status: { conditions: [{ type: "Ready", status: state === "Ready" ? "True" : "False" }] },
+    };
+  }
+}
