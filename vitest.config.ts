@@ -2,7 +2,8 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    // The cluster tests mostly wait, so more of them run at once than a small machine has cores.
+    maxWorkers: 4,
     projects: [
       {
         test: {
@@ -16,7 +17,7 @@ export default defineConfig({
         test: {
           name: "cluster",
           include: ["test/**/*.cluster.test.ts"],
-          globalSetup: "test/support/build-programs.ts",
+          globalSetup: "test/support/global-setup.ts",
           testTimeout: 180_000,
           hookTimeout: 180_000,
         },

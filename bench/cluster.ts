@@ -1,40 +1,86 @@
-/** The operator against a real control plane, beside a bare client that makes the same writes. */
+/** The operator against a real control plane, beside a bare client that makes the same writes and a bare solve. */
 import { Command } from "commander";
+import { solve } from "../src/solver/index.js";
 import { timeBareWrites } from "./cluster/bare-client.js";
-import { withFleet } from "./cluster/fleet.js";
+import { fleetOf, withFleet, type Shape } from "./cluster/fleet.js";
 import { measureOperator } from "./cluster/measure-operator.js";
+import { measureOtherPods } from "./cluster/other-pods.js";
+import { withReadyPods } from "./cluster/pods.js";
 import { sum } from "./solver/fleets.js";
 import { median } from "./solver/report.js";
 
-const command = new Command("npm run bench:cluster --")
-  .option("--twins <counts>", "fleet sizes, separated by commas", "1000,10000")
-  .option("--bounds", "give the server the five model bounds")
-  .parse();
-const options = command.opts<{ twins: string; bounds?: boolean }>();
-const sizes = options.twins.split(",").map(Number);
-if (!sizes.every((size) => Number.isInteger(size) && size >= 20))
-  command.error("--twins takes counts of at least 20, such as 1000,10000");
+const OTHER_PODS = 5000;
+const round = (value: number): number => Number(value.toFixed(2));
 
-for (const twins of sizes) {
-  const shape = { twins, bounds: options.bounds ?? false };
+/** The library alone on the same fleet, warm. */
+async function timeSolve(shape: Shape): Promise<number> {
+  const problem = fleetOf(shape);
+  const seconds: number[] = [];
+  for (let run = 0; run < 7; run++) {
+    const started = performance.now();
+    await solve(problem);
+    seconds.push((performance.now() - started) / 1000);
+  }
+  return median(seconds.slice(2));
+}
+
+async function measureFleet(shape: Shape): Promise<void> {
+  const { twins, bounds, workloads } = shape;
   console.error(`${twins} twins: the operator`);
-  const figures = await withFleet(shape, (plane, api) => measureOperator(plane, api, twins, twins > 1000 ? 5 : 11));
-  console.error(`${twins} twins: the bare client`);
-  const bareSeconds = await withFleet(shape, (_, api) => timeBareWrites(api, figures.written, figures.events));
+  const figures = await withFleet(shape, (plane, api) => {
+    const measure = (): ReturnType<typeof measureOperator> => measureOperator(plane, api, shape, twins > 1000 ? 5 : 11);
+    return workloads ? withReadyPods(api, measure) : measure();
+  });
+  console.error(`${twins} twins: the peers`);
+  // With workloads, most of the time is the controllers', which no bare client could stand for.
+  const bare = workloads
+    ? undefined
+    : await withFleet(shape, (_, api) => timeBareWrites(api, figures.written, figures.events));
+  const solveSeconds = await timeSolve(shape);
   const { edits } = figures;
-  const round = (value: number): number => Number(value.toFixed(2));
-  console.log(`${twins} twins of 10 features x 6 models${shape.bounds ? ", five bounds" : ""}`);
+  const editSeconds = median(edits.map(({ seconds }) => seconds));
+  console.log(
+    `${twins} twins of 10 features x 6 models${bounds ? ", five bounds" : ""}${workloads ? ", with Deployments" : ""}`,
+  );
   console.table({
     "cold start, s": round(figures.coldStartSeconds),
-    "bare client, s": round(bareSeconds),
-    "cold start / bare client": round(figures.coldStartSeconds / bareSeconds),
+    ...(bare && { "bare client, s": round(bare), "cold start / bare client": round(figures.coldStartSeconds / bare) }),
     "writes in the cold start, Events apart": figures.coldStartWrites,
-    [`edit to ConfigMap, median of ${edits.length}, s`]: round(median(edits.map(({ seconds }) => seconds))),
+    [`edit to ConfigMap, median of ${edits.length}, s`]: round(editSeconds),
+    "bare solve, s": Number(solveSeconds.toFixed(3)),
+    "edit / bare solve": round(editSeconds / solveSeconds),
     "CPU for one edit, median, core s": round(median(edits.map(({ coreSeconds }) => coreSeconds))),
     "writes for those edits": sum(edits, ({ writes }) => writes),
-    "objects that those edits changed": sum(edits, ({ changed }) => changed),
+    "selections and statuses that they changed": sum(edits, ({ changed }) => changed),
     "peak memory, MiB": Math.round(figures.peakMiB),
     "writes when idle": figures.idleWrites,
     "writes after a restart": figures.restartWrites,
   });
 }
+
+async function measurePodsOfOthers(): Promise<void> {
+  const shape = { twins: 100, bounds: false, workloads: false };
+  const { alone, beside } = await withFleet(shape, (plane, api) => measureOtherPods(plane, api, OTHER_PODS));
+  console.log(`${shape.twins} twins beside ${OTHER_PODS} pods that are not twinpick's`);
+  console.table({
+    "peak memory without them, MiB": Math.round(alone.peakMiB),
+    "peak memory with them, MiB": Math.round(beside.peakMiB),
+    "passes while each of them changes": beside.passes,
+  });
+}
+
+const command = new Command("npm run bench:cluster --")
+  .option("--twins <counts>", "fleet sizes, separated by commas", "1000,10000")
+  .option("--bounds", "give the server the five model bounds")
+  .option("--workloads", "give each twin a Deployment")
+  .option("--other-pods", `measure only what ${OTHER_PODS} pods that are not twinpick's cost`)
+  .parse();
+const options = command.opts<{ twins: string; bounds?: boolean; workloads?: boolean; otherPods?: boolean }>();
+const sizes = options.twins.split(",").map(Number);
+if (!sizes.every((size) => Number.isInteger(size) && size >= 20))
+  command.error("--twins takes counts of at least 20, such as 1000,10000");
+
+if (options.otherPods) await measurePodsOfOthers();
+else
+  for (const twins of sizes)
+    await measureFleet({ twins, bounds: options.bounds ?? false, workloads: options.workloads ?? false });

@@ -1,12 +1,16 @@
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { findCondition } from "../../src/api/conditions.js";
+import type { TwinStatus } from "../../src/api/digital-twin.js";
 import type { KubeObject } from "../../src/kube/objects.js";
 import type { RawConfigMap } from "../../src/operator/cache/config-maps.js";
+import type { CustomObject } from "../../src/operator/cache/entries.js";
 import type { ControlPlane } from "../../tools/control-plane/index.js";
 import type { Api } from "../../tools/harness/api.js";
 import { OperatorProcess } from "../../tools/harness/operator-process.js";
 import { countServerWrites } from "../../tools/harness/server-writes.js";
 import { waitFor } from "../../tools/harness/wait.js";
+import type { Shape } from "./fleet.js";
 import { countChanges, takeSnapshot, type Snapshot } from "./snapshot.js";
 
 const LONGEST_MS = 30 * 60_000;
@@ -32,7 +36,7 @@ export interface OperatorFigures {
 }
 
 /** The most resident memory that the process, threads and all, has ever had. Linux only. */
-function peakMiB({ child }: OperatorProcess): number {
+export function peakMiB({ child }: OperatorProcess): number {
   return Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${child.pid ?? 0}/status`, "utf8"))?.[1]) / 1024;
 }
 
@@ -85,10 +89,16 @@ async function measureEdit(
   ];
 }
 
+async function isEveryTwinReady(api: Api): Promise<boolean> {
+  await sleep(2000);
+  const twins = await api.list<CustomObject<TwinStatus>>("DigitalTwin");
+  return twins.every(({ status }) => findCondition(status, "Ready")?.status === "True");
+}
+
 export async function measureOperator(
   plane: ControlPlane,
   api: Api,
-  twins: number,
+  { twins, workloads }: Shape,
   editCount: number,
 ): Promise<OperatorFigures> {
   const started = performance.now();
@@ -97,6 +107,7 @@ export async function measureOperator(
     const isDone = async (): Promise<boolean> => {
       await sleep(100);
       const hasSentAll = ((await operator.metric('twinpick_writes_total{kind="DigitalTwin"}')) ?? 0) >= twins;
+      if (hasSentAll && workloads) return isEveryTwinReady(api);
       return hasSentAll && ((await operator.metric("twinpick_reconcile_duration_seconds_count")) ?? 0) > 0;
     };
     await waitFor("the cold start", isDone, LONGEST_MS);
@@ -104,7 +115,7 @@ export async function measureOperator(
     await comeToRest(operator);
     const coldStartWrites = await objectWrites(operator);
     const written = await takeSnapshot(api);
-    const events = await api.list("Event");
+    const events = workloads ? [] : await api.list("Event");
 
     const edits: EditFigures[] = [];
     for (let edit = 0, snapshot = written; edit < editCount; edit++) {

@@ -6,6 +6,7 @@ metadata:
   labels:
     twinpick.dev/managed: "true" # lets twinpick add its mount and variables
 spec:
+  strategy: { type: Recreate } # the old models end before the new ones start
   selector:
     matchLabels: { app: press-1 }
   template:

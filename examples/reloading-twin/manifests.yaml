@@ -20,7 +20,7 @@ spec:
       models:
         - { name: coarse, accuracy: 0.8, input: 40B, cpuTime: 5ms, config: { samples: "10" } }
         - { name: fine, accuracy: 0.95, input: 4KB, cpuTime: 50ms, config: { samples: "1000" } }
-  workload: { kind: Deployment, name: boiler, update: Reload }
+  workload: { kind: Deployment, name: boiler, update: Reload, reloadDelay: 1s }
 ---
 apiVersion: apps/v1
 kind: Deployment
@@ -29,6 +29,7 @@ metadata:
   labels:
     twinpick.dev/managed: "true" # lets twinpick mount the selection at /etc/twinpick
 spec:
+  strategy: { type: Recreate } # so that a new image never runs the models twice
   selector:
     matchLabels: { app: boiler }
   template:

@@ -1,8 +1,8 @@
 /** Gathers from a snapshot what the delivery rules need to know of one twin. */
-import type { Cause, NotReadyReason } from "../api/conditions.js";
+import type { Cause } from "../api/conditions.js";
 import type { WorkloadSpec } from "../api/digital-twin.js";
 import type { Named } from "../api/names.js";
-import type { Decision } from "../plan/decision.js";
+import { awaitsRestOfBundle, type Decision } from "../plan/decision.js";
 import { workloadKeyOf } from "../plan/references.js";
 import type { ResolvedServer } from "../plan/resolve-server.js";
 import type { Account } from "./account.js";
@@ -54,13 +54,6 @@ export interface Decided {
   readonly copies: number;
 }
 
-/** A twin that lacks only something which may yet be applied is not restarted just to be told so. */
-const AWAITS_REST_OF_BUNDLE: readonly (NotReadyReason | undefined)[] = [
-  "ServerNotFound",
-  "ServerNotReady",
-  "ClassNotFound",
-];
-
 /** Whether another shard has delivered a later spec than this replica has seen. */
 export function isBehind({ configMaps }: Books, twin: TwinView): boolean {
   const { owner, delivery } = configMaps.get(twin.configMapKey) ?? {};
@@ -86,12 +79,13 @@ export function twinState(pass: Pass, decided: Decided, blockedBy: Cause | undef
   const { books, server, timers, failureOf } = pass;
   const { twin, decision } = decided;
   const { key, namespace, name, workload } = twin;
-  const found = accountOf(books, key);
-  const target = targetOf(decided) ?? found.delivered;
+  const account = accountOf(books, key);
+  const target = targetOf(decided) ?? account.delivered;
   if (!target?.selection) return undefined;
 
-  const leavesWorkload = found.workload?.twin !== name && AWAITS_REST_OF_BUNDLE.includes(decision.cause?.reason);
-  const account = leavesWorkload && found.workload ? { ...found, workload: undefined } : found;
+  // It is not restarted just to be told that something has yet to be applied.
+  const leavesWorkload =
+    awaitsRestOfBundle(decision.cause?.reason) && (account.workload?.twin !== name || !decision.assignment);
   const spec = leavesWorkload ? undefined : workload;
   const owner = spec && books.ownerOf(workloadKeyOf(namespace, spec));
   const warningAbout = (uid: string): string | undefined => books.warningAbout(uid);

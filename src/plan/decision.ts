@@ -34,6 +34,11 @@ export function keepsSelection(reason: string): boolean {
   return KEEPS_SELECTION.has(reason);
 }
 
+/** Whether a twin with this reason lacks only something which may yet be applied. */
+export function awaitsRestOfBundle(reason: string | undefined): boolean {
+  return reason === "ServerNotFound" || reason === "ServerNotReady" || reason === "ClassNotFound";
+}
+
 export function setAside(cause: Cause, delivered: Assignment | undefined): Decision {
   if (!delivered || !keepsSelection(cause.reason)) return { cause, selection: REJECTED_SELECTION };
   const features = delivered.features

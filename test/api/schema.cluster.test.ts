@@ -4,7 +4,7 @@ import { CRD_FOLDER } from "../../tools/harness/api.js";
 import { features, MODELS, server, twin } from "../support/manifests.js";
 import { eventually, useCluster } from "../support/scenario.js";
 
-const cluster = useCluster();
+const cluster = useCluster({ exclusive: true });
 const withModel = (fields: object) => twin("a", { features: features([{ ...MODELS[0], ...fields }]) });
 const withPeriod = (period: unknown) => twin("a", { features: [{ ...features()[0], period }] });
 
@@ -21,7 +21,11 @@ test.each([
   ["period", withPeriod("5 seconds"), "such as 500ms"],
   ["uplink", twin("a", { uplink: "100M" }), "such as 100Mbps"],
   ["uplink", twin("a", { uplink: 100 }), "such as 100Mbps"],
-  ["workload", twin("a", { workload: { name: "a", update: "Reload", reloadDelay: 5 } }), "write a duration with its unit"],
+  [
+    "workload",
+    twin("a", { workload: { name: "a", update: "Reload", reloadDelay: 5 } }),
+    "write a duration with its unit",
+  ],
   ["spec", twin("a", { features: undefined }), "set className"],
   ["clock", server("hall", 1, { capacity: { cpu: 1, clock: 2400 } }), "such as 2.4GHz"],
   ["maxRestarts", server("hall", 1, { maxRestarts: 0 }), "at least 1"],

@@ -4,7 +4,7 @@ import { ENV, MAIN, scratchFolder, twinpick } from "./support/command.js";
 import { server, twin, twinWithPods, workload } from "../support/manifests.js";
 import { eventually, useCluster, type Tenant } from "../support/scenario.js";
 
-const cluster = useCluster();
+const cluster = useCluster({ exclusive: true });
 
 /** Not the blocking helper: the operator's proxy lives in this process. */
 async function explain({ plane, namespace }: Tenant, name: string, token = plane.token) {

@@ -27,6 +27,32 @@ async function proxyWithConflicts(fleet: Fleet) {
   return proxy;
 }
 
+/** No controller runs here, so this makes the pods: one to annotate and resize, and one that blocks its StatefulSet. */
+async function expectPodsEdited(fleet: Fleet) {
+  await fleet.shell("kubectl create serviceaccount default -n assembly");
+  await fleet.editTwin("cell-b", { workload: { setCPURequest: true } });
+  await fleet.api.patchStatus("StatefulSet", "cell-b", { updateRevision: "new" });
+  const { metadata, spec } = await fleet.get("StatefulSet", "cell-b");
+  const ownerReferences = [
+    { apiVersion: "apps/v1", kind: "StatefulSet", name: "cell-b", uid: metadata.uid, controller: true },
+  ];
+  const [container] = spec.template.spec.containers;
+  const pod = (name: string, revision: string, fields: object) => ({
+    kind: "Pod",
+    metadata: { name, ownerReferences, labels: { "controller-revision-hash": revision } },
+    spec: { ...spec.template.spec, ...fields },
+  });
+  await fleet.create(
+    pod("cell-b-0", "new", { containers: [{ ...container, resources: { requests: { cpu: "1m" } } }] }),
+    pod("cell-b-1", "old", { containers: [{ ...container, volumeMounts: [] }], volumes: [] }),
+  );
+  await eventually(() => fleet.get("Pod", "cell-b-1")).toBeUndefined();
+  await eventually(async () => (await fleet.get("Pod", "cell-b-0")).metadata.annotations).toHaveProperty([
+    "twinpick.dev/load",
+  ]);
+  await eventually(() => auditedRequests(fleet.plane).all).toContain("patch pods/resize");
+}
+
 /** Delivers a fleet, re-plans it and clears up after a twin, then holds the requests against the release's roles. */
 async function expectWholeJob(fleet: Fleet, namespace: string, cutCapacity: () => Promise<unknown>) {
   const nothingDenied = () => expect(auditedRequests(fleet.plane).denied).toEqual([]);
@@ -50,6 +76,7 @@ async function expectWholeJob(fleet: Fleet, namespace: string, cutCapacity: () =
   await fleet.rollOut("cell-a", "cell-b");
   await eventually(() => fleet.events("cell-a")).not.toEqual([]);
 
+  await expectPodsEdited(fleet);
   await fleet.api.delete("DigitalTwin", "cell-a");
   await eventually(() => fleet.selection("cell-a")).toBeUndefined();
   await eventually(() => fleet.env("cell-a")).toEqual({ CELL: "a" });
@@ -93,7 +120,7 @@ test("a missing permission is caught, even one whose failure the operator only l
   const fleet = await Fleet.onNewCluster({ auditPolicyFile });
   await fleet.shell(`${installClusterWide} --set 'serverSelector=site notin (north)'`);
   const role = await fleet.json("kubectl get clusterrole twinpick");
-  role.rules = role.rules.filter((rule: any) => !rule.resources.includes("events"));
+  role.rules.find((rule: any) => rule.resources.includes("events")).verbs = ["list", "watch"];
   await fleet.shell("kubectl replace -f -", JSON.stringify(role));
   await fleet.awaitCrds();
 

@@ -1,20 +1,13 @@
 import { join } from "node:path";
 import fc from "fast-check";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { plainScalar } from "../../src/manifests/yaml-scalars.js";
-import { startControlPlane, type ControlPlane } from "../../tools/control-plane/index.js";
 import { scratchFolder } from "../cli/support/command.js";
+import { sharedPlane } from "../support/shared-plane.js";
 import { readText } from "./support/read.js";
 import { ACCEPTED, REFUSED } from "./support/verdicts.js";
 
-let controlPlane: ControlPlane;
-
-beforeAll(async () => {
-  controlPlane = await startControlPlane();
-  await controlPlane.kubectl(["apply", "--server-side", "-f", "crds"]);
-  await controlPlane.kubectl(["wait", "--for=condition=Established", "crd", "--all"]);
-});
-afterAll(() => controlPlane?.stop());
+const controlPlane = sharedPlane();
 
 function apply(content: string | Buffer) {
   const file = join(scratchFolder({ "in.yaml": content }), "in.yaml");

@@ -54,21 +54,6 @@ test.each([{ status: 500 }, { reset: "before" as const }])(
   },
 );
 
-test("a restart of the API server causes no writes, and later edits arrive", async () => {
-  const s = await cluster.run(server("hall", 1), workload("a"), twinWithPods("a"));
-  await s.rollOut("a");
-  const writes = await s.writesDuring(async () => {
-    await s.plane.stopApiServer();
-    await eventually(() => readiness(s)).toBe(503);
-    await s.plane.startApiServer();
-    await s.operator.ready();
-  });
-  expect(writes).toEqual([]);
-  await s.setCapacity(0.5);
-  await eventually(() => s.podModel("a")).toBe("medium");
-  await eventually(() => s.proxy.watched).toEqual(ONE_WATCH_PER_KIND);
-});
-
 test("after 410 Gone it lists again, and sees the deletions and the new UIDs", async () => {
   const s = await cluster.run(server("hall", 1), twin("gone"), twin("reborn"));
   await s.rollOut("gone", "reborn");

@@ -3,7 +3,7 @@ import { formatRecord } from "../../src/delivery/record.js";
 import { features, MODELS, server, twin, twinWithPods, workload } from "../support/manifests.js";
 import { eventually, useCluster } from "../support/scenario.js";
 
-const cluster = useCluster();
+const cluster = useCluster({ exclusive: true });
 
 async function hostAndGuest(allowsGuest: boolean) {
   const guest = await cluster.newTenant();

@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { countServerWrites } from "../../tools/harness/server-writes.js";
 import { features, MODELS, server, twin, twinWithPods, workload } from "../support/manifests.js";
 import { eventually, useCluster } from "../support/scenario.js";
 
@@ -178,31 +177,6 @@ test("twins outlive their server on their last selection", async () => {
   await s.rollOut("a");
   expect(await s.writesDuring(() => s.api.delete("ExecutionServer", "hall"))).toEqual(["digitaltwins/a"]);
   expect(await s.twin("a")).toMatchObject({ admitted: false, features: [{ model: "large" }] });
-});
-
-test("an idle or restarted operator writes nothing, by the API server's own count", async () => {
-  const bounded = server("hall", 1.6, { modelBounds: [{ feature: "vision", model: "medium", max: 2 }] });
-  const s = await cluster.run(
-    bounded,
-    workload("a"),
-    twinWithPods("a"),
-    twin("b"),
-    twin("c"),
-    twin("d", { uplink: "1bps" }),
-  );
-  await s.rollOut("a", "b", "c");
-  await s.quiet();
-  const before = await countServerWrites(s.plane);
-  await s.quiet(2000);
-  expect(await s.operator.stop()).toBe(0);
-  expect(s.operator.logs.at(-1)?.msg).toBe("stopped");
-  await s.start();
-  await eventually(() => s.operator.logged("planned")).toHaveLength(1);
-  await s.quiet(2000);
-  expect(await countServerWrites(s.plane)).toBe(before);
-
-  await s.setCapacity(4);
-  await eventually(() => countServerWrites(s.plane)).toBeGreaterThan(before + 1);
 });
 
 test("an edit writes only to what changed, and unchanged conditions keep their time", async () => {

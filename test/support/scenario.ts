@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, expect, onTestFailed, onTestFinished } from "vitest";
 import { startControlPlane, type ControlPlane } from "../../tools/control-plane/index.js";
@@ -6,6 +7,7 @@ import { FaultProxy } from "../../tools/harness/fault-proxy.js";
 import { OperatorProcess } from "../../tools/harness/operator-process.js";
 import { finishAllRollouts, finishRollout } from "../../tools/harness/rollouts.js";
 import { waitFor } from "../../tools/harness/wait.js";
+import { sharedPlane } from "./shared-plane.js";
 
 export const eventually = <Value>(read: () => Value | Promise<Value>) =>
   expect.poll(read, { timeout: 45_000, interval: 100 });
@@ -146,18 +148,21 @@ export class Scenario extends Tenant {
   }
 }
 
-/** One real control plane, with the CRDs, for the tests of a file. */
-export function useCluster(options: { controllerManager?: boolean } = {}) {
+/**
+ * A real control plane, with the CRDs, for the tests of a file. A file whose tests reach beyond their own namespaces
+ * needs one that is `exclusive`, as one with `controllerManager` is too.
+ */
+export function useCluster({ controllerManager = false, exclusive = false } = {}) {
   let plane: ControlPlane;
-  let namespaces = 0;
   beforeAll(async () => {
-    plane = await startControlPlane(options);
+    if (!controllerManager && !exclusive) return void (plane = sharedPlane());
+    plane = await startControlPlane({ controllerManager });
     await installCrds((args) => plane.kubectl(args));
   });
   afterAll(() => plane.stop());
 
   async function newApi() {
-    const api = new Api(plane.kubeconfig, `team-${++namespaces}`);
+    const api = new Api(plane.kubeconfig, `team-${randomBytes(4).toString("hex")}`);
     onTestFinished(() => api.close());
     await api.create({ kind: "Namespace", metadata: { name: api.namespace! } });
     return api;

@@ -4,7 +4,7 @@ import { runCommand } from "../../tools/control-plane/index.js";
 import { useCluster } from "../support/scenario.js";
 
 const cluster = useCluster();
-const script = fileURLToPath(new URL("../../tools/demo.js", import.meta.url));
+const script = fileURLToPath(new URL("../../tools/demo.ts", import.meta.url));
 const demo = (args: string[], env = process.env) =>
   runCommand(process.execPath, ["--import", "tsx", script, ...args], { env });
 

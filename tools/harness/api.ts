@@ -14,6 +14,7 @@ export const CRD_FOLDER = fileURLToPath(new URL("../../crds", import.meta.url));
 const RESOURCES: readonly Resource[] = [
   ...[SERVERS, TWINS, CLASSES, CONFIG_MAPS, NODES, EVENTS, ...Object.values(WORKLOADS)],
   { apiVersion: "v1", kind: "Namespace", plural: "namespaces" },
+  { apiVersion: "v1", kind: "ServiceAccount", plural: "serviceaccounts" },
   { apiVersion: "v1", kind: "Pod", plural: "pods" },
   { apiVersion: "apps/v1", kind: "ReplicaSet", plural: "replicasets" },
   { apiVersion: "coordination.k8s.io/v1", kind: "Lease", plural: "leases" },

@@ -1,13 +1,19 @@
 import { isCause, isWaiting, type Cause } from "../../api/conditions.js";
-import { splitKey } from "../../api/names.js";
 import { keptDelivery, readyReason, strandedOn } from "../../delivery/other-loads.js";
 import { assignmentOf } from "../../delivery/record.js";
+import { restoredModels } from "../../delivery/restored.js";
 import { messageOf } from "../../kube/errors.js";
-import { keepsSelection, serverUnplannable, setAside, type Assignment, type Decision } from "../../plan/decision.js";
+import {
+  awaitsRestOfBundle,
+  keepsSelection,
+  serverUnplannable,
+  setAside,
+  type Assignment,
+  type Decision,
+} from "../../plan/decision.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
 import { resolveServer, type ResolvedServer } from "../../plan/resolve-server.js";
 import { copiesOf } from "../../plan/resolve-twin.js";
-import { selectedModels } from "../../plan/selection.js";
 import { assignmentIn, runningOn } from "../../plan/statuses.js";
 import type { ServerEntry, TwinEntry } from "../cache/entries.js";
 import type { Context } from "../context.js";
@@ -144,18 +150,18 @@ export class ServerPlanner {
 
   /** Statuses lag behind the last plan, and after a crash they may lag behind the ConfigMaps. */
   private running(twin: TwinEntry, server: ResolvedServer): RequestedTwin["running"] {
-    const { view } = this.context;
     const decided = this.twins.get(twin.key);
-    if (decided?.uid === twin.uid) return runningOn(this.key, decided.decision.assignment);
-    const booking = view.ledger.get(twin.key);
-    if (isWaiting(readyReason(twin)) || server.spec.mode === "Recommend" || !booking) {
-      const stated = assignmentIn(twin.status, this.key);
-      return stated || booking ? runningOn(this.key, stated) : modelsIn(view.workloadOf(twin)?.template.selection);
-    }
-    // A record that was restored into another namespace names its server's old one.
-    const isRestored =
-      booking.ownerUid !== twin.uid && splitKey(booking.delivery.server).name === splitKey(this.key).name;
-    return isRestored ? modelsIn(booking.delivery.selection) : runningOn(this.key, this.delivered(twin));
+    const isDecided = decided?.uid === twin.uid;
+    const reason = isDecided ? (decided.decision.cause?.reason ?? "Admitted") : readyReason(twin);
+    const trustsStatus =
+      isWaiting(reason) || server.spec.mode === "Recommend" || !this.context.view.ledger.get(twin.key);
+    const assignment = isDecided
+      ? decided.decision.assignment
+      : trustsStatus
+        ? assignmentIn(twin.status, this.key)
+        : this.delivered(twin);
+    const isNeverPlanned = reason === "" || awaitsRestOfBundle(reason);
+    return runningOn(this.key, assignment) ?? (isNeverPlanned ? restoredModels(this.context.view, twin) : undefined);
   }
 
   private update(server: ResolvedServer, twins: readonly TwinEntry[]): TwinUpdate {
@@ -221,15 +227,5 @@ export class ServerPlanner {
       });
       yield this.update(server, twins);
     }
-  }
-}
-
-/** The models of a selection by feature, if it is one and has any. */
-function modelsIn(selection: string | undefined): Map<string, string> | undefined {
-  try {
-    const models = selection ? selectedModels(selection) : [];
-    return models.length > 0 ? new Map(models.map(({ name, model }) => [name, model])) : undefined;
-  } catch {
-    return undefined;
   }
 }

@@ -1,0 +1,23 @@
+import { splitKey } from "../api/names.js";
+import { REJECTED_SELECTION, selectedModels } from "../plan/selection.js";
+import { accountOf, type Books } from "./ledger.js";
+import type { TwinView } from "./snapshot.js";
+
+/**
+ * The models, by feature, of a twin that was restored without its status: those in its record, else in its
+ * template. A record that was restored into another namespace names its server's old one.
+ */
+export function restoredModels(books: Books, twin: TwinView): Map<string, string> | undefined {
+  const { delivered, workload } = accountOf(books, twin.key);
+  if (delivered && splitKey(delivered.server).name !== splitKey(twin.serverKey).name) return undefined;
+  const pinned = workload?.twin === twin.name ? workload.template.selection : undefined;
+  const selection = [delivered?.selection, pinned].find((text) => text && text !== REJECTED_SELECTION);
+  try {
+    return selection === undefined
+      ? undefined
+      : new Map(selectedModels(selection).map(({ name, model }) => [name, model]));
+  } catch {
+    // Anyone may have written the template's.
+    return undefined;
+  }
+}
