@@ -4,3 +4,5 @@ resources:
   - namespace.yaml
   - twins.yaml
   - workloads.yaml
+configurations:
+  - name-references.yaml

@@ -7,6 +7,9 @@ metadata:
   labels:
     twinpick.dev/managed: "true"
 spec:
+  # A rolling update would run the old and the new models at once, and the server has room for one set.
+  strategy:
+    type: Recreate
   selector:
     matchLabels:
       app: cell-a

@@ -30,5 +30,6 @@ test("the Flux objects point at each other, at kustomizations and at the chart",
   }
   const { chart, values } = read(join(operator.spec.path, "release.yaml"))[1].spec;
   expect(chart.spec.sourceRef).toMatchObject(repository.metadata);
+  expect(chart.spec.reconcileStrategy).toBe("Revision");
   await expectChartTakes(chart.spec.chart, values);
 });

@@ -16,6 +16,8 @@ spec:
   chart:
     spec:
       chart: ./charts/twinpick
+      # Otherwise Flux ignores every commit to the chart that leaves its version as it is.
+      reconcileStrategy: Revision
       sourceRef:
         kind: GitRepository
         name: twinpick
