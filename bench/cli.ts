@@ -103,8 +103,16 @@ compare(
       args: twinpick("plan", "-f", "examples/camera-line"),
       target: startUpTarget,
     },
-    { name: "`plan -f examples` (loads HiGHS)", args: twinpick("plan", "-f", "examples"), target: startUpTarget },
   ],
+  21,
+);
+
+// A fleet with bounds cannot start before 3.5 MB of WebAssembly is compiled, so its peer has to compile it too.
+const program = "Maximize\n gain: x + 2 y\nSubject To\n a: x + y <= 4\n b: x + 3 y <= 6\nEnd";
+const solveOnce = `import("highs").then((module) => module.default()).then((highs) => highs.solve(process.argv[1]))`;
+compare(
+  { name: "Node solving one tiny program with HiGHS", args: ["-e", solveOnce, program] },
+  [{ name: "`plan -f examples`", args: twinpick("plan", "-f", "examples"), target: (peerMs) => 2 * peerMs + 100 }],
   21,
 );
 

@@ -75,6 +75,7 @@ export function overlongList(
 }
 
 function longestAllowed({ def }: z.ZodArray): number {
-  const limit = def.checks?.find((check) => check instanceof z.core.$ZodCheckMaxLength);
-  return limit?._zod.def.maximum ?? Infinity;
+  // Not `instanceof`: naming a value in `z.core` would bundle all of zod's translations.
+  const limit = def.checks?.find(({ _zod }) => _zod.def.check === "max_length");
+  return (limit as z.core.$ZodCheckMaxLength | undefined)?._zod.def.maximum ?? Infinity;
 }

@@ -14,7 +14,10 @@ async function build(files: Record<string, string>, edit = (twins: string) => tw
   const built = await succeed(await findProgram("kubectl"), ["kustomize", join(folder, "top")], { env: ENV });
   const references = (parseManifests(built) as any[])
     .filter(({ kind }) => kind === "DigitalTwin")
-    .map(({ metadata, spec }) => `${spec.serverRef.namespace ?? metadata.namespace}/${spec.serverRef.name} ${spec.className} ${spec.workload.name}`);
+    .map(
+      ({ metadata, spec }) =>
+        `${spec.serverRef.namespace ?? metadata.namespace}/${spec.serverRef.name} ${spec.className} ${spec.workload.name}`,
+    );
   return { references, status: twinpick(["plan", "-f", "-"], built).status };
 }
 
@@ -50,7 +53,13 @@ test("a server outside the build is not taken for its namesake inside", async ()
 test("the documented replacement follows a server in another namespace", async () => {
   const replacement = documentedBlocks("yaml").find((block) => block.startsWith("replacements:"));
   const apart = (twins: string) =>
-    serverIn("shared")(twins).replace("namespace: assembly\nspec:", "namespace: shared\nspec:\n  allowedNamespaces: [assembly]");
-  const { references, status } = await build({ "top/kustomization.yaml": overlay(`namePrefix: n-\n${replacement}`) }, apart);
+    serverIn("shared")(twins).replace(
+      "namespace: assembly\nspec:",
+      "namespace: shared\nspec:\n  allowedNamespaces: [assembly]",
+    );
+  const { references, status } = await build(
+    { "top/kustomization.yaml": overlay(`namePrefix: n-\n${replacement}`) },
+    apart,
+  );
   expect([references[0], status]).toEqual(["shared/n-line-1 n-welding-cell n-cell-a", 0]);
 });

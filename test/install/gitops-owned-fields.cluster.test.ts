@@ -16,7 +16,9 @@ function cellA(container: object, spec: object = {}) {
 test("what applies do to the variables, the strategy and the pod's class", async () => {
   const fleet = await Fleet.onNewCluster();
   await installCrds(fleet.plane.kubectl);
-  await fleet.shell("kubectl apply -f gitops/fleet/namespace.yaml && kubectl create serviceaccount default -n assembly");
+  await fleet.shell(
+    "kubectl apply -f gitops/fleet/namespace.yaml && kubectl create serviceaccount default -n assembly",
+  );
   await fleet.startOperator();
   const classOf = async ({ spec }: any) => {
     const pod = JSON.stringify({ apiVersion: "v1", kind: "Pod", metadata: { name: "a" }, spec: spec.template.spec });
@@ -28,7 +30,8 @@ test("what applies do to the variables, the strategy and the pod's class", async
     await eventually(() => fleet.env("cell-a")).toHaveProperty("TWINPICK_SELECTION");
   };
   const containerAfter = async (flags: string, manifest: string) =>
-    JSON.parse(await fleet.shell(`kubectl apply ${flags} --dry-run=server -o json -f -`, manifest)).spec.template.spec.containers[0];
+    JSON.parse(await fleet.shell(`kubectl apply ${flags} --dry-run=server -o json -f -`, manifest)).spec.template.spec
+      .containers[0];
   const selection = expect.objectContaining({ name: "TWINPICK_SELECTION" });
 
   await deliverTo("", cellA({}));
