@@ -1,6 +1,6 @@
 import type { Condition } from "../../../src/api/conditions.js";
 import type { Api } from "../api.js";
-import { followLines } from "./words.js";
+import { followLines } from "./follow-lines.js";
 
 const KINDS = ["DigitalTwin", "ExecutionServer", "Deployment", "StatefulSet", "ConfigMap", "Pod", "Event"] as const;
 export type WatchedKind = (typeof KINDS)[number];
@@ -8,7 +8,12 @@ export type WatchedKind = (typeof KINDS)[number];
 export interface Watched {
   readonly [field: string]: unknown;
   readonly kind: WatchedKind;
-  readonly metadata: { readonly name: string; readonly uid: string; readonly generation?: number };
+  readonly metadata: {
+    readonly name: string;
+    readonly uid: string;
+    readonly resourceVersion: string;
+    readonly generation?: number;
+  };
   readonly status?: { readonly observedGeneration?: number; readonly conditions?: readonly Condition[] };
 }
 
@@ -25,10 +30,7 @@ export class History {
 
   static async follow(api: Api, signal: AbortSignal): Promise<History> {
     const history = new History();
-    const take = (line: string): void =>
-      void history.changes.push({ at: Date.now(), ...(JSON.parse(line) as Omit<Change, "at">) });
-    const query = { watch: "true", timeoutSeconds: "36000", resourceVersion: "0" };
-    await Promise.all(KINDS.map((kind) => followLines(api.client, { path: api.path(kind), query, signal }, take)));
+    await Promise.all(KINDS.map((kind) => history.watch(api, kind, signal)));
     return history;
   }
 
@@ -42,6 +44,17 @@ export class History {
   current(kind: WatchedKind, name?: string): Watched[] {
     const latest = new Map(this.of(kind, name).map((change) => [change.object.metadata.uid, change]));
     return [...latest.values()].filter(({ type }) => type !== "DELETED").map(({ object }) => object);
+  }
+
+  /** A watch ends when its CRD changes, and the next may have to start afresh. */
+  private watch(api: Api, kind: WatchedKind, signal: AbortSignal, resourceVersion = "0"): Promise<void> {
+    const take = (line: string): void => {
+      const event = JSON.parse(line) as Omit<Change, "at"> | { type: "ERROR" };
+      resourceVersion = event.type === "ERROR" ? "0" : event.object.metadata.resourceVersion;
+      if (event.type !== "ERROR") this.changes.push({ at: Date.now(), ...event });
+    };
+    const request = { path: api.path(kind), query: { watch: "true", resourceVersion }, signal };
+    return followLines(api.client, request, take, () => void this.watch(api, kind, signal, resourceVersion));
   }
 }
 

@@ -55,7 +55,8 @@ export class Site {
   }
 
   async apply(items: readonly Manifest[], ...flags: string[]): Promise<void> {
-    await this.kubectl(["apply", ...flags, "-f", "-"], JSON.stringify({ apiVersion: "v1", kind: "List", items }));
+    // Not as a List, for which kubectl would fetch and parse the whole OpenAPI document.
+    await this.kubectl(["apply", ...flags, "-f", "-"], items.map((item) => JSON.stringify(item)).join("\n"));
   }
 
   /** Replaces the spec's fields that the manifest has, far more cheaply than `apply`. */

@@ -14,6 +14,7 @@ export interface Word {
 
 /** One pod running one selection, from `from` until just before `until`. */
 export interface Stint extends Choice, Pick<Word, "workload" | "pod" | "uid"> {
+  readonly selection: string;
   readonly from: number;
   /** Infinity while it lasts. */
   readonly until: number;
@@ -41,7 +42,7 @@ function stintsOf(words: readonly Word[]): Stint[] {
     if (previous) previous.until = at;
     open.delete(uid);
     if (verb !== "runs") continue;
-    const stint = { ...choiceIn(text), workload, pod, uid, from: at, until: Infinity };
+    const stint = { ...choiceIn(text), selection: text, workload, pod, uid, from: at, until: Infinity };
     stints.push(stint);
     open.set(uid, stint);
   }

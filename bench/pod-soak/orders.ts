@@ -1,0 +1,38 @@
+import { choiceIn } from "../../tools/harness/pods/fleet.js";
+import type { History, Watched } from "../../tools/harness/pods/history.js";
+import type { Order } from "./audit.js";
+import type { SoakTwin } from "./edits.js";
+
+interface Template {
+  readonly spec: { readonly containers: readonly { readonly env: readonly { name: string; value?: string }[] }[] };
+}
+
+export function templateOf(workload: Watched): Template {
+  return (workload.spec as { template: Template }).template;
+}
+
+export function versionOf({ metadata }: Watched): string {
+  return `${metadata.uid}/${metadata.generation ?? 0}`;
+}
+
+/** What a twin's pods have been asked to run: by each new template, and under Reload by each new ConfigMap too. */
+export function ordersOf(history: History, twin: SoakTwin, rollbacks: ReadonlySet<string>): Order[] {
+  const files = twin.reloads ? history.of("ConfigMap", `${twin.name}-models`) : [];
+  const changes = [...history.of(twin.kind, twin.name), ...files].sort((one, other) => one.at - other.at);
+  let template: Template | undefined;
+  let file = "";
+  let previous = "";
+  return changes.flatMap(({ at, type, object }) => {
+    const exists = type !== "DELETED";
+    if (object.kind !== "ConfigMap") template = exists ? templateOf(object) : undefined;
+    else file = exists ? ((object.data as Record<string, string>)["selection.json"] ?? "") : "";
+    const state = JSON.stringify([template, file]);
+    if (state === previous) return [];
+    previous = state;
+
+    const variable = template?.spec.containers[0]?.env.find(({ name }) => name === "TWINPICK_SELECTION")?.value;
+    const selection = (template && twin.reloads ? file : (variable ?? "")).replaceAll("\n", "");
+    const { millicores } = choiceIn(selection);
+    return [{ at, workload: twin.name, selection, millicores, byUser: rollbacks.has(versionOf(object)) }];
+  });
+}

@@ -1,0 +1,169 @@
+/** Only this file's pods request CPU, so it alone decides when the Node is full. Models take 80m and 10m. */
+import { describe, expect } from "vitest";
+import { server, twin, type TwinOptions } from "../../tools/harness/pods/fleet.js";
+import type { Site } from "../../tools/harness/pods/site.js";
+import { waitFor } from "../../tools/harness/wait.js";
+import { cpuRequest, latestPod, podsOf, SOON_MS, twinSays } from "./support/checks.js";
+import { cluster, test } from "./support/site.js";
+
+const canResize = cluster.minorVersion >= 33;
+const TOO_OLD = /1\.33|cannot resize/;
+const RELOAD = { update: "Reload", reloadDelay: "1s" };
+
+const requesting = (name: string, { workload, ...options }: TwinOptions = {}) =>
+  twin(name, { loads: { small: 10, large: 80 }, ...options, workload: { setCPURequest: true, ...workload } });
+
+const burstable = { resources: { requests: { memory: "8Mi" } } };
+
+/** What the kubelet has given the container, where it says so. */
+const grantedCpu = (pod: any) => pod.status.containerStatuses?.[0].resources?.requests?.cpu;
+
+const containerId = (site: Site, workload: string) =>
+  waitFor("the container's ID", () => latestPod(site, workload)?.status.containerStatuses?.[0].containerID);
+
+const millicores = (cpu = "0") => (cpu.endsWith("m") ? parseInt(cpu) : Number(cpu) * 1000);
+
+/** Books all of the Node's CPU that is left, but for `spare` millicores. */
+async function fillNode(site: Site, spare: number) {
+  const { node } = cluster.recorder;
+  const query = { fieldSelector: `spec.nodeName=${node},status.phase!=Succeeded,status.phase!=Failed` };
+  const booked = await waitFor("earlier tests' pods to end", async () => {
+    const { items } = await site.api.client.request<any>({ path: "/api/v1/pods", query });
+    const booking = items.filter(cpuRequest);
+    const isLeftOver = ({ metadata }: any) =>
+      metadata.namespace.startsWith("twinpick-test") && metadata.namespace !== site.namespace;
+    return !booking.some(isLeftOver) && booking.flatMap((pod: any) => pod.spec.containers);
+  });
+  const used = booked.reduce((sum: number, { resources }: any) => sum + millicores(resources.requests?.cpu), 0);
+  const allocatable = millicores((await site.api.get<any>("Node", node)).status.allocatable.cpu);
+  const resources = { requests: { cpu: `${allocatable - used - spare}m` } };
+  await site.api.create(site.workload("ballast", { container: { resources } }));
+  await waitFor("the ballast to run", () => site.timeline.running.ballast);
+}
+
+describe.concurrent("setCPURequest under Reload", () => {
+  test("the request follows in the same container, or before Kubernetes 1.33 the twin says why not", async ({
+    site,
+  }) => {
+    await site.apply([
+      server("1"),
+      requesting("a", { workload: RELOAD }),
+      site.workload("a", { followsFile: true, container: burstable }),
+    ]);
+    await site.runs({ a: "large" });
+    const container = await containerId(site, "a");
+
+    for (const [capacity, model, request] of [
+      ["50m", "small", "10m"],
+      ["1", "large", "80m"],
+    ]) {
+      await site.edit(server(capacity));
+      await site.runs({ a: model }, SOON_MS);
+      if (canResize) {
+        await waitFor(`the kubelet to grant ${request}`, () => grantedCpu(latestPod(site, "a")) === request, SOON_MS);
+        await site.settles({ a: model });
+      } else if (model === "small") await twinSays(site, "a", TOO_OLD);
+      expect(await containerId(site, "a")).toBe(container);
+    }
+  });
+
+  test("a Guaranteed pod cannot be resized: the twin says why, and the models arrive", async ({ site }) => {
+    const resources = { limits: { cpu: "80m", memory: "32Mi" } };
+    await site.apply([
+      server("1"),
+      requesting("a", { workload: RELOAD }),
+      site.workload("a", { followsFile: true, container: { resources } }),
+    ]);
+    await site.runs({ a: "large" });
+    const container = await containerId(site, "a");
+    await site.edit(server("50m"));
+    await site.runs({ a: "small" }, SOON_MS);
+    await twinSays(site, "a", canResize ? /QoS|Guaranteed/i : /QoS|Guaranteed|1\.33|cannot resize/i);
+    expect(await containerId(site, "a")).toBe(container);
+  });
+
+  test("a BestEffort pod gets its request, or the twin says why not, and the models arrive", async ({ site }) => {
+    await site.apply([server("1"), requesting("a", { workload: RELOAD }), site.workload("a", { followsFile: true })]);
+    await site.runs({ a: "large" });
+    await site.edit(server("50m"));
+    await site.runs({ a: "small" }, SOON_MS);
+    if (!canResize) await twinSays(site, "a", /QoS|BestEffort|1\.33|cannot resize/i);
+    else if (latestPod(site, "a").status.qosClass === "BestEffort") await twinSays(site, "a", /QoS|BestEffort/i);
+    else await waitFor("the kubelet to grant 10m", () => grantedCpu(latestPod(site, "a")) === "10m", SOON_MS);
+  });
+});
+
+describe.concurrent("twinpick's own request never takes a working twin down", () => {
+  const limitRange = (limit: object) => ({ kind: "LimitRange", spec: { limits: [{ type: "Container", ...limit }] } });
+  const rules = {
+    "a LimitRange's default limit": [
+      limitRange({ default: { cpu: "50m" }, defaultRequest: { cpu: "20m" } }),
+      /RequestAboveLimit/,
+    ],
+    "a LimitRange's minimum": [
+      limitRange({ min: { cpu: "90m" }, defaultRequest: { cpu: "90m" } }),
+      /minimum cpu usage per Container is 90m/,
+    ],
+    "a ResourceQuota": [{ kind: "ResourceQuota", spec: { hard: { "requests.cpu": "70m" } } }, /exceeded quota/],
+  } as const;
+
+  for (const [name, [rule, words]] of Object.entries(rules)) {
+    test(`${name} refuses it: the pods run on with the models, and the twins say why`, async ({ site }) => {
+      const rulesInForce =
+        rule.kind === "ResourceQuota" ? [rule, limitRange({ defaultRequest: { cpu: "20m" } })] : [rule];
+      await site.apply([
+        ...rulesInForce.map((each) => ({ apiVersion: "v1", metadata: { name: "rule" }, ...each })),
+        server("4", { maxRestarts: 5 }),
+        site.workload("a", { spec: { strategy: { type: "Recreate" } } }),
+        site.workload("s", { kind: "StatefulSet" }),
+      ]);
+      await site.runs({ a: "none", s: "none" });
+      await site.apply([requesting("a"), requesting("s", { workload: { kind: "StatefulSet" } })]);
+      await site.runs({ a: "large", s: "large" }, 2 * SOON_MS);
+      for (const name of ["a", "s"]) await twinSays(site, name, words);
+      await site.runs({ a: "large", s: "large" }, 0);
+    });
+  }
+});
+
+describe("on a full Node", () => {
+  test("a cut replaces the large pod, though the small one has no room beside it", async ({ site }) => {
+    await site.apply([server("100m"), requesting("a"), site.workload("a")]);
+    await site.settles({ a: "large" });
+    await fillNode(site, 5);
+    await site.edit(server("50m"));
+    await site.settles({ a: "small", ballast: "none" }, 2 * SOON_MS);
+    expect(podsOf(site, "a").map(cpuRequest)).toEqual(["10m"]);
+  });
+
+  test("so does a cut after which the server would have room for both", async ({ site }) => {
+    await site.apply([server("100m"), requesting("a"), site.workload("a")]);
+    await site.settles({ a: "large" });
+    await fillNode(site, 5);
+    await site.edit(requesting("a", { slowUplink: true }));
+    await site.settles({ a: "small", ballast: "none" }, 2 * SOON_MS);
+  });
+
+  test("growth that cannot be placed or resized is quoted, and leaves every twin running", async ({ site }) => {
+    const twins = (slowUplink: boolean) => [
+      requesting("reloads", { slowUplink, workload: RELOAD }),
+      requesting("rolls", { slowUplink }),
+      requesting("recreates", { slowUplink }),
+    ];
+    await site.apply([
+      server("1", { maxRestarts: 5 }),
+      ...twins(true),
+      site.workload("reloads", { followsFile: true, container: burstable }),
+      site.workload("rolls"),
+      site.workload("recreates", { spec: { strategy: { type: "Recreate" } } }),
+    ]);
+    await site.runs({ reloads: "small", rolls: "small", recreates: "small" });
+    await waitFor("the first pods to go", () => site.history.current("Pod").length === 3);
+    await fillNode(site, 5);
+
+    await site.apply(twins(false));
+    await twinSays(site, "reloads", canResize ? /didn't have enough|Deferred|Infeasible/ : TOO_OLD);
+    for (const name of ["rolls", "recreates"]) await twinSays(site, name, /Insufficient cpu/);
+    await site.runs({ reloads: "large", rolls: "large", recreates: "large", ballast: "none" }, SOON_MS);
+  });
+});

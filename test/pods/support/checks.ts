@@ -1,0 +1,61 @@
+import { expect } from "vitest";
+import { conditionOf, type WatchedKind } from "../../../tools/harness/pods/history.js";
+import type { Site } from "../../../tools/harness/pods/site.js";
+import { waitFor } from "../../../tools/harness/wait.js";
+
+/** "Within seconds", with room for a busy machine. */
+export const SOON_MS = 20_000;
+
+export const objectOf = (site: Site, kind: WatchedKind, name: string): any => site.history.current(kind, name)[0];
+
+export const readiness = (site: Site, twin: string) => conditionOf(objectOf(site, "DigitalTwin", twin), "Ready");
+
+export const podsOf = (site: Site, workload: string): any[] =>
+  site.history.current("Pod").filter(({ metadata }: any) => metadata.labels.app === workload);
+
+/** The last pod of a workload to have said what it runs. */
+export function latestPod(site: Site, workload: string) {
+  const { uid } = site.timeline.of(workload).stints.at(-1)!;
+  return podsOf(site, workload).find(({ metadata }) => metadata.uid === uid);
+}
+
+export const cpuRequest = (pod: any) => pod?.spec.containers[0].resources.requests?.cpu;
+
+/** Waits until one of a twin's conditions says this, as "Reason: message". */
+export function twinSays(site: Site, twin: string, words: RegExp, timeoutMs = SOON_MS) {
+  const said = () =>
+    objectOf(site, "DigitalTwin", twin)?.status?.conditions?.find((each: any) =>
+      words.test(`${each.reason}: ${each.message}`),
+    );
+  return waitFor(`twin ${twin} to say ${words}`, said, timeoutMs);
+}
+
+/** twinpick's Warnings about a twin or a server, as "Reason: message". */
+export const warnings = (site: Site, name: string) =>
+  site.history
+    .current("Event")
+    .filter(({ type, involvedObject }: any) => type === "Warning" && involvedObject.name === name)
+    .filter(({ involvedObject }: any) => involvedObject.apiVersion.startsWith("twinpick.dev/"))
+    .map(({ reason, message }) => `${reason}: ${message}`);
+
+export const isOverloaded = (server: any) =>
+  server?.status?.conditions?.some(({ type, status }: any) => type === "Overloaded" && status === "True") === true;
+
+export function expectNoOverload(site: Site, capacity: number, since?: number) {
+  const { seconds, peak } = site.timeline.overload(capacity, since);
+  expect(peak, `the peak in millicores, after ${seconds} s over capacity`).toBeLessThanOrEqual(capacity);
+}
+
+/** The numbers of pods that a workload has had running at once. */
+export const podCounts = (site: Site, workload: string, since: number) =>
+  site.timeline
+    .of(workload)
+    .spans(since)
+    .map(({ stints }) => stints.length);
+
+/** Waits until the server's metric for what its pods hold has this value, in cores. */
+export function runningCoresReach(site: Site, cores: number) {
+  const metric = () => site.operators.at(-1)!.metric("twinpick_server_cpu_running_cores");
+  const reached = async () => Math.abs(((await metric()) ?? -1) - cores) < 1e-6;
+  return waitFor(`twinpick_server_cpu_running_cores to be ${cores}`, reached, SOON_MS);
+}
