@@ -22,6 +22,9 @@ export interface Account {
   readonly estimate: (selection: string) => Allocation | undefined;
 }
 
+/** In cores: what sums of the same loads may differ by. */
+export const ROUNDING = 1e-9;
+
 export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 function larger(a: Load, b: Load): Load {

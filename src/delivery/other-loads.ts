@@ -38,12 +38,16 @@ export function keptDelivery({ ledger, servers }: Books, twin: TwinView): Delive
 }
 
 export function strandedOn(view: Books, server: ResolvedServer): Assignment[] {
-  return [...view.ledger.twinsOn(server.key)].sort().flatMap((twinKey) => {
-    const twin = view.twins.get(twinKey);
-    if (!twin || !isStranded(twin, server.key) || !allowsNamespace(server, twin.namespace)) return [];
-    const delivery = view.ledger.get(twinKey)?.delivery;
-    return (delivery?.server === server.key ? assignmentOf(delivery) : undefined) ?? [];
-  });
+  const isAway = (twinKey: string): boolean => view.twins.get(twinKey)?.serverKey !== server.key;
+  return [...view.ledger.twinsOn(server.key)]
+    .filter(isAway)
+    .sort()
+    .flatMap((twinKey) => {
+      const twin = view.twins.get(twinKey);
+      if (!twin || !isStranded(twin, server.key) || !allowsNamespace(server, twin.namespace)) return [];
+      const delivery = view.ledger.get(twinKey)?.delivery;
+      return (delivery?.server === server.key ? assignmentOf(delivery) : undefined) ?? [];
+    });
 }
 
 export function otherLoads(

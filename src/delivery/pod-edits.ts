@@ -11,11 +11,9 @@ import { findContainer, requestAboveLimit } from "./workload-patch.js";
 function blocksStatefulSet({ account }: TwinState, pod: PodView): boolean {
   const { workload, delivered } = account;
   if (workload?.revision === undefined || !delivered || pod.ready || pod.revision === workload.revision) return false;
-  const isOurRollout = !carries(account, pod, delivered.selection) || Boolean(delivered.rolling ?? delivered.request);
   const ordinal = Number(pod.name.slice(workload.name.length + 1));
   return (
     isOfWorkload(account, pod) &&
-    isOurRollout &&
     carries(account, workload.template, delivered.selection) &&
     ordinal >= (workload.strategy.partition ?? 0)
   );

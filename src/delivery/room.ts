@@ -1,7 +1,7 @@
 /** The CPU held on one server now, and once what is under way has ended. */
 import type { Named } from "../api/names.js";
 import { TOLERANCE } from "../plan/resolve-server.js";
-import { heldOn, shareOf, sum } from "./account.js";
+import { heldOn, ROUNDING, shareOf, sum } from "./account.js";
 import { bookedOn, isSameAllocation, type Allocation } from "./record.js";
 import { isRollingOut } from "./twin-delivery.js";
 import type { TwinState } from "./twin-state.js";
@@ -25,7 +25,6 @@ interface Holding {
 }
 
 const NONE: Holding = { now: 0, settled: 0, least: 0 };
-const ROUNDING = 1e-9;
 
 function holdingOf(server: string, twin: TwinState): Holding {
   if (!twin.isCredible) return NONE;

@@ -1,7 +1,8 @@
 /** Shrink before grow: which twins of one server may move on now without overloading it. */
 import type { Cause } from "../api/conditions.js";
+import { ROUNDING, runningOn } from "./account.js";
 import { podEdits } from "./pod-edits.js";
-import { rejectedAllocation, type Allocation } from "./record.js";
+import { bookedOn, rejectedAllocation, type Allocation } from "./record.js";
 import { pausedMessage } from "./rollout.js";
 import { Room, type OtherLoad } from "./room.js";
 import { mayStopFirst } from "./stop-first.js";
@@ -77,13 +78,15 @@ class Scheduler {
   }
 
   private isShrinking(twin: TwinState): boolean {
-    return this.room.heldBy(twin) > twin.target.cpu + 1e-9;
+    return this.room.heldBy(twin) > twin.target.cpu + ROUNDING;
   }
 
-  private overlaps(twin: TwinState): boolean {
-    const { workload, delivered, pods } = twin.account;
-    const isLeavingPods = pods?.length && this.room.heldBy(twin) > (delivered?.cpu ?? 0) + 1e-9;
-    return workload?.strategy.type === "Overlap" && Boolean(isLeavingPods && delivered?.rolling && delivered.cpu > 0);
+  private overlaps({ account }: TwinState): boolean {
+    const { server } = this.input;
+    const { workload, delivered, pods } = account;
+    if (workload?.strategy.type !== "Overlap" || !pods?.length || !delivered?.rolling || delivered.cpu === 0)
+      return false;
+    return Math.max(bookedOn(server, delivered), runningOn(server, account)) > delivered.cpu + ROUNDING;
   }
 
   private decide(twin: TwinState, proposal: Proposal): Outcome {
@@ -142,7 +145,7 @@ class Scheduler {
   private grant(twin: TwinState, { allocation, peaks }: Proposal): Grant | Cause {
     const { room } = this;
     const { workload } = twin.account;
-    const overlaps = peaks.asItIs > peaks.stoppingFirst + 1e-9;
+    const overlaps = peaks.asItIs > peaks.stoppingFirst + ROUNDING;
     const canStopFirst = workload !== undefined && mayStopFirst(workload);
     // The repair of a twin that still runs elsewhere: only that server's own pass may add to its load.
     if (allocation.server !== this.input.server) return { stopsFirst: overlaps && canStopFirst, needsRoom: false };

@@ -1,7 +1,7 @@
 /** One twin's way from what it has to what it should have: its ConfigMap, then its workload, then the release. */
 import { workloadClaimed } from "../plan/references.js";
 import type { Progress } from "../plan/statuses.js";
-import { carries, followsFile, livePods, peaksOf, podsToCome, shareOf, type Peaks } from "./account.js";
+import { carries, followsFile, livePods, peaksOf, podsToCome, ROUNDING, shareOf, type Peaks } from "./account.js";
 import { needsOldPodsRoom, nextRequestRecord, requestRefused, wantedMillicores } from "./cpu-request.js";
 import type { PodEdit } from "./pod.js";
 import { bookedOn, isSameAllocation, isSameDelivery, serversOf } from "./record.js";
@@ -90,7 +90,7 @@ function nextDelivery(twin: TwinState, proposal: Proposal, { stopsFirst }: Grant
     const peak = stopsFirst ? peaks.stoppingFirst : peaks.asItIs;
     loads.set(server, Math.max(peak, loads.get(server) ?? 0));
   }
-  const above = [...loads].filter(([each, load]) => load > (each === server ? cpu : 0) + 1e-12);
+  const above = [...loads].filter(([each, load]) => load > (each === server ? cpu : 0) + ROUNDING);
   const held = above.length > 0 ? Object.fromEntries(above) : undefined;
   return { selection, server, cpu, uplink, copies, held, rolling: rolling || undefined, reload, request };
 }

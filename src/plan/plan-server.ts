@@ -27,8 +27,23 @@ export interface ServerPlan {
   readonly shortfalls: ReadonlyMap<string, { readonly needs: number; readonly available: number }>;
 }
 
+/** Each twin's last decision. An edit leaves nearly all of them as they were, and their texts are dear to make. */
+const decided = new WeakMap<ResolvedTwin, Decision>();
+
+function stillStands({ assignment }: Decision, result: TwinResult, server: ResolvedServer): boolean {
+  return (
+    assignment?.server === server.key &&
+    assignment.cpu === result.cpu &&
+    assignment.features.every(
+      ({ model, limitedBy }, index) => model === result.models[index] && limitedBy === result.limitedBy[index],
+    )
+  );
+}
+
 function decide(twin: ResolvedTwin, result: TwinResult, server: ResolvedServer): Decision {
   if (result.rejection) return setAside(describeRejection(result.rejection, server), undefined);
+  const last = decided.get(twin);
+  if (last && stillStands(last, result, server)) return last;
   const choices = twin.features.map((feature, index) => {
     const model = feature.models.find(({ name }) => name === result.models[index]);
     if (!model) throw new Error(`the solver chose no model for feature ${feature.name} of ${result.name}`);
@@ -40,10 +55,10 @@ function decide(twin: ResolvedTwin, result: TwinResult, server: ResolvedServer):
     accuracy: model.accuracy,
     limitedBy: result.limitedBy[index],
   }));
-  return {
-    assignment: { server: server.key, cpu: result.cpu, uplink: formatRate(result.bandwidth), features },
-    selection: selectionText(choices),
-  };
+  const assignment = { server: server.key, cpu: result.cpu, uplink: formatRate(result.bandwidth), features };
+  const decision = { assignment, selection: selectionText(choices) };
+  decided.set(twin, decision);
+  return decision;
 }
 
 function describeBottleneck(bottleneck: Bottleneck, reservedCPU: number): ServerStatus["bottleneck"] {

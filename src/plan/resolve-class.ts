@@ -26,7 +26,7 @@ export function resolveClass(name: string, rawSpec: unknown, clock: number | und
   return { features: new Map(entries) };
 }
 
-/** Resolves each class once for each clock. `specOf` takes a class's key, and may give the spec as JSON. */
+/** Resolves each class once for each clock. `specOf` takes a class's key. */
 export function classResolver(
   specOf: (key: string) => unknown,
 ): (named: Named, clock: number | undefined) => ResolvedClass | Cause | undefined {
@@ -34,8 +34,7 @@ export function classResolver(
   return (named, clock) => {
     const id = `${keyOf(named)}@${clock ?? ""}`;
     if (!resolved.has(id)) {
-      const found = specOf(keyOf(named));
-      const spec: unknown = typeof found === "string" ? JSON.parse(found) : found;
+      const spec = specOf(keyOf(named));
       resolved.set(id, spec === undefined ? undefined : resolveClass(named.name, spec, clock));
     }
     return resolved.get(id);

@@ -18,6 +18,7 @@ import { OWN_CONFIG_MAPS, toConfigMapEntry, type ConfigMapEntry, type RawConfigM
 import * as entries from "./entries.js";
 import type { CustomObject, Entry, ServerEntry, TwinEntry } from "./entries.js";
 import { NodeCache } from "./node-cache.js";
+import { unpackSpec } from "./packed-spec.js";
 import { configMapKeyOfPod, PodCache } from "./pod-cache.js";
 import { CLASSES, CONFIG_MAPS, SERVERS, TWINS, WORKLOADS } from "./resources.js";
 
@@ -170,8 +171,8 @@ export class ClusterCache implements Books {
     if (!twin) return delivered;
     const server = delivered?.server ?? twin.serverKey;
     const clock = units.parseAmount(units.clock, this.servers.get(server)?.clock);
-    const findClass = classResolver((key) => this.classes.get(key)?.spec);
-    const resolved = resolveTwin(JSON.parse(twin.spec), (name) => findClass({ ...twin, name }, clock), clock);
+    const findClass = classResolver((key) => unpackSpec(this.classes.get(key)?.spec));
+    const resolved = resolveTwin(unpackSpec(twin.spec), (name) => findClass({ ...twin, name }, clock), clock);
     const cpu = isCause(resolved) ? undefined : estimateCPU(resolved, selection);
     const copies = twin.workload?.replicaLoad === "Each" ? 1 : undefined;
     return cpu === undefined ? delivered : { selection, server, cpu, uplink: "0bps", copies };

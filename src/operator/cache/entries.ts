@@ -6,6 +6,7 @@ import type { Labels } from "../../kube/label-selector.js";
 import type { KubeObject } from "../../kube/objects.js";
 import { configMapName } from "../../delivery/record.js";
 import { serverKeyOf } from "../../plan/references.js";
+import { packSpec, type PackedSpec } from "./packed-spec.js";
 
 export interface CustomObject<Status = never> extends KubeObject {
   readonly spec?: Readonly<Record<string, unknown>>;
@@ -19,8 +20,7 @@ export interface Entry<Status = never> extends Named {
   readonly generation: number;
   /** Changes exactly when the spec does. */
   readonly specId: string;
-  /** As JSON: a fraction of the parsed size, and cheap to hand to a worker. */
-  readonly spec: string;
+  readonly spec: PackedSpec;
   readonly status: Status | undefined;
 }
 
@@ -57,7 +57,7 @@ export function toEntry<Status>(
   const { namespace = "", name, uid, resourceVersion, generation = 1, deletionTimestamp } = raw.metadata;
   if (deletionTimestamp) return undefined;
   const specId = `${uid}/${generation}`;
-  const spec = previous?.specId === specId ? previous.spec : JSON.stringify(raw.spec ?? {});
+  const spec = previous?.specId === specId ? previous.spec : packSpec(raw.spec ?? {});
   return {
     key: keyOf({ namespace, name }),
     namespace,

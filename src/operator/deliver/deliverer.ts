@@ -1,5 +1,5 @@
 import { isCause } from "../../api/conditions.js";
-import { heldOn, runningOn, sum } from "../../delivery/account.js";
+import { heldOn, ROUNDING, runningOn, sum } from "../../delivery/account.js";
 import { otherLoads } from "../../delivery/other-loads.js";
 import { bookedOn } from "../../delivery/record.js";
 import { planDelivery, restartLimit } from "../../delivery/server-delivery.js";
@@ -120,7 +120,7 @@ export class Deliverer {
         state?.isCredible &&
         isDelivered &&
         !podsWait.forEdit &&
-        held <= bookedOn(this.serverKey, state.target) + 1e-9
+        held <= bookedOn(this.serverKey, state.target) + ROUNDING
       ) {
         this.settling.set(key, { held, running: runs });
       }

@@ -16,6 +16,7 @@ import { resolveServer, type ResolvedServer } from "../../plan/resolve-server.js
 import { copiesOf } from "../../plan/resolve-twin.js";
 import { assignmentIn, runningOn } from "../../plan/statuses.js";
 import type { ServerEntry, TwinEntry } from "../cache/entries.js";
+import { unpackSpec, type PackedSpec } from "../cache/packed-spec.js";
 import type { Context } from "../context.js";
 import type { PlanJob } from "./solver-pool.js";
 import type { RequestedTwin, TwinUpdate } from "./worker-protocol.js";
@@ -72,7 +73,7 @@ export class ServerPlanner {
     const findNode = view.nodes.lookup();
     if (entry?.nodeName !== undefined && !findNode) return undefined;
     const server = entry
-      ? resolveServer(entry, JSON.parse(entry.spec), findNode ?? (() => undefined))
+      ? resolveServer(entry, unpackSpec(entry.spec), findNode ?? (() => undefined))
       : serverUnplannable(this.key, false);
     const { touched, last } = this;
     this.touched = new Set();
@@ -166,7 +167,7 @@ export class ServerPlanner {
 
   private update(server: ResolvedServer, twins: readonly TwinEntry[]): TwinUpdate {
     const { view } = this.context;
-    const classes = new Map<string, string>();
+    const classes = new Map<string, PackedSpec>();
     const requested = twins.map((twin): RequestedTwin => {
       const { namespace, name, created, spec, classKey } = twin;
       const twinClass = classKey === undefined ? undefined : view.classes.get(classKey);

@@ -4,10 +4,10 @@ import type { Assignment } from "../../plan/decision.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
 import type { ResolvedServer } from "../../plan/resolve-server.js";
 import type { Dated } from "../../plan/seniority.js";
+import type { PackedSpec } from "../cache/packed-spec.js";
 
 export interface RequestedTwin extends Dated {
-  /** As JSON. */
-  readonly spec: string;
+  readonly spec: PackedSpec;
   readonly replicas: number | undefined;
   readonly running: ReadonlyMap<string, string> | undefined;
   /** What it keeps if it is set aside: an allocation, or on a server that only recommends, its last status. */
@@ -18,8 +18,8 @@ export interface RequestedTwin extends Dated {
 export interface TwinUpdate {
   readonly server: ResolvedServer;
   readonly twins: readonly RequestedTwin[];
-  /** The specs, as JSON, of the classes that they name, by key. */
-  readonly classes: ReadonlyMap<string, string>;
+  /** The specs of the classes that they name, by key. */
+  readonly classes: ReadonlyMap<string, PackedSpec>;
 }
 
 export interface PlanRequest {

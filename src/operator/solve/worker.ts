@@ -9,6 +9,7 @@ import type { Member } from "../../plan/problem.js";
 import { classResolver } from "../../plan/resolve-class.js";
 import { resolveTwin } from "../../plan/resolve-twin.js";
 import { runningOn } from "../../plan/statuses.js";
+import { unpackSpec } from "../cache/packed-spec.js";
 import { keepHeapSmall } from "../heap.js";
 import type { FromWorker, PlanRequest, ToWorker, TwinUpdate } from "./worker-protocol.js";
 
@@ -23,9 +24,9 @@ function twinsOf(serverKey: string): Twins {
 }
 
 function update({ server: { key, clock }, twins, classes }: TwinUpdate): void {
-  const findClass = classResolver((classKey) => classes.get(classKey));
+  const findClass = classResolver((classKey) => unpackSpec(classes.get(classKey)));
   for (const { namespace, name, created, spec, replicas, running, delivered } of twins) {
-    const twin = resolveTwin(JSON.parse(spec), (name) => findClass({ namespace, name }, clock), clock, replicas);
+    const twin = resolveTwin(unpackSpec(spec), (name) => findClass({ namespace, name }, clock), clock, replicas);
     const kept = isCause(twin) ? delivered : undefined;
     const member = {
       namespace,
