@@ -1,12 +1,13 @@
 /** One twin's way from what it has to what it should have: its ConfigMap, then its workload, then the release. */
 import { workloadClaimed } from "../plan/references.js";
+import { REJECTED_SELECTION } from "../plan/selection.js";
 import type { Progress } from "../plan/statuses.js";
 import { carries, followsFile, livePods, peaksOf, podsToCome, ROUNDING, shareOf, type Peaks } from "./account.js";
 import { needsOldPodsRoom, nextRequestRecord, requestRefused, wantedMillicores } from "./cpu-request.js";
 import type { PodEdit } from "./pod.js";
 import { bookedOn, isSameAllocation, isSameDelivery, serversOf } from "./record.js";
 import type { Allocation, Delivery, RequestRecord } from "./record.js";
-import { withStopFirst } from "./stop-first.js";
+import { mayStopFirst, withStopFirst } from "./stop-first.js";
 import type { TwinState } from "./twin-state.js";
 import { attach, type Attachment, type WorkloadPatch } from "./workload-patch.js";
 import { titleOf, type WorkloadView } from "./workload.js";
@@ -106,12 +107,20 @@ function restingProgress({ account, rollout }: TwinState, { cause, request, cont
   return { reason: "RollingOut", message: `${titleOf(workload)} has not finished ${doing}.` };
 }
 
+/** Whether a rolling update waits in vain: for the old pod's room, or for a program that exits when it is rejected. */
+function isStuckOnOldPod(twin: TwinState): boolean {
+  const { workload, delivered } = twin.account;
+  if (twin.rollout.state !== "Stuck" || workload?.strategy.type !== "Overlap" || workload.paused) return false;
+  const isStopping = delivered?.selection === REJECTED_SELECTION && workload.outdated > 0 && mayStopFirst(workload);
+  return isStopping || needsOldPodsRoom(twin);
+}
+
 /** The next write that brings the twin to a proposal for which it has been given room. */
 export function advance(twin: TwinState, proposal: Proposal, grant: Grant): Outcome {
   const { account, blockedBy, stored } = twin;
   const { delivered, workload: view } = account;
   const delivery = nextDelivery(twin, proposal, grant);
-  const stopsFirst = proposal.restarts ? grant.stopsFirst : proposal.container !== undefined && needsOldPodsRoom(twin);
+  const stopsFirst = proposal.restarts ? grant.stopsFirst : proposal.container !== undefined && isStuckOnOldPod(twin);
   const patch = view && stopsFirst ? withStopFirst(view, proposal.patch) : proposal.patch;
   if (blockedBy && (!stored || !isSameAllocation(delivery, delivered) || patch)) return { progress: blockedBy };
   // The ConfigMap comes first: it books the load and the restart, so a crash after it loses neither.

@@ -126,3 +126,16 @@ test.concurrent(
     await site.settles({ s: "small" }, 2 * SOON_MS);
   },
 );
+
+test.concurrent("a rejected twin whose program exits when told so still stops", async ({ site }) => {
+  await site.apply([server("1"), twin("a"), site.workload("a", { crashesOn: 'admitted":false,"features' })]);
+  await site.settles({ a: "large" });
+  await site.edit(server("50m"));
+  await waitFor("the old pod to end", () => site.timeline.running.a === undefined);
+  await site.edit(server("1"));
+  await site.settles({ a: "large" });
+  await waitFor(
+    "the default strategy",
+    () => site.history.current("Deployment")[0].spec.strategy.type === "RollingUpdate",
+  );
+});
