@@ -153,6 +153,13 @@ spec:
                   default: {}
                   type: object
                   properties:
+                    tolerance:
+                      default: 0
+                      description: How far the floor and the mean may stay below the best plan's, to leave running twins alone. Try 0.005.
+                      type: number
+                      x-kubernetes-validations:
+                        - rule: self >= 0.0 && self <= 1.0
+                          message: "tolerance is an accuracy from 0 to 1: write 0.005 for half a percentage point"
                     epsilon:
                       default: 0.01
                       description: The FPTAS's precision.
@@ -226,11 +233,28 @@ spec:
                   description: No plan for the admitted twins has a higher floor.
                   type: number
                 optimal:
-                  description: Whether the floor is proven to be the highest.
+                  description: Whether the floor is proven to be the highest. False while the tolerance keeps it lower.
                   type: boolean
                 meanAccuracy:
                   description: The mean over the features of all admitted twins.
                   type: number
+                bestPlan:
+                  description: What a `solver.tolerance` of 0 would give. Present only while that differs from the plan.
+                  type: object
+                  properties:
+                    minAccuracy:
+                      type: number
+                      description: Its floor.
+                    meanAccuracy:
+                      type: number
+                      description: Its mean.
+                    changedTwins:
+                      type: integer
+                      description: The twins whose models it would change.
+                  required:
+                    - minAccuracy
+                    - meanAccuracy
+                    - changedTwins
                 cpu:
                   description: The server's CPU.
                   type: object
@@ -269,7 +293,7 @@ spec:
                       description: The twin, as namespace/name.
                     feature:
                       type: string
-                      description: Its feature at the floor, or the one that would make way on a bounded model.
+                      description: Its feature at or near the floor, or the one that would make way on a bounded model.
                     limitedBy:
                       type: string
                       enum:
@@ -277,12 +301,13 @@ spec:
                         - Uplink
                         - ModelBound
                         - BestModel
+                        - Tolerance
                       description: What holds that feature back.
                     needs:
                       description: The server's CPU, or that twin's uplink, that the next floor takes.
                       type: string
                     nextAccuracy:
-                      description: The floor once `needs`, here and in `also`, is granted.
+                      description: The floor, at least, once `needs` is granted here and in `also`. Tolerance asks for 0.
                       type: number
                     also:
                       description: "What else binds at the same time: the first ten."
@@ -295,7 +320,7 @@ spec:
                             description: The twin, as namespace/name.
                           feature:
                             type: string
-                            description: Its feature at the floor, or the one that would make way on a bounded model.
+                            description: Its feature at or near the floor, or the one that would make way on a bounded model.
                           limitedBy:
                             type: string
                             enum:
@@ -303,6 +328,7 @@ spec:
                               - Uplink
                               - ModelBound
                               - BestModel
+                              - Tolerance
                             description: What holds that feature back.
                           needs:
                             description: The server's CPU, or that twin's uplink, that the next floor takes.

@@ -8,3 +8,5 @@ spec:
   solver:
     # Detection tops out near 0.55 and classification near 0.8, so compare each model with its feature's best.
     accuracyScale: RelativeToBest
+    # Leave running twins alone while the floor and the mean are within this of the best plan's.
+    tolerance: 0.005

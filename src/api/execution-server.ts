@@ -40,6 +40,16 @@ const boundSchema = fields.withRule(
 export type BoundSpec = z.output<typeof boundSchema>;
 
 const solverSchema = z.strictObject({
+  tolerance: fields
+    .withRule(z.number(), {
+      cel: "self >= 0.0 && self <= 1.0",
+      holds: (value) => value >= 0 && value <= 1,
+      message: "tolerance is an accuracy from 0 to 1: write 0.005 for half a percentage point",
+    })
+    .default(0)
+    .describe(
+      "How far the floor and the mean may stay below the best plan's, to leave running twins alone. Try 0.005.",
+    ),
   epsilon: z.number().min(0.0001).max(1).default(0.01).describe("The FPTAS's precision."),
   allowOvercommit: z.boolean().default(false).describe("Lets the CPU reach (1 + epsilon) x capacity."),
   rounds: z.int().min(1).max(1000).default(5).describe("Draws of dependent rounding."),
@@ -76,7 +86,7 @@ export type ServerSpec = z.output<typeof serverSpecSchema>;
 
 const constraintSchema = z.object({
   twin: z.string().describe("The twin, as namespace/name."),
-  feature: z.string().describe("Its feature at the floor, or the one that would make way on a bounded model."),
+  feature: z.string().describe("Its feature at or near the floor, or the one that would make way on a bounded model."),
   limitedBy: limitSchema.describe("What holds that feature back."),
   needs: z.string().optional().describe("The server's CPU, or that twin's uplink, that the next floor takes."),
 });
@@ -88,8 +98,19 @@ export const serverStatusSchema = z
     minAccuracy: z.number().optional().describe("The floor: the lowest accuracy, on the scale in force, unrounded."),
     floor: z.number().optional().describe("`minAccuracy` rounded down to four decimals, for `kubectl get`."),
     upperBound: z.number().optional().describe("No plan for the admitted twins has a higher floor."),
-    optimal: z.boolean().optional().describe("Whether the floor is proven to be the highest."),
+    optimal: z
+      .boolean()
+      .optional()
+      .describe("Whether the floor is proven to be the highest. False while the tolerance keeps it lower."),
     meanAccuracy: z.number().optional().describe("The mean over the features of all admitted twins."),
+    bestPlan: z
+      .object({
+        minAccuracy: z.number().describe("Its floor."),
+        meanAccuracy: z.number().describe("Its mean."),
+        changedTwins: z.int().describe("The twins whose models it would change."),
+      })
+      .optional()
+      .describe("What a `solver.tolerance` of 0 would give. Present only while that differs from the plan."),
     cpu: z
       .object({
         capacity: z.string().describe("What the server offers."),
@@ -107,7 +128,10 @@ export const serverStatusSchema = z
       .describe("The twins that name this server."),
     bottleneck: constraintSchema
       .extend({
-        nextAccuracy: z.number().optional().describe("The floor once `needs`, here and in `also`, is granted."),
+        nextAccuracy: z
+          .number()
+          .optional()
+          .describe("The floor, at least, once `needs` is granted here and in `also`. Tolerance asks for 0."),
         also: z.array(constraintSchema).optional().describe("What else binds at the same time: the first ten."),
         alsoCount: z.int().optional().describe("How many other things bind at the same time."),
       })

@@ -41,7 +41,7 @@ export function featureList<Schema extends z.ZodType>(feature: Schema): z.ZodArr
   return z.array(feature).max(MAX_FEATURES, `list at most ${MAX_FEATURES} features`);
 }
 
-export const limitSchema = z.enum(["CPU", "Uplink", "ModelBound", "BestModel"]);
+export const limitSchema = z.enum(["CPU", "Uplink", "ModelBound", "BestModel", "Tolerance"]);
 
 /** Four decimals, rounded down, so that a figure someone asks for in return is one that is reached. */
 export function roundAccuracy(accuracy: number): number {

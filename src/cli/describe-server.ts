@@ -8,6 +8,7 @@ import type { Block } from "./output/report.js";
 import { counted, formatAccuracy, listed } from "./output/words.js";
 
 type Bottleneck = NonNullable<ServerStatus["bottleneck"]>;
+type BestPlan = NonNullable<ServerStatus["bestPlan"]>;
 type Constraint = NonNullable<Bottleneck["also"]>[number];
 
 const NAMED_CONSTRAINTS = 4;
@@ -26,7 +27,7 @@ export function scaleOf({ spec }: ServerResource): string {
 function describeFloor({ resource, status }: PlannedServer): string {
   const { minAccuracy, upperBound = 1, meanAccuracy = 0, optimal, algorithm = "" } = status;
   if (minAccuracy === undefined) return "No twin is admitted, so there is no floor.";
-  const proof = optimal ? "proven optimal" : `upper bound ${upperBound}`;
+  const proof = optimal ? "proven optimal" : `upper bound ${status.bestPlan ? formatAccuracy(upperBound) : upperBound}`;
   return `Floor ${formatAccuracy(minAccuracy)}${scaleOf(resource)} (${algorithm}, ${proof}), mean ${formatAccuracy(meanAccuracy)}.`;
 }
 
@@ -36,27 +37,42 @@ function describeLoad({ cpu, twins }: ServerStatus): string {
   return `CPU ${cpu?.used ?? "0"} used of ${cpu?.capacity ?? "0"}${reserved}. ${admission}.`;
 }
 
-function describeBottleneck(bottleneck: Bottleneck, { key: server, resource: { spec } }: PlannedServer): string {
-  const { twin, feature, limitedBy, nextAccuracy, also = [], alsoCount = 0 } = bottleneck;
-  const subject = `Feature ${quote(feature)} of ${twinName(twin, server)} is at the floor`;
-  const holders = { CPU: "CPU", Uplink: "its uplink", ModelBound: "a model bound" };
+function describeHolder({ twin, feature, limitedBy }: Bottleneck, { key, resource: { spec } }: PlannedServer): string {
+  // Under bounds or a tolerance, the twin that lacks uplink need not be at the floor itself.
+  if (limitedBy === "Uplink" && (spec.modelBounds?.length || spec.solver.tolerance > 0)) {
+    return `The floor is held back by the uplink of ${twinName(twin, key)}.`;
+  }
+  const subject = `Feature ${quote(feature)} of ${twinName(twin, key)} is at the floor`;
   if (limitedBy === "BestModel") return `${subject} with its best model, so only a better model lifts it.`;
-  // Under bounds, the twin that lacks uplink may be one that holds a scarce model, far above the floor.
-  const held =
-    limitedBy === "Uplink" && spec.modelBounds?.length
-      ? `The floor is held back by the uplink of ${twinName(twin, server)}.`
-      : `${subject}, held back by ${holders[limitedBy]}.`;
+  const holders = { CPU: "CPU", Uplink: "its uplink", ModelBound: "a model bound", Tolerance: "the tolerance" };
+  return `${subject}, held back by ${holders[limitedBy]}.`;
+}
+
+function describeBottleneck(bottleneck: Bottleneck, server: PlannedServer): string {
+  const { nextAccuracy, also = [], alsoCount = 0 } = bottleneck;
+  const held = describeHolder(bottleneck, server);
   if (nextAccuracy === undefined) {
     const isBounded = [bottleneck, ...also].some((constraint) => constraint.limitedBy === "ModelBound");
     return isBounded ? `${held} No capacity lifts it until spec.modelBounds is loosened.` : held;
   }
 
-  const grant = ({ twin: key, limitedBy: limit, needs = "" }: Constraint): string =>
-    limit === "Uplink" ? `an uplink of ${needs} for ${twinName(key, server)}` : `a CPU capacity of ${needs}`;
+  const grant = ({ twin, limitedBy, needs = "" }: Constraint): string => {
+    if (limitedBy === "Tolerance") return "a tolerance of 0";
+    return limitedBy === "Uplink"
+      ? `an uplink of ${needs} for ${twinName(twin, server.key)}`
+      : `a CPU capacity of ${needs}`;
+  };
   const named = [bottleneck, ...also].slice(0, NAMED_CONSTRAINTS).map(grant);
   const unnamed = alsoCount + 1 - named.length;
   const grants = listed([...named, ...(unnamed > 0 ? [counted(unnamed, "more such change")] : [])]);
   return `${held} With ${grants}, the floor rises to ${formatAccuracy(nextAccuracy)}.`;
+}
+
+function describeBestPlan({ minAccuracy, meanAccuracy, changedTwins }: BestPlan, { spec }: ServerResource): string {
+  return (
+    `The tolerance of ${spec.solver.tolerance} spares ${counted(changedTwins, "twin")} a change. ` +
+    `Without it, the floor would be ${formatAccuracy(minAccuracy)} and the mean ${formatAccuracy(meanAccuracy)}.`
+  );
 }
 
 /** A line for the standard error, if the solver had to do without HiGHS. */
@@ -70,6 +86,7 @@ export function describeServer(server: PlannedServer): Block[] {
   if (ready?.status === "False") return [{ item: `Not planned (${ready.reason}). ${ready.message}`, tone: "bad" }];
   const bounds = findCondition(status, "BoundsSatisfied");
   const blocks: Block[] = [{ item: describeFloor(server) }, { item: describeLoad(status) }];
+  if (status.bestPlan) blocks.push({ item: describeBestPlan(status.bestPlan, resource) });
   if (status.bottleneck) blocks.push({ item: describeBottleneck(status.bottleneck, server) });
   if (bounds?.status === "False") blocks.push({ item: `${bounds.reason}: ${bounds.message}`, tone: "bad" });
   else if (bounds && resource.spec.modelBounds?.length) blocks.push({ item: bounds.message });

@@ -2,7 +2,8 @@ import { finding, isCause, type Finding } from "../api/conditions.js";
 import type { ServerStatus } from "../api/execution-server.js";
 import { roundAccuracy } from "../api/features.js";
 import { formatCores, formatRate } from "../api/units.js";
-import { leastCapacity, solve } from "../solver/index.js";
+import { leastCapacity } from "../solver/least-capacity.js";
+import { solveCounting } from "../solver/solve.js";
 import type { Bottleneck, Constraint, Solution, TwinResult } from "../solver/types.js";
 import { boundsFinding } from "./bounds.js";
 import { setAside, type Decision } from "./decision.js";
@@ -25,6 +26,8 @@ export interface ServerPlan {
   readonly cpuUsed: number;
   /** The cores that were left for each twin rejected as InsufficientCPU, and the cores that it needs. */
   readonly shortfalls: ReadonlyMap<string, { readonly needs: number; readonly available: number }>;
+  /** The solver's counted work. */
+  readonly steps: number;
 }
 
 /** Each twin's last decision. An edit leaves nearly all of them as they were, and their texts are dear to make. */
@@ -83,8 +86,12 @@ function describeBottleneck(bottleneck: Bottleneck, reservedCPU: number): Server
   };
 }
 
+function roundMean(mean: number): number {
+  return Number(mean.toFixed(6));
+}
+
 function describeFloor(solution: Solution, reservedCPU: number): ServerPlan["summary"] {
-  const { algorithm, minAccuracy, upperBound, meanAccuracy, optimal, bottleneck } = solution;
+  const { algorithm, minAccuracy, upperBound, meanAccuracy, optimal, bottleneck, bestPlan } = solution;
   if (minAccuracy === null || upperBound === null || meanAccuracy === null) return { algorithm };
   return {
     algorithm,
@@ -92,7 +99,8 @@ function describeFloor(solution: Solution, reservedCPU: number): ServerPlan["sum
     floor: roundAccuracy(minAccuracy),
     upperBound,
     optimal,
-    meanAccuracy: Number(meanAccuracy.toFixed(6)),
+    meanAccuracy: roundMean(meanAccuracy),
+    ...(bestPlan && { bestPlan: { ...bestPlan, meanAccuracy: roundMean(bestPlan.meanAccuracy) } }),
     ...(bottleneck && { bottleneck: describeBottleneck(bottleneck, reservedCPU) }),
   };
 }
@@ -110,7 +118,7 @@ function admissionFinding(admitted: number, rejected: number): Finding {
 export async function planServer(input: ServerInput): Promise<ServerPlan> {
   const { server } = input;
   const { problem, options, candidates, reserved, reservedCPU, setAside: aside } = buildProblem(input);
-  const solution = await solve(problem, options);
+  const { solution, steps } = await solveCounting(problem, options);
 
   const decisions = new Map(aside);
   const shortfalls = new Map<string, { needs: number; available: number }>();
@@ -151,6 +159,7 @@ export async function planServer(input: ServerInput): Promise<ServerPlan> {
     ],
     cpuUsed,
     shortfalls,
+    steps,
   };
 }
 

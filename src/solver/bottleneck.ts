@@ -1,9 +1,11 @@
+import { widestGap } from "./calm/mix.js";
 import type { Setup } from "./setup.js";
-import { featureOf, justAbove, type FlatTwin } from "./flat-twin.js";
+import { featureOf, firstAtLeast, justAbove, type FlatTwin } from "./flat-twin.js";
 import { groupBy } from "./lists.js";
 import type { Method, Start } from "./method.js";
 import { carries, cpuOf, floorOf, type Plan, withSlack } from "./plan.js";
 import { firstItems, leastBandwidth } from "./selector.js";
+import { thresholdFrom } from "./threshold.js";
 import type { Bottleneck, Constraint, Limit } from "./types.js";
 
 export interface Solved {
@@ -11,25 +13,43 @@ export interface Solved {
   readonly start: Start;
 
   readonly plan: Plan;
+  /** The plan that a tolerance of 0 would give. */
+  readonly best: Plan;
   readonly limits: readonly (readonly Limit[])[];
   readonly capacity: number;
 }
 
-/** A feature whose accuracy is the floor. */
+/** A feature that is below the floor to reach. */
 interface Lowest {
   readonly twin: FlatTwin;
   readonly feature: number;
+  readonly accuracy: number;
   readonly limitedBy: Limit;
 }
 
-/** Finds all that stands between the plan and a higher floor, grants it, and sees how high the floor then goes. */
-export function findBottleneck({ method, overcommit, newStage }: Setup, solved: Solved): Bottleneck | undefined {
-  const { start, plan, capacity } = solved;
-  const higher = justAbove(floorOf(plan));
-  const lowest = lowestFeatures(solved);
-  if (lowest.length === 0) return undefined;
+export function findBottleneck(setup: Setup, solved: Solved): Bottleneck | undefined {
+  const floor = floorOf(solved.plan);
+  if (floor === Infinity) return undefined;
+  const higher = justAbove(floor);
+  const tolerated = (): Constraint => constraintOf(likeliest(featuresBelow(solved, higher), "Tolerance"), "Tolerance");
+  if (floor < floorOf(solved.best)) return { ...bottleneckOf([tolerated()]), nextAccuracy: floorOf(solved.best) };
 
-  const atBest = lowest.filter(({ limitedBy }) => limitedBy === "BestModel");
+  const step = obstaclesTo(higher, setup, solved);
+  if (setup.tolerance === 0 || step?.nextAccuracy === undefined) return step;
+
+  // Running twins ignore a rise within the tolerance. So ask for a larger one, and promise only what they cannot ignore.
+  const gap = widestGap(setup.tolerance);
+  const leap =
+    step.nextAccuracy - gap > floor ? step : obstaclesTo(justAbove(floor + gap * (1 + 1e-12)), setup, solved);
+  if (leap?.nextAccuracy === undefined) return { ...step, also: [tolerated(), ...step.also] };
+  return { ...leap, nextAccuracy: thresholdFrom(solved.start.twins, Math.max(higher, leap.nextAccuracy - gap)) };
+}
+
+/** Finds all that stands between the plan and a floor of `higher`, grants it, and sees how high the floor then goes. */
+function obstaclesTo(higher: number, { method, overcommit, newStage }: Setup, solved: Solved): Bottleneck | undefined {
+  const { start, plan, capacity } = solved;
+  const lowest = featuresBelow(solved, higher);
+  const atBest = lowest.filter(({ twin, feature }) => firstAtLeast(twin, feature, higher) === twin.starts[feature + 1]);
   if (atBest.length > 0) return bottleneckOf(atBest.map((entry) => constraintOf(entry, "BestModel")));
 
   let twins: readonly FlatTwin[] = start.twins.map((twin, position) => {
@@ -70,16 +90,17 @@ export function findBottleneck({ method, overcommit, newStage }: Setup, solved: 
   return { ...bottleneckOf(constraints), nextAccuracy };
 }
 
-function lowestFeatures({ start, plan, limits }: Solved): Lowest[] {
-  const floor = floorOf(plan);
+/** The least accurate first. */
+function featuresBelow({ start, plan, limits }: Solved, higher: number): Lowest[] {
   const lowest: Lowest[] = [];
   start.twins.forEach((twin, position) => {
-    if (plan[position]!.floor > floor) return;
+    if (plan[position]!.floor >= higher) return;
     plan[position]!.items.forEach((item, feature) => {
-      if (twin.accuracy[item] === floor) lowest.push({ twin, feature, limitedBy: limits[position]![feature]! });
+      const accuracy = twin.accuracy[item]!;
+      if (accuracy < higher) lowest.push({ twin, feature, accuracy, limitedBy: limits[position]![feature]! });
     });
   });
-  return lowest;
+  return lowest.sort((a, b) => a.accuracy - b.accuracy);
 }
 
 /** One for each twin that was granted more uplink, those at the floor first. */
@@ -104,7 +125,9 @@ function uplinkConstraints({ start, plan }: Solved, granted: readonly FlatTwin[]
 
 /** The feature to name for a limit: one whose own status gives the same reason, if there is one. */
 function likeliest(lowest: readonly Lowest[], limit: Limit): Lowest {
-  return lowest.find(({ limitedBy }) => limitedBy === limit) ?? lowest[0]!;
+  return (
+    lowest.find(({ accuracy, limitedBy }) => limitedBy === limit && accuracy === lowest[0]!.accuracy) ?? lowest[0]!
+  );
 }
 
 function constraintOf({ twin, feature }: Pick<Lowest, "twin" | "feature">, limitedBy: Limit): Constraint {

@@ -1,24 +1,47 @@
 import { admit } from "./admission.js";
-import { prepare } from "./setup.js";
+import { mostCpu } from "./bounds/question.js";
+import { widestGap } from "./calm/mix.js";
+import { justAbove } from "./flat-twin.js";
 import { cpuOf, floorOf } from "./plan.js";
+import { prepare } from "./setup.js";
+import { solve } from "./solve.js";
+import { thresholdBelow } from "./threshold.js";
 import type { Options, Problem } from "./types.js";
 import { checkTarget } from "./validate.js";
 
 /**
  * The least capacity at which every twin that any capacity admits is admitted, the `min` bounds are met as far as any
  * capacity meets them, and the floor reaches `target`. Null when no capacity does. `problem.capacity` plays no part.
+ *
+ * Where a tolerance would keep running twins below the target there, it is the least capacity that is sure to move them.
  */
 export async function leastCapacity(problem: Problem, target: number, options: Options = {}): Promise<number | null> {
   checkTarget(target);
   const setup = await prepare(problem, options);
-  const { method, overcommit, newStage } = setup;
+  const { method, overcommit, tolerance, newStage } = setup;
   const { twins, plan } = admit(setup, Infinity);
   if (floorOf(plan) === Infinity) return null;
 
   const start = method.meetMinimums(twins, plan, Infinity, newStage());
-  const atTarget = method.cheapestAt(start, target, newStage()).plan;
-  if (!atTarget) return null;
-  if (overcommit === 1) return cpuOf(atTarget);
-  // Admission and the `min` bounds never overcommit.
-  return Math.max(cpuOf(atTarget) / overcommit, cpuOf(method.cheapestAt(start, 0, newStage()).plan ?? atTarget));
+  const capacityFor = (floor: number): number | null => {
+    const cheapest = method.cheapestAt(start, floor, newStage()).plan;
+    if (!cheapest) return null;
+    if (overcommit === 1) return cpuOf(cheapest);
+    // Admission and the `min` bounds never overcommit.
+    return Math.max(cpuOf(cheapest) / overcommit, cpuOf(method.cheapestAt(start, 0, newStage()).plan ?? cheapest));
+  };
+  const least = capacityFor(target);
+  if (least === null || tolerance === 0 || !twins.some(({ source }) => source.running)) return least;
+
+  const reaches = async (capacity: number): Promise<boolean> =>
+    ((await solve({ ...problem, capacity }, options)).minAccuracy ?? 0) >= target;
+  const missed = thresholdBelow(twins, target);
+  if (missed === -Infinity || (await reaches(least))) return least;
+  const sure = capacityFor(justAbove(missed + widestGap(tolerance) * (1 + 1e-12)));
+  if (sure !== null) return sure;
+
+  // No floor leaves the tolerance behind. The twins below the target may still move, for the sake of the mean.
+  const best = await solve({ ...problem, capacity: Infinity }, { ...options, tolerance: 0 });
+  for (const ample of [best.cpu, mostCpu(twins)]) if (await reaches(ample)) return ample;
+  return null;
 }

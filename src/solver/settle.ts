@@ -4,7 +4,7 @@ import type { FlatTwin } from "./flat-twin.js";
 import { liftUntilStuck, liftInOrder } from "./leximin.js";
 import type { Running, Start } from "./method.js";
 import { type Plan, samePlan } from "./plan.js";
-import { keepEquals, readRunning, runningPlan } from "./running.js";
+import { keepEquals, runningPlan } from "./running.js";
 
 export interface Settled {
   readonly plan: Plan;
@@ -24,10 +24,10 @@ const MOST_PASSES = 12;
  * Ties follow what runs, so a plan that starts to run could tip them another way. This loop therefore plays the next
  * solves in advance, until one changes nothing. It cannot cycle: a plan that fits gives way only to a better one.
  */
-export function settle(setup: Setup, start: Start, budget: number): Settled {
+export function settle(setup: Setup, start: Start, runsNow: Running, budget: number): Settled {
   const { twins } = start;
   const nothingRuns = twins.map(() => undefined);
-  let running = readRunning(twins);
+  let running = runsNow;
   let impartial: Proposal | undefined;
 
   for (let pass = 1; ; pass++) {

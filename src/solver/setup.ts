@@ -17,8 +17,11 @@ export interface Setup {
   readonly highs: GuardedHighs | undefined;
   /** How far the CPU may exceed the capacity for the floor's sake, as a factor. */
   readonly overcommit: number;
+  readonly tolerance: number;
   /** A selector with a fresh share of the work. What one stage spends then cannot change another's answer. */
   readonly newStage: () => Selector;
+  /** The steps that all stages have taken so far. */
+  readonly steps: () => number;
 }
 
 const STAGE_SHARE = 1 / 10;
@@ -31,12 +34,19 @@ export async function prepare(problem: Problem, options: Options): Promise<Setup
   const { rounds, seed } = settings;
   const bounded = flatTwins.some(({ counted }) => counted.length > 0);
   const highs = bounded ? await GuardedHighs.load() : undefined;
+  const stages: Work[] = [];
   return {
     flatTwins,
     quotas: quotas.list,
     method: highs ? withBounds({ highs, quotas: quotas.list, rounds, seed }) : withoutBounds,
     highs,
+    tolerance: settings.tolerance,
     overcommit: settings.allowOvercommit ? 1 + settings.epsilon : 1,
-    newStage: () => new Selector(settings.epsilon, new Work(settings.workLimit * STAGE_SHARE)),
+    newStage: () => {
+      const work = new Work(settings.workLimit * STAGE_SHARE);
+      stages.push(work);
+      return new Selector(settings.epsilon, work);
+    },
+    steps: () => stages.reduce((sum, { spent }) => sum + spent, 0),
   };
 }

@@ -1,17 +1,29 @@
 import { admit } from "./admission.js";
 import { findBottleneck } from "./bottleneck.js";
 import { Tally } from "./bounds/tally.js";
-import { prepare } from "./setup.js";
-import { limitsOf } from "./limited-by.js";
+import { describeBest, limitsBeside } from "./calm/held-back.js";
+import { keepCalm } from "./calm/keep-calm.js";
+import { prepare, type Setup } from "./setup.js";
 import { cpuOf, floorOf, withSlack } from "./plan.js";
 import { admittedResult, boundResult, meanAccuracy, rejectedResult } from "./report.js";
-import { settle } from "./settle.js";
 
 import type { Options, Problem, Solution, Twin, TwinResult } from "./types.js";
 
 /** Picks a model for every feature, so that the lowest accuracy is as high as it can be. Bad input is a RangeError. */
 export async function solve(problem: Problem, options: Options = {}): Promise<Solution> {
+  return solveWith(await prepare(problem, options), problem);
+}
+
+/** Also says how many steps it took, for callers that ration their solves and must not read a clock. */
+export async function solveCounting(
+  problem: Problem,
+  options: Options,
+): Promise<{ solution: Solution; steps: number }> {
   const setup = await prepare(problem, options);
+  return { solution: solveWith(setup, problem), steps: setup.steps() };
+}
+
+function solveWith(setup: Setup, problem: Problem): Solution {
   const { method, quotas, overcommit, newStage } = setup;
   const { capacity, bounds = [] } = problem;
 
@@ -28,11 +40,13 @@ export async function solve(problem: Problem, options: Options = {}): Promise<So
 
   // Overcommit buys a higher floor, and nothing else.
   const budget = Math.min(floorBudget, withSlack(Math.max(capacity, cpuOf(start.plan))));
-  const { plan, limitReached } = settle(setup, start, budget);
+  const calmed = keepCalm(setup, start, budget);
+  const { plan, best, limitReached } = calmed;
+  const bestPlan = describeBest(twins, plan, best);
 
   const tally = new Tally(quotas, twins, plan);
-  const limits = twins.map((twin, position) => limitsOf(twin, plan[position]!, tally));
-  const bottleneck = findBottleneck(setup, { start, plan, limits, capacity });
+  const limits = limitsBeside(twins, calmed, quotas);
+  const bottleneck = findBottleneck(setup, { start, plan, best, limits, capacity });
 
   const results = new Map<Twin, TwinResult>();
   twins.forEach((twin, position) => results.set(twin.source, admittedResult(twin, plan[position]!, limits[position]!)));
@@ -53,6 +67,7 @@ export async function solve(problem: Problem, options: Options = {}): Promise<So
     twins: problem.twins.map((twin) => results.get(twin)!),
     bounds: bounds.map((bound) => boundResult(bound, counts.get(bound)!, problem)),
     ...(bottleneck && { bottleneck }),
+    ...(bestPlan && { bestPlan }),
     ...(failure && { warning: `${failure} The plan fits and keeps every max bound, but may not be the best.` }),
   };
 }

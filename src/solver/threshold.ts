@@ -40,6 +40,17 @@ export function thresholdBelow(twins: readonly FlatTwin[], refuted: number): num
   return highest;
 }
 
+/** The lowest accuracy of any model that is at least `least`: what a floor of that much comes to. */
+export function thresholdFrom(twins: readonly FlatTwin[], least: number): number {
+  let lowest = Infinity;
+  for (const { accuracy } of twins) {
+    for (let item = 0; item < accuracy.length; item++) {
+      if (accuracy[item]! < lowest && accuracy[item]! >= least) lowest = accuracy[item]!;
+    }
+  }
+  return lowest;
+}
+
 /**
  * Algorithm 1, between the floor of `start` and the known upper bound `top`. A plan at one threshold is a plan at every
  * lower one, so this bisects where the paper tries each. Both ends snap to accuracies that exist, so nothing is sorted.

@@ -43,6 +43,11 @@ export interface Problem {
 }
 
 export interface Options {
+  /**
+   * The accuracy that may be given up to leave running twins alone, 0 to 1. What runs is kept while it fits and both the
+   * floor and the mean are within this of the best plan's. Default 0.
+   */
+  readonly tolerance?: number;
   /** The FPTAS's precision, 0.0001 to 1. Default 0.01. */
   readonly epsilon?: number;
   /** Lets the CPU reach (1 + epsilon) x capacity, for a floor no lower than the optimum. Default false. */
@@ -58,8 +63,8 @@ export interface Options {
   readonly workLimit?: number;
 }
 
-/** What keeps a feature from its next better model. */
-export type Limit = "CPU" | "Uplink" | "ModelBound" | "BestModel";
+/** What keeps a feature from its next better model. With a tolerance of 0, one limited by "Tolerance" gets a better one. */
+export type Limit = "CPU" | "Uplink" | "ModelBound" | "BestModel" | "Tolerance";
 
 export type Rejection =
   | {
@@ -114,10 +119,21 @@ export interface Constraint {
 }
 
 export interface Bottleneck extends Constraint {
-  /** The floor of the admitted twins once every constraint here is granted its `needs`. Absent when nothing lifts it. */
+  /**
+   * The floor of the admitted twins once every constraint here is granted: its `needs`, or for "Tolerance" a tolerance
+   * of 0. While a tolerance stays in force, the floor may end up to that much higher. Absent when nothing lifts it.
+   */
   readonly nextAccuracy?: number;
   /** Every other constraint that binds at the same time. */
   readonly also: readonly Constraint[];
+}
+
+/** The plan that a tolerance of 0 would give. */
+export interface BestPlan {
+  readonly minAccuracy: number;
+  readonly meanAccuracy: number;
+  /** The twins whose models it would change. */
+  readonly changedTwins: number;
 }
 
 export interface Solution {
@@ -136,6 +152,8 @@ export interface Solution {
   /** In input order. */
   readonly bounds: readonly BoundResult[];
   readonly bottleneck?: Bottleneck;
+  /** Present while the tolerance keeps a plan other than the best. */
+  readonly bestPlan?: BestPlan;
   /** Present when HiGHS failed or could not load, and the plan was made without it. It says why. */
   readonly warning?: string;
 }

@@ -13,12 +13,14 @@ const FRACTION = "a fraction from 0 to 1";
 
 export function readOptions(options: Options): Settings {
   const { epsilon = 0.01, allowOvercommit = false, rounds = 5, seed = 1, workLimit = DEFAULT_WORK_LIMIT } = options;
+  const { tolerance = 0 } = options;
+  if (!within(tolerance, 0, 1)) refuse("options", "tolerance", tolerance, FRACTION);
   if (!within(epsilon, 0.0001, 1)) refuse("options", "epsilon", epsilon, "a number from 0.0001 to 1");
   if (typeof allowOvercommit !== "boolean") refuse("options", "allowOvercommit", allowOvercommit, "true or false");
   if (!Number.isInteger(rounds) || rounds < 1) refuse("options", "rounds", rounds, "a whole number, 1 or more");
   if (!Number.isInteger(seed)) refuse("options", "seed", seed, "a whole number");
   if (!within(workLimit, 0, Infinity)) refuse("options", "workLimit", workLimit, "a number of steps, 0 or more");
-  return { epsilon, allowOvercommit, rounds, seed, workLimit };
+  return { tolerance, epsilon, allowOvercommit, rounds, seed, workLimit };
 }
 
 export function checkProblem({ capacity, twins, bounds = [] }: Problem): void {

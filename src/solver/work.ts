@@ -2,14 +2,16 @@
 export class Work {
   /** Whether anything was cut short. */
   reached = false;
-  left: number;
+  spent = 0;
 
-  constructor(readonly limit: number) {
-    this.left = limit;
+  constructor(readonly limit: number) {}
+
+  get left(): number {
+    return this.limit - this.spent;
   }
 
   spend(steps: number): void {
-    this.left -= steps;
+    this.spent += steps;
   }
 
   /** Asked before optional work, so a yes means that something is left undone. */

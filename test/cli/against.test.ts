@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { plan, scratchFolder, twinpick } from "./support/command.js";
 import { feature, largeFleet, MODELS, server, twin } from "./support/manifests.js";
 
@@ -102,4 +102,30 @@ test("1,000 twins that change alike share a row", () => {
   expect(stdout).toContain("Changes: 1 floor, 0 admissions, 1000 models, 1000 restarts.");
   expect(stdout).toContain("| 1000 twins | defects | large | medium | 0.9 → 0.8 |");
   expect(stdout.split("\n").length).toBeLessThan(30);
+});
+
+describe("a tolerance is suggested", () => {
+  const close = [0.897, 0.9].map((accuracy, index) => ({ ...MODELS[index], accuracy }));
+  const fleet = (cpu: number, models: object[], spec = {}) => [
+    server(cpu, spec),
+    ...["a", "b", "c", "d", "e", "f"].map((name) =>
+      twin(name, { features: [feature("f", { models })], workload: { name } }),
+    ),
+  ];
+
+  test("when many restarts buy next to nothing, and following it spares them", () => {
+    const base = folderOf(fleet(0.6, close));
+    expect(twinpick(["plan", "-f", "-", "--against", base], fleet(1.6, close)).prose).toContain(
+      "changes the models of 5 running twins for little gain. With spec.solver.tolerance at 0.005 it changes none: " +
+        "the floor is still 0.897, and the mean 0.897 instead of 0.8995.",
+    );
+    const followed = plan(fleet(1.6, close, { solver: { tolerance: 0.005 } }), "--against", base).list.changes;
+    expect(followed.restarts).toEqual([]);
+    expect(followed).not.toHaveProperty("suggestions");
+  });
+
+  test("but not when they buy accuracy", () => {
+    const { restarts, suggestions } = changes(fleet(0.6, MODELS), fleet(3.6, MODELS));
+    expect([restarts.length, suggestions]).toEqual([6, undefined]);
+  });
 });

@@ -1,11 +1,12 @@
 import type { FeatureStatus } from "../../api/digital-twin.js";
 import { formatCores, formatRate } from "../../api/units.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
+import { bestAccuracy } from "../../plan/rejections.js";
 import { quote, type ResolvedFeature, type ResolvedModel } from "../../plan/resolve-features.js";
 import { cpuCeiling } from "../../plan/resolve-server.js";
 import type { ResolvedTwin } from "../../plan/resolve-twin.js";
 import { counted, formatAccuracy } from "../output/words.js";
-import { withTwin } from "../what-if.js";
+import { withSpec, withTolerance, withTwin } from "../what-if.js";
 import { isAdmitted, sideEffects } from "./side-effects.js";
 import type { Trials } from "./trials.js";
 
@@ -62,39 +63,81 @@ export function whyNotNext(choice: Choice, trials: Trials): string | undefined {
       : []),
     ...bindingBounds(choice, next, trials),
   ];
-  const why = obstacles.length > 0 ? obstacles.join(", and ") : "was not reached before the search's limit on work";
-  return `The next better model, ${titled(next)}, ${why}.`;
+  return `The next better model, ${titled(next)}, ${obstacles.join(", and ") || whyIdle(choice, trials)}.`;
 }
+
+/** Why a model that has room does not run. */
+function whyIdle({ limitedBy }: Choice, { plan }: Trials): string {
+  if (limitedBy === "Tolerance") return "has room, but gains too little for a change";
+  if (plan.summary.bestPlan) return "has room only because the tolerance keeps other features from taking it";
+  return "was not reached before the search's limit on work";
+}
+
+/** The plans that one feature's remedies take when the guesses are right. */
+export const PLANS_PER_FEATURE = 3;
 
 /** Changes that give the feature a better model. */
 export async function remedies(choice: Choice, trials: Trials): Promise<string[]> {
-  const { key, twin, feature, model, limitedBy } = choice;
+  const { key, twin, feature, model, limitedBy, freeUplink } = choice;
+  const { input } = trials;
   const [next] = betterModels(choice);
   if (!next) return [];
-  if (limitedBy === "ModelBound") return ["To lift it, loosen the server's spec.modelBounds."];
 
   const chosenIn = (plan: ServerPlan): FeatureStatus | undefined =>
     plan.decisions.get(key)?.assignment?.features.find(({ name }) => name === feature.name);
   const isLifted = (plan: ServerPlan): boolean => (chosenIn(plan)?.accuracy ?? 0) > model.accuracy;
-  const outcome = (plan: ServerPlan): string => {
+  // A tolerance may leave one twin alone however much room there is, so room has done its part once only that is left.
+  const hasRoom = (plan: ServerPlan): boolean =>
+    isLifted(plan) || (chosenIn(plan)?.limitedBy === "Tolerance" && chosenIn(plan)?.accuracy === model.accuracy);
+  const outcome = (change: string, plan: ServerPlan): string => {
+    if (!isLifted(plan)) return `With ${change} and a tolerance of 0, it gets a better model.`;
     const { model: name = "", accuracy = 0 } = chosenIn(plan) ?? {};
-    return `it gets ${titled({ name, accuracy })}.${sideEffects(trials, plan)}`;
+    return `With ${change}, it gets ${titled({ name, accuracy })}.${sideEffects(trials, plan)}`;
+  };
+  const notAlone = (lack: string, other: string): string[] => {
+    const others = `${other}${input.server.spec.modelBounds?.length ? " or a bound" : ""}`;
+    return limitedBy === "ModelBound"
+      ? []
+      : [`More ${lack} alone does not lift it: ${others} would then hold it back.`];
   };
 
-  const onUplink = limitedBy === "Uplink";
-  const trial = await (onUplink ? trials.uplink(key, twin, isLifted) : trials.capacity(isLifted));
-  const [setting, lack] = onUplink ? ["spec.uplink at", "uplink"] : ["a server capacity of", "CPU"];
-  const others = `${onUplink ? "CPU" : "the uplink"}${trials.input.server.spec.modelBounds?.length ? " or a bound" : ""}`;
-  const sentences = [
-    trial
-      ? `With ${setting} ${trial.setting}, ${outcome(trial.plan)}`
-      : `More ${lack} alone does not lift it: ${others} would then hold it back.`,
-  ];
+  const moreUplink = async (): Promise<string[]> => {
+    const guess = twin.uplink - freeUplink + next.bandwidth - model.bandwidth;
+    const trial = await trials.uplink(key, twin, hasRoom, guess);
+    return trial ? [outcome(`spec.uplink at ${trial.setting}`, trial.plan)] : notAlone("uplink", "CPU");
+  };
+  const moreCPU = async (): Promise<string[]> => {
+    const isRelative = input.server.spec.solver.accuracyScale === "RelativeToBest";
+    const level = model.accuracy / (isRelative ? bestAccuracy(feature) : 1);
+    const guess = await trials.cpuToPass({ key, feature: feature.name, model: model.name }, level);
+    const trial = await trials.capacity(hasRoom, guess);
+    return trial ? [outcome(`a server capacity of ${trial.setting}`, trial.plan)] : notAlone("CPU", "the uplink");
+  };
+  const noBounds = async (): Promise<string[]> =>
+    hasRoom(await trials.try(withSpec(input, { modelBounds: [] }), "no bounds"))
+      ? ["To lift it, loosen the server's spec.modelBounds."]
+      : ["Loosening the server's spec.modelBounds alone does not lift it: CPU or the uplink would then hold it back."];
+  const noTolerance = async (): Promise<string[]> => {
+    const plan = await trials.try(withTolerance(input, 0), "no tolerance");
+    return isLifted(plan) ? [outcome("the server's spec.solver.tolerance at 0", plan)] : [];
+  };
+  const insisting = async (): Promise<string[]> => {
+    const features = twin.features.map((each) => (each === feature ? { ...each, minAccuracy: next.accuracy } : each));
+    const plan = await trials.try(withTwin(input, key, { features }));
+    return isAdmitted(plan, key)
+      ? [outcome(`minAccuracy ${next.accuracy} on this feature and nothing added`, plan)]
+      : [];
+  };
 
-  const features = twin.features.map((each) => (each === feature ? { ...each, minAccuracy: next.accuracy } : each));
-  const insisted = await trials.try(withTwin(trials.input, key, { features }));
-  if (isAdmitted(insisted, key)) {
-    sentences.push(`With minAccuracy ${next.accuracy} on this feature and nothing added, ${outcome(insisted)}`);
-  }
+  const advice = {
+    CPU: [moreCPU, insisting],
+    Uplink: [moreUplink, insisting],
+    // More of either may get around the bound, for this twin or for one that holds the scarce model.
+    ModelBound: [noBounds, moreUplink, moreCPU],
+    Tolerance: [noTolerance, insisting],
+    BestModel: [],
+  }[limitedBy ?? "BestModel"];
+  const sentences: string[] = [];
+  for (const find of advice) sentences.push(...(await trials.advise(find)));
   return sentences;
 }

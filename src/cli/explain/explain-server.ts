@@ -5,6 +5,7 @@ import { describeCauses } from "../describe-causes.js";
 import { groupBy } from "../group-by.js";
 import type { Block } from "../output/report.js";
 import { counted, formatAccuracy, listed } from "../output/words.js";
+import { cpuToAdmit } from "../../plan/capacity-guesses.js";
 import { sideEffects } from "./side-effects.js";
 import type { Trials } from "./trials.js";
 
@@ -13,6 +14,7 @@ const LIMITS = {
   CPU: "held back by CPU",
   Uplink: "held back by an uplink",
   ModelBound: "held back by a model bound",
+  Tolerance: "held back by the tolerance",
 };
 
 function limitsIn({ decisions }: ServerPlan): (keyof typeof LIMITS)[] {
@@ -32,17 +34,24 @@ async function analyse(trials: Trials): Promise<string[]> {
   if (fromNode) sentences.push(`The capacity is the allocatable CPU of Node ${fromNode.name}, less what is reserved.`);
 
   const admitsAll = ({ shortfalls }: ServerPlan): boolean => shortfalls.size === 0;
-  const admitting = admitsAll(plan) ? undefined : await trials.capacity(admitsAll);
-  if (admitting) {
-    const effects = sideEffects(trials, admitting.plan);
-    sentences.push(`With a capacity of ${admitting.setting}, no twin is rejected for lack of CPU.${effects}`);
-  }
+  const admitting = async (): Promise<string[]> => {
+    const trial = await trials.capacity(admitsAll, cpuToAdmit(input, plan));
+    if (!trial) return [];
+    return [
+      `With a capacity of ${trial.setting}, no twin is rejected for lack of CPU.${sideEffects(trials, trial.plan)}`,
+    ];
+  };
   const isSated = (tried: ServerPlan): boolean => admitsAll(tried) && !limitsIn(tried).includes("CPU");
-  const sating = isSated(plan) ? undefined : await trials.capacity(isSated);
-  if (sating) {
-    const floor = formatAccuracy(sating.plan.summary.minAccuracy ?? 0);
-    sentences.push(`With a capacity of ${sating.setting}, CPU holds nothing back, and the floor is ${floor}.`);
-  }
+  const sating = async (): Promise<string[]> => {
+    const trial = await trials.capacity(isSated, (await trials.ample()).cpuUsed);
+    if (!trial) return [];
+    const floor = formatAccuracy(trial.plan.summary.minAccuracy ?? 0);
+    return [`With a capacity of ${trial.setting}, CPU holds nothing back, and the floor is ${floor}.`];
+  };
+  trials.keepBack = 2;
+  if (!admitsAll(plan)) sentences.push(...(await trials.advise(admitting)));
+  trials.keepBack = 0;
+  if (!isSated(plan)) sentences.push(...(await trials.advise(sating)));
   return sentences;
 }
 

@@ -6,11 +6,11 @@ import { quote } from "../../plan/resolve-features.js";
 import type { Block } from "../output/report.js";
 import { formatAccuracy } from "../output/words.js";
 import { resolvedTwins } from "../what-if.js";
-import { remedies, whyNotNext, type Choice } from "./explain-feature.js";
+import { PLANS_PER_FEATURE, remedies, whyNotNext, type Choice } from "./explain-feature.js";
 import { explainRejection } from "./explain-rejection.js";
 import type { Trials } from "./trials.js";
 
-/** Each remedy takes a dozen plans of the whole server. */
+/** Each remedy takes several plans of the whole server. */
 const FEATURES_WITH_REMEDIES = 8;
 
 const LIMITS = {
@@ -18,6 +18,7 @@ const LIMITS = {
   CPU: "The server's CPU keeps it from a better model.",
   Uplink: "The twin's uplink keeps it from a better model.",
   ModelBound: "A model bound of the server keeps it from a better model.",
+  Tolerance: "The server's tolerance keeps it from a better model, to spare the twin a change.",
 };
 
 function describeState({ serverKey, status, resource }: PlannedTwin): Block[] {
@@ -60,6 +61,13 @@ export async function explainTwin(twin: PlannedTwin, trials: Trials | undefined)
     .filter(({ limitedBy }) => limitedBy !== "BestModel")
     .sort((a, b) => a.model.accuracy - b.model.accuracy)
     .slice(0, FEATURES_WITH_REMEDIES);
+  // The lowest first, since there may not be time for all.
+  const advice = new Map<Choice, string[]>();
+  for (const choice of lowest) {
+    if (!trials) break;
+    trials.keepBack = 1 + PLANS_PER_FEATURE * (lowest.length - advice.size - 1);
+    advice.set(choice, await remedies(choice, trials));
+  }
   for (const feature of status.features ?? []) {
     blocks.push(featureHeading(feature));
     const limit = feature.limitedBy ? LIMITS[feature.limitedBy] : "This is the last selection, which the twin keeps.";
@@ -71,7 +79,7 @@ export async function explainTwin(twin: PlannedTwin, trials: Trials | undefined)
     const { cpu, bandwidth } = choice.model;
     const next = whyNotNext(choice, trials);
     say([`It takes ${formatCores(cpu)} CPU and ${formatRate(bandwidth)}. ${limit}`, ...(next ? [next] : [])]);
-    if (lowest.includes(choice)) say(await remedies(choice, trials));
+    say(advice.get(choice) ?? []);
   }
   return blocks;
 }

@@ -15,7 +15,15 @@ function trialsOn({ server }: Subject, show: ShowProgress): Trials | undefined {
   return server?.input && server.plan && new Trials(server.input, server.plan, show);
 }
 
-async function explain({ twin, server, members }: Subject, trials: Trials | undefined): Promise<Block[]> {
+const CUT_SHORT =
+  "Some changes were not tried, since this server is slow to plan. twinpick plan --against shows what any change does.";
+
+async function explain(subject: Subject, trials: Trials | undefined): Promise<Block[]> {
+  const blocks = await explainSubject(subject, trials);
+  return trials?.cutShort ? [...blocks, { paragraph: CUT_SHORT }] : blocks;
+}
+
+async function explainSubject({ twin, server, members }: Subject, trials: Trials | undefined): Promise<Block[]> {
   if (server) describeWarning(server.key, { ...server.plan?.summary, ...server.status }).forEach(tell);
   if (!twin) return server ? explainServer(server, members, trials) : [];
   const blocks = await explainTwin(twin, trials);
@@ -25,7 +33,7 @@ async function explain({ twin, server, members }: Subject, trials: Trials | unde
 
 async function explainLive(name: string, options: ExplainOptions, show: ShowProgress): Promise<Block[]> {
   const { fleet, namespace } = await readLiveFleet(options);
-  const subject = await planSubject(name, fleet, { namespace, source: "the cluster" });
+  const subject = await planSubject(name, fleet, { namespace, source: "the cluster" }, show);
   const doubt = findDoubt(subject);
   if (doubt === undefined) return explain(asReported(subject), trialsOn(subject, show));
   const caveat = `${doubt} So this is only what the status says, with no figures for changes.`;
@@ -37,7 +45,7 @@ export async function runExplain(name: string, options: ExplainOptions): Promise
   const report = await withProgress(async (show) => {
     if (!filename) return explainLive(name, options, show);
     const fleet = await readFleet(filename, { namespace, warn: tell, show });
-    const subject = await planSubject(name, fleet, { namespace, source: "the input" });
+    const subject = await planSubject(name, fleet, { namespace, source: "the input" }, show);
     return explain(subject, trialsOn(subject, show));
   });
   process.stdout.write(await renderTerminal(report, screenOf(process.stdout)));

@@ -4,7 +4,9 @@ import { planServer, type ServerPlan } from "../../plan/plan-server.js";
 import type { ServerInput } from "../../plan/problem.js";
 import type { ResolvedTwin } from "../../plan/resolve-twin.js";
 import type { ShowProgress } from "../output/progress.js";
-import { ampleCapacity, findEnough, heaviest, resolvedTwins, withCapacity, withTwin } from "../what-if.js";
+import { ampleCapacity, findEnough, heaviest, resolvedTwins, withCapacity, withTwin, type Search } from "../what-if.js";
+import { Allowance } from "./allowance.js";
+import { cpuToPass, type Place } from "../../plan/capacity-guesses.js";
 
 export interface Trial {
   /** The new value, as a manifest would state it. */
@@ -14,56 +16,118 @@ export interface Trial {
 
 type Works = (plan: ServerPlan) => boolean;
 
+class OutOfTime extends Error {}
+
+const HIGHEST_PRIORITY = 2 ** 31 - 1;
+
 export class Trials {
-  readonly input: ServerInput;
-  /** The plan for the input as it is. */
-  readonly plan: ServerPlan;
-  private readonly show: ShowProgress;
+  /** Whether some advice was left out for lack of time. */
+  cutShort = false;
+  /** The plans to keep in hand for later advice, before any is spent on making a figure smaller. */
+  keepBack = 0;
+  private readonly allowance: Allowance;
+  /** The plans that several features may ask for. */
+  private readonly shared = new Map<string, ServerPlan>();
+  private readonly guesses = new Map<number, number>();
   private count = 0;
 
-  constructor(input: ServerInput, plan: ServerPlan, show: ShowProgress) {
-    this.input = input;
-    this.plan = plan;
-    this.show = show;
+  constructor(
+    readonly input: ServerInput,
+    /** The plan for the input as it is. */
+    readonly plan: ServerPlan,
+    private readonly show: ShowProgress,
+  ) {
+    this.allowance = new Allowance(input, plan.steps);
   }
 
-  try(changed: ServerInput): Promise<ServerPlan> {
-    this.show(`Trying change ${++this.count} on ${this.input.server.key}`);
-    return planServer(changed);
+  /** The sentences of one piece of advice, or none if the time runs out before it is certain. */
+  async advise(find: () => Promise<string[]>): Promise<string[]> {
+    try {
+      return await find();
+    } catch (error) {
+      if (!(error instanceof OutOfTime)) throw error;
+      this.cutShort = true;
+      return [];
+    }
   }
 
-  async capacity(works: Works): Promise<Trial | undefined> {
+  /** Only inside `advise`, like all that follows. A change with a name is planned once. */
+  async try(changed: ServerInput, name?: string): Promise<ServerPlan> {
+    const plan =
+      (name === undefined ? undefined : this.shared.get(name)) ?? (await this.spend(() => planServer(changed)));
+    if (name !== undefined) this.shared.set(name, plan);
+    return plan;
+  }
+
+  /** `level` is the model's accuracy on the server's scale, which is all that the answer depends on. */
+  async cpuToPass(place: Place, level: number): Promise<number> {
+    // The guess is of no use without a plan to confirm it.
+    const cpu = this.guesses.get(level) ?? (await this.spend(() => cpuToPass(this.input, place), 2)).cpu;
+    this.guesses.set(level, cpu);
+    return cpu;
+  }
+
+  /** The plan with all the CPU that it can use. */
+  ample(): Promise<ServerPlan> {
+    return this.try(withCapacity(this.input, ampleCapacity(this.input)), "ample");
+  }
+
+  async capacity(works: Works, guess: number): Promise<Trial | undefined> {
     const ample = toMillicores(ampleCapacity(this.input));
     // Four digits are enough, and on a large server each further one costs three long plans.
     const millicoresPerStep = 10 ** Math.max(0, String(ample).length - 4);
     const coresAt = (steps: number): number => (steps * millicoresPerStep) / 1e3;
-    const found = await findEnough({
+    const guessed = Math.ceil(toMillicores(guess) / millicoresPerStep);
+    const upTo = Math.ceil(ample / millicoresPerStep);
+    const search = {
       above: Math.floor((this.input.server.capacity * 1e3) / millicoresPerStep),
-      upTo: Math.ceil(ample / millicoresPerStep),
-      planAt: (steps) => this.try(withCapacity(this.input, coresAt(steps))),
+      upTo,
+      guess: guessed,
+      planAt: (steps: number) =>
+        this.try(
+          withCapacity(this.input, coresAt(steps)),
+          [guessed, upTo].includes(steps) ? `${steps} CPU` : undefined,
+        ),
       works,
-    });
-    return found && { setting: formatCores(coresAt(found.value)), plan: found.plan };
+    };
+    return this.find(search, (steps) => formatCores(coresAt(steps)));
   }
 
-  async uplink(key: string, twin: ResolvedTwin, works: Works): Promise<Trial | undefined> {
-    const found = await findEnough({
+  uplink(key: string, twin: ResolvedTwin, works: Works, guess?: number): Promise<Trial | undefined> {
+    const search = {
       above: Math.floor(twin.uplink / 1e3),
       upTo: Math.ceil(heaviest(twin, "bandwidth") / 1e3),
-      planAt: (kilobits) => this.try(withTwin(this.input, key, { uplink: kilobits * 1e3 })),
+      guess: guess && Math.ceil(guess / 1e3),
+      planAt: (kilobits: number) => this.try(withTwin(this.input, key, { uplink: kilobits * 1e3 })),
       works,
-    });
-    return found && { setting: formatRate(found.value * 1e3), plan: found.plan };
+    };
+    return this.find(search, (kilobits) => formatRate(kilobits * 1e3));
   }
 
-  async priority(key: string, twin: ResolvedTwin, works: Works): Promise<Trial | undefined> {
-    const highest = resolvedTwins(this.input).reduce((most, { priority }) => Math.max(most, priority), twin.priority);
-    const found = await findEnough({
-      above: twin.priority,
-      upTo: Math.min(highest + 1, 2 ** 31 - 1),
-      planAt: (priority) => this.try(withTwin(this.input, key, { priority })),
+  priority(key: string, twin: ResolvedTwin, works: Works): Promise<Trial | undefined> {
+    // Only drawing level with another twin, or passing it, changes anything.
+    const priorities = [...new Set(resolvedTwins(this.input).flatMap(({ priority }) => [priority, priority + 1]))]
+      .filter((priority) => priority > twin.priority && priority <= HIGHEST_PRIORITY)
+      .sort((a, b) => a - b);
+    const search = {
+      above: -1,
+      upTo: priorities.length - 1,
+      planAt: (rank: number) => this.try(withTwin(this.input, key, { priority: priorities[rank] ?? 0 })),
       works,
-    });
-    return found && { setting: String(found.value), plan: found.plan };
+    };
+    return this.find(search, (rank) => String(priorities[rank]));
+  }
+
+  private async find(search: Search, format: (value: number) => string): Promise<Trial | undefined> {
+    const found = await findEnough({ ...search, mayRefine: () => this.allowance.covers(1 + this.keepBack) });
+    return found && { setting: format(found.value), plan: found.plan };
+  }
+
+  private async spend<Result extends { steps: number }>(solve: () => Promise<Result>, needed = 1): Promise<Result> {
+    if (!this.allowance.covers(needed)) throw new OutOfTime();
+    this.show(`Trying change ${++this.count} on ${this.input.server.key}`);
+    const result = await solve();
+    this.allowance.charge(result.steps);
+    return result;
   }
 }

@@ -6,6 +6,7 @@ import { groupBy } from "../group-by.js";
 import type { Block, Column, Report } from "../output/report.js";
 import { counted, formatAccuracy } from "../output/words.js";
 import type { Admission, Changes, ServerState } from "./changes.js";
+import { describeSuggestion } from "./suggestions.js";
 
 /** With more rows than this, twins that change in the same way share a row. */
 const UNGROUPED_ROWS = 30;
@@ -78,6 +79,12 @@ function restartSection({ restarts }: Changes, name: Namer): Block[] {
   return section("Restarts", columns.slice(0, 2), condensed(rows.map((row) => row.slice(0, 2))));
 }
 
+function suggestionSection({ suggestions }: Changes): Block[] {
+  return suggestions
+    ? [{ heading: "Suggestions" }, ...suggestions.map((each) => ({ item: describeSuggestion(each) }))]
+    : [];
+}
+
 function problemSection({ servers, twins }: FleetPlan): Block[] {
   const ofServers = servers.flatMap(({ key, status }) =>
     ["Ready", "BoundsSatisfied"].flatMap((type): Block[] => {
@@ -108,6 +115,7 @@ export function changesReport(changes: Changes, head: FleetPlan): Report {
   return [
     { paragraph: summary(changes) },
     ...[serverSection, admissionSection, modelSection, restartSection].flatMap((make) => make(changes, name)),
+    ...suggestionSection(changes),
     ...problemSection(head),
   ];
 }

@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { FleetPlan, PlannedServer, PlannedTwin } from "../../plan/fleet.js";
 import { compareText } from "../../plan/selection.js";
 import { restartsBetween, type Restart } from "./restarts.js";
+import { suggestTolerances, type Suggestion } from "./suggestions.js";
 
 interface Change<State> {
   readonly before: State | null;
@@ -33,6 +34,8 @@ export interface Changes {
   readonly admissions: readonly ({ readonly twin: string } & Change<Admission>)[];
   readonly models: readonly ({ readonly twin: string; readonly feature: string } & Change<ModelState>)[];
   readonly restarts: readonly Restart[];
+  /** Absent when there is none. */
+  readonly suggestions?: readonly Suggestion[];
 }
 
 function differences<State>(before: Map<string, State>, after: Map<string, State>): [string, Change<State>][] {
@@ -58,7 +61,7 @@ function modelsOf(twin: PlannedTwin | undefined): Map<string, ModelState> {
   return new Map(twin?.status.features?.map(({ name, model, accuracy }) => [name, { model, accuracy }]));
 }
 
-export function changesBetween(base: FleetPlan, head: FleetPlan): Changes {
+export async function changesBetween(base: FleetPlan, head: FleetPlan): Promise<Changes> {
   const baseTwins = new Map(base.twins.map((twin) => [twin.key, twin]));
   const headTwins = new Map(head.twins.map((twin) => [twin.key, twin]));
   const servers = differences(new Map(base.servers.map(serverState)), new Map(head.servers.map(serverState)));
@@ -67,10 +70,12 @@ export function changesBetween(base: FleetPlan, head: FleetPlan): Changes {
     const features = differences(modelsOf(baseTwins.get(twin)), modelsOf(headTwins.get(twin)));
     return features.map(([feature, change]) => ({ twin, feature, ...change }));
   });
+  const suggestions = await suggestTolerances(base, head);
   return {
     servers: servers.map(([server, change]) => ({ server, ...change })),
     admissions: admissions.map(([twin, change]) => ({ twin, ...change })),
     models,
     restarts: restartsBetween(base, head),
+    ...(suggestions.length > 0 && { suggestions }),
   };
 }

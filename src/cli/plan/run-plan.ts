@@ -31,7 +31,7 @@ async function makePlan(options: PlanOptions, show: ShowProgress): Promise<{ pla
   // The pull request that adds the first twin has an empty base.
   const base = await planOf(await readFleet(against, { namespace, warn: tell, show, allowEmpty: true }));
   const plan = await planOf(succeeding(base, fleet));
-  return { plan, changes: changesBetween(base, plan) };
+  return { plan, changes: await changesBetween(base, plan) };
 }
 
 export async function runPlan(options: PlanOptions): Promise<number> {

@@ -7,10 +7,17 @@ export function isMet({ reached, at }: Target): boolean {
   return reached && at.rejected === 0;
 }
 
-export function describeTarget({ accuracy, reached, at }: Target, { phrase, format }: Dimension): string {
+export function describeTarget(
+  { accuracy, reached, heldByTolerance, at }: Target,
+  { phrase, format }: Dimension,
+): string {
   const rejected =
     at.rejected > 0 ? ` It leaves ${counted(at.rejected, "twin")} rejected; twinpick plan says why.` : "";
   if (reached) return `A floor of ${accuracy} takes ${phrase} of ${format(at.amount)}.${rejected}`;
+  if (heldByTolerance) {
+    const stop = `running twins stay at ${formatAccuracy(at.minAccuracy ?? 0)}`;
+    return `A floor of ${accuracy} takes a tolerance of 0: with ${phrase} of ${format(at.amount)}, ${stop}.${rejected}`;
+  }
   const best = at.minAccuracy === null ? "no twin is admitted" : `the floor stops at ${formatAccuracy(at.minAccuracy)}`;
   return `A floor of ${accuracy} is out of reach: with ${phrase} of ${format(at.amount)} or more, ${best}.${rejected}`;
 }

@@ -17,6 +17,8 @@ export interface Sample {
 export interface Target {
   readonly accuracy: number;
   readonly reached: boolean;
+  /** Whether it is missed only because the tolerance leaves running twins alone. */
+  readonly heldByTolerance: boolean;
   /** The plan at the least amount that reaches it or, when none does, at an ample one. */
   readonly at: Sample;
 }
@@ -86,6 +88,10 @@ export async function sweepServer(input: ServerInput, request: SweepRequest, sho
   const sweep = { server, accuracyScale: spec.solver.accuracyScale, now: sampleOf(now, capacity), samples };
   if (accuracy === undefined) return sweep;
   const needed = await least(accuracy, "the target");
-  const at = await sampleAt(stated(dimension, needed ?? ample));
-  return { ...sweep, target: { accuracy, reached: needed !== null, at } };
+  const amount = stated(dimension, needed ?? ample);
+  const plan = await planServer(dimension.apply(input, amount));
+  const reachable = plan.summary.bestPlan?.minAccuracy ?? -1;
+  const heldByTolerance = (plan.summary.minAccuracy ?? 0) < accuracy && reachable >= accuracy;
+  const reached = needed !== null && !heldByTolerance;
+  return { ...sweep, target: { accuracy, reached, heldByTolerance, at: sampleOf(plan, amount) } };
 }

@@ -320,6 +320,7 @@ spec:
                           - Uplink
                           - ModelBound
                           - BestModel
+                          - Tolerance
                     required:
                       - name
                       - model

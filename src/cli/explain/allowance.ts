@@ -1,0 +1,45 @@
+/** How many plans `explain` may try, so that it takes at most three times as long as `plan`. */
+import type { ServerInput } from "../../plan/problem.js";
+import { resolvedTwins } from "../what-if.js";
+
+// Rough milliseconds, of which only the ratios matter. A clock would give another answer on every run.
+const START = 120;
+const READ_TWIN = 0.06;
+const READ_MODEL = 0.002;
+const SOLVE = 1;
+const SOLVE_TWIN = 0.02;
+const SOLVE_MODEL = 0.0003;
+const SOLVE_STEP = 0.00001;
+/** Of what `plan` takes. That leaves a margin, and a second solve is faster than the first. */
+const SHARE = 2;
+
+export class Allowance {
+  private left: number;
+  private readonly overhead: number;
+  private spent: number;
+  private solves = 1;
+
+  /** `steps` is what the first plan took. */
+  constructor(input: ServerInput, steps: number) {
+    const twins = resolvedTwins(input);
+    const features = twins.flatMap((twin) => twin.features);
+    const models = (list: typeof features): number => list.reduce((sum, feature) => sum + feature.models.length, 0);
+    this.overhead = SOLVE + SOLVE_TWIN * twins.length + SOLVE_MODEL * models(features);
+    this.spent = this.overhead + SOLVE_STEP * steps;
+    // The twins of a class share its features, which are read once.
+    const reading = READ_TWIN * twins.length + READ_MODEL * models([...new Set(features)]);
+    this.left = SHARE * (START + reading + this.spent);
+  }
+
+  /** Whether there is time for this many more solves like those so far. */
+  covers(solves: number): boolean {
+    return (solves * this.spent) / this.solves <= this.left;
+  }
+
+  charge(steps: number): void {
+    const cost = this.overhead + SOLVE_STEP * steps;
+    this.left -= cost;
+    this.spent += cost;
+    this.solves++;
+  }
+}

@@ -1,0 +1,59 @@
+/** Where the searches of `explain` for a capacity start. A guess is only ever named after it has been planned. */
+import { isCause } from "../api/conditions.js";
+import { keyOf } from "../api/names.js";
+import type { ServerPlan } from "./plan-server.js";
+import { buildProblem, type ServerInput } from "./problem.js";
+import { solveCounting } from "../solver/solve.js";
+import type { Feature } from "../solver/types.js";
+
+/** A model of one feature of one twin. */
+export interface Place {
+  readonly key: string;
+  readonly feature: string;
+  readonly model: string;
+}
+
+/**
+ * The CPU that lifts every feature above this model's accuracy, as spare CPU would before it lifts any further. It is what
+ * a plan takes that has all the CPU it wants, but gains nothing from passing that accuracy by more than it must.
+ */
+export async function cpuToPass(input: ServerInput, place: Place): Promise<{ cpu: number; steps: number }> {
+  const { problem, options, reservedCPU } = buildProblem(input);
+  const { accuracy: level = 0 } =
+    problem.twins
+      .find(({ name }) => name === place.key)
+      ?.features.find(({ name }) => name === place.feature)
+      ?.models.find(({ name }) => name === place.model) ?? {};
+  const levelled = new Map<Feature, Feature>();
+  const levelOff = (feature: Feature): Feature => {
+    const { name, models, minAccuracy = 0 } = feature;
+    const known = levelled.get(feature) ?? {
+      name,
+      models: models
+        .filter(({ accuracy }) => accuracy >= minAccuracy)
+        .map((model) => (model.accuracy > level ? { ...model, accuracy: 1 } : model)),
+    };
+    levelled.set(feature, known);
+    return known;
+  };
+  const twins = problem.twins.map((twin) => ({
+    ...twin,
+    features: twin.features.map(levelOff),
+    running: twin.running && [],
+  }));
+  const { solution, steps } = await solveCounting(
+    { ...problem, twins, capacity: Infinity },
+    { ...options, tolerance: 0 },
+  );
+  return { cpu: solution.cpu + reservedCPU, steps };
+}
+
+/** The CPU that admits a twin that lacks it, and those that wait before it. Without a key, all that wait. */
+export function cpuToAdmit({ server, members }: ServerInput, { shortfalls }: ServerPlan, key?: string): number {
+  const priorities = new Map(members.map((member) => [keyOf(member), isCause(member.twin) ? 0 : member.twin.priority]));
+  // The shortfalls come by age, and the sort is stable.
+  const queue = [...shortfalls].sort(([a], [b]) => (priorities.get(b) ?? 0) - (priorities.get(a) ?? 0));
+  const waiting = key === undefined ? queue : queue.slice(0, queue.findIndex(([other]) => other === key) + 1);
+  const available = waiting.at(-1)?.[1].available ?? 0;
+  return waiting.reduce((sum, [, { needs }]) => sum + needs, server.capacity - available);
+}

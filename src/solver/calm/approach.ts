@@ -1,0 +1,109 @@
+import { quotasUsed } from "../bounds/tally.js";
+import { sameList } from "../lists.js";
+import type { Plan, Selection } from "../plan.js";
+import { gainOf, type Goal, Mix } from "./mix.js";
+
+/** For each twin, what it runs now. Undefined when that cannot stay, whatever the others do. */
+export type Kept = readonly (Selection | undefined)[];
+
+/** How a twin's move to the best plan changes the count of one bounded model. */
+interface Shift {
+  readonly quota: number;
+  readonly by: 1 | -1;
+}
+
+/** How many twins are looked at for one that mends a bound and breaks no other. */
+const MOST_LOOKS = 64;
+
+/**
+ * Starts from `first`, which has every kept selection, and changes one twin at a time until the goal is met: the twin that does most for what is
+ * lacking. CPU is saved with the `lean` selections while there are any. Every other move is to the twin's selection in
+ * the best plan, and is final, so the search ends there at the latest.
+ */
+export function approach(goal: Goal, kept: Kept, first: Plan, lean: Kept): Mix {
+  const { twins, best } = goal;
+  const mix = new Mix(goal, first);
+  const final = new Set<number>();
+  const next = (queue: number[]): number | undefined => {
+    while (final.has(queue.at(-1) ?? -1)) queue.pop();
+    return queue.pop();
+  };
+
+  const everyone = [...twins.keys()];
+  const saving = (to: Kept, position: number): number => first[position]!.cpu - (to[position]?.cpu ?? Infinity);
+  const shifts = everyone.map((position) => shiftsOf(goal, position, first[position]!));
+  // A move that shifts a bounded model, or takes CPU, is likely to need other moves in its wake.
+  const savers = ranked(everyone, (position) => saving(best, position) / (1 + shifts[position]!.length));
+  const leaners = ranked(everyone, (position) => saving(lean, position));
+  const mostSaved = leaners.length > 0 ? saving(lean, leaners.at(-1)!) : saving(best, savers.at(-1) ?? 0);
+  const gainers = ranked(everyone, (position) => {
+    const wake = shifts[position]!.length + (mostSaved > 0 ? Math.max(0, -saving(best, position)) / mostSaved : 0);
+    return gainOf(twins[position]!, first[position]!, best[position]!) / (1 + wake);
+  });
+  // A twin that changes anyway saves CPU at no further restart, so it goes first.
+  leaners.sort((a, b) => Number(!kept[a]) - Number(!kept[b]));
+  const menders = everyone
+    .filter((position) => shifts[position]!.length > 0)
+    .sort((a, b) => shifts[b]!.length - shifts[a]!.length || saving(best, a) - saving(best, b));
+
+  const moved: number[] = [];
+  for (let lack = mix.lack(); lack; lack = mix.lack()) {
+    const leaner = lack === "cpu" ? next(leaners) : undefined;
+    if (leaner !== undefined) {
+      mix.set(leaner, lean[leaner]!);
+      moved.push(leaner);
+      continue;
+    }
+    const helper =
+      lack === "bounds" ? takeMender(goal, mix, menders, shifts, final) : next(lack === "cpu" ? savers : gainers);
+    // What helps may be a twin on a lean selection, which no queue expects.
+    const position = helper ?? next(moved.filter((other) => !final.has(other))) ?? next(everyone);
+    if (position === undefined) break;
+    mix.set(position, best[position]!);
+    final.add(position);
+    moved.push(position);
+  }
+  // A later move may have made an earlier one needless.
+  for (const position of moved.reverse()) if (kept[position]) mix.trySet(position, kept[position]);
+  return mix;
+}
+
+/** The positions with a score above 0, the highest last. */
+function ranked(positions: readonly number[], scoreOf: (position: number) => number): number[] {
+  const scores = positions.map(scoreOf);
+  return positions.filter((position) => scores[position]! > 0).sort((a, b) => scores[a]! - scores[b]! || b - a);
+}
+
+function shiftsOf({ twins, best }: Goal, position: number, from: Selection): Shift[] {
+  const before = quotasUsed(twins[position]!, from);
+  const after = quotasUsed(twins[position]!, best[position]!);
+  if (sameList(before, after)) return [];
+  return [
+    ...before.filter((quota) => !after.includes(quota)).map((quota): Shift => ({ quota, by: -1 })),
+    ...after.filter((quota) => !before.includes(quota)).map((quota): Shift => ({ quota, by: 1 })),
+  ];
+}
+
+/** A twin whose move brings a broken bound closer to the best plan's count, and does the bounds the most good in all. */
+function takeMender(
+  { quotas, tally }: Goal,
+  mix: Mix,
+  menders: number[],
+  shifts: readonly Shift[][],
+  final: ReadonlySet<number>,
+): number | undefined {
+  const breach = (quota: number, count: number): number =>
+    Math.max(0, count - quotas[quota]!.max, Math.min(quotas[quota]!.min, tally.counts[quota]!) - count);
+  const mended = ({ quota, by }: Shift): number =>
+    breach(quota, mix.tally.counts[quota]!) - breach(quota, mix.tally.counts[quota]! + by);
+
+  let chosen: { index: number; good: number } | undefined;
+  for (let index = menders.length - 1, looks = 0; index >= 0 && looks < MOST_LOOKS; index--) {
+    const own = shifts[menders[index]!]!;
+    if (final.has(menders[index]!) || !own.some((shift) => mended(shift) > 0)) continue;
+    looks++;
+    const good = own.reduce((sum, shift) => sum + mended(shift), 0);
+    if (!chosen || good > chosen.good) chosen = { index, good };
+  }
+  return chosen && menders.splice(chosen.index, 1)[0];
+}

@@ -1,0 +1,43 @@
+import type { Start } from "../method.js";
+import { floorOf, type Plan, samePlan } from "../plan.js";
+import { readRunning, runningSelection } from "../running.js";
+import { settle, type Settled } from "../settle.js";
+import type { Setup } from "../setup.js";
+import { fewestChanges } from "./fewest-changes.js";
+import { goalOf, Mix } from "./mix.js";
+
+export interface Calmed extends Settled {
+  /** The plan that a tolerance of 0 gives once `plan` runs. */
+  readonly best: Plan;
+}
+
+const MOST_PASSES = 4;
+
+/**
+ * Keeps what runs while it fits and is within the tolerance of the best plan, and otherwise changes few twins.
+ *
+ * The best plan gives ties to what runs, so it may shift once the result runs. Each result is therefore judged again as
+ * the next solve will judge it. The best plan itself always passes, and is the last resort.
+ */
+export function keepCalm(setup: Setup, start: Start, budget: number): Calmed {
+  const { twins } = start;
+  let running = readRunning(twins);
+  for (let pass = 1; ; pass++) {
+    const { plan: best, limitReached } = settle(setup, start, running, budget);
+    const unheld = { plan: best, best, limitReached };
+    if (setup.tolerance === 0 || floorOf(best) === Infinity) return unheld;
+
+    const goal = goalOf(setup, twins, best, budget);
+    const kept = twins.map((twin, position) => {
+      const selection = runningSelection(twin, running[position]);
+      return selection && selection.floor >= goal.floor ? selection : undefined;
+    });
+    if (kept.every((selection) => selection !== undefined) && new Mix(goal, kept).lack() === undefined) {
+      return { plan: kept, best, limitReached };
+    }
+    if (pass === MOST_PASSES || !kept.some(Boolean)) return unheld;
+    const plan = fewestChanges(goal, kept, running, setup.newStage());
+    if (samePlan(plan, best)) return unheld;
+    running = plan.map(({ items }) => items);
+  }
+}

@@ -1,0 +1,85 @@
+import type { Quota } from "../bounds/quotas.js";
+import { Tally } from "../bounds/tally.js";
+import type { FlatTwin } from "../flat-twin.js";
+import { cpuOf, floorOf, type Plan, type Selection } from "../plan.js";
+import type { Setup } from "../setup.js";
+
+/** What a plan must meet to stand in for the best one. */
+export interface Goal {
+  readonly twins: readonly FlatTwin[];
+  readonly quotas: readonly Quota[];
+  readonly best: Plan;
+  /** How often the best plan uses each bounded model. */
+  readonly tally: Tally;
+  readonly budget: number;
+  /** The tolerance, as `widestGap` gives it. */
+  readonly gap: number;
+  readonly floor: number;
+  /** How far the sum of all accuracies may fall short of the best plan's. */
+  readonly loss: number;
+}
+
+/** A gap of exactly the tolerance is within it, although 0.9 - 0.895 comes to more than 0.005. */
+export function widestGap(tolerance: number): number {
+  return tolerance + 1e-14;
+}
+
+export function goalOf({ quotas, tolerance }: Setup, twins: readonly FlatTwin[], best: Plan, budget: number): Goal {
+  const features = best.reduce((sum, { items }) => sum + items.length, 0);
+  const gap = widestGap(tolerance);
+  const tally = new Tally(quotas, twins, best);
+  return { twins, quotas, best, tally, budget, gap, floor: floorOf(best) - gap, loss: gap * features };
+}
+
+/** How much more accurate one selection is than another, summed over the features. */
+export function gainOf({ accuracy }: FlatTwin, from: Selection, to: Selection): number {
+  return to.items.reduce((sum, item, feature) => sum + (accuracy[item]! - accuracy[from.items[feature]!]!), 0);
+}
+
+/** A plan of old and new selections on its way to a goal. Unlike a draft, it need not fit meanwhile. */
+export class Mix {
+  readonly plan: Selection[];
+  readonly tally: Tally;
+  cpu: number;
+  private loss: number;
+
+  constructor(
+    private readonly goal: Goal,
+    plan: Plan,
+  ) {
+    const { twins, quotas, best } = goal;
+    this.plan = plan.slice();
+    this.tally = new Tally(quotas, twins, plan);
+    this.cpu = cpuOf(plan);
+    this.loss = twins.reduce((sum, twin, position) => sum + gainOf(twin, plan[position]!, best[position]!), 0);
+  }
+
+  set(position: number, selection: Selection): void {
+    const twin = this.goal.twins[position]!;
+    const before = this.plan[position]!;
+    this.tally.move(twin, before, selection);
+    this.cpu += selection.cpu - before.cpu;
+    this.loss -= gainOf(twin, before, selection);
+    this.plan[position] = selection;
+  }
+
+  /** Sets the selection only if the goal is met with it. */
+  trySet(position: number, selection: Selection): boolean {
+    const { cpu, loss } = this;
+    const before = this.plan[position]!;
+    this.set(position, selection);
+    if (this.lack() === undefined) return true;
+    this.set(position, before);
+    // Adding and taking away a large cost would lose the small ones.
+    this.cpu = cpu;
+    this.loss = loss;
+    return false;
+  }
+
+  /** The first part of the goal that is not met. The floor is for the caller to keep. */
+  lack(): "bounds" | "cpu" | "mean" | undefined {
+    if (!this.tally.holds(this.goal.tally.shortfall())) return "bounds";
+    if (this.cpu > this.goal.budget) return "cpu";
+    return this.loss > this.goal.loss ? "mean" : undefined;
+  }
+}
