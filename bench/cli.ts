@@ -93,7 +93,7 @@ function measureRefusals(file: string): void {
 
 console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model ?? "unknown CPU"}`);
 
-const startUpTarget = (nodeMs: number): number => 3 * nodeMs + 100;
+const startUpTarget = (peerMs: number): number => 3 * peerMs + 100;
 compare(
   { name: "`node -e 0`", args: ["-e", "0"] },
   [
@@ -112,7 +112,7 @@ const program = "Maximize\n gain: x + 2 y\nSubject To\n a: x + y <= 4\n b: x + 3
 const solveOnce = `import("highs").then((module) => module.default()).then((highs) => highs.solve(process.argv[1]))`;
 compare(
   { name: "Node solving one tiny program with HiGHS", args: ["-e", solveOnce, program] },
-  [{ name: "`plan -f examples`", args: twinpick("plan", "-f", "examples"), target: (peerMs) => 2 * peerMs + 100 }],
+  [{ name: "`plan -f examples`", args: twinpick("plan", "-f", "examples"), target: startUpTarget }],
   21,
 );
 

@@ -34,9 +34,11 @@ test("what applies do to the variables, the strategy and the pod's class", async
       .containers[0];
   const selection = expect.objectContaining({ name: "TWINPICK_SELECTION" });
 
-  await deliverTo("", cellA({}));
+  const mounting = JSON.parse(cellA({ volumeMounts: [{ name: "own", mountPath: "/own" }] }));
+  mounting.spec.template.spec.volumes = [{ name: "own", emptyDir: {} }];
+  await deliverTo("", JSON.stringify(mounting));
   const stripped = await containerAfter("", cellA({ env: undefined, resources: undefined }));
-  expect([stripped.env, stripped.resources]).toEqual([undefined, {}]);
+  expect([stripped.env, stripped.volumeMounts, stripped.resources]).toEqual([undefined, undefined, {}]);
   const { env } = await containerAfter("", cellA({ env: [] }));
   expect(env).toContainEqual(selection);
   expect(env).not.toContainEqual({ name: "CELL", value: "a" });
