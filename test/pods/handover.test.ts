@@ -104,6 +104,21 @@ describe.concurrent("two twins swap", () => {
   }
 });
 
+describe.concurrent("a change is taken back while the old pod is stopping", () => {
+  for (const name of ["the default strategy", "Recreate"] as const) {
+    test(`with ${name}, no second large pod starts beside it`, async ({ site }) => {
+      await site.apply([server("800m"), twin("a"), site.workload("a", ways[name].pods)]);
+      await site.settles({ a: "large" });
+      await site.edit(twin("a", { slowUplink: true }));
+      await waitFor("the pod to be told to stop", () => check.latestPod(site, "a").metadata.deletionTimestamp);
+      await site.edit(twin("a"));
+      await check.firstModelEnds(site, "a");
+      await site.settles({ a: "large" });
+      check.expectNoOverload(site, 800);
+    });
+  }
+});
+
 describe.concurrent("a twin and its workload are deleted", () => {
   for (const [name, way] of Object.entries<Way>(ways)) {
     test(`with ${name}, its room is given away only when its pod has ended`, async ({ site }) => {

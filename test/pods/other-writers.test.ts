@@ -5,7 +5,7 @@ import { server, twin } from "../../tools/harness/pods/fleet.js";
 import { waitFor } from "../../tools/harness/wait.js";
 import * as check from "./support/checks.js";
 import { test } from "./support/site.js";
-import { stopSeconds } from "./support/ways.js";
+import { stopSeconds, ways } from "./support/ways.js";
 
 /** Long enough for a pod to start, had it been let. */
 const RESTRAINT_MS = 6000;
@@ -35,6 +35,15 @@ describe.concurrent("kubectl rollout undo", () => {
     await site.api.delete("DigitalTwin", "a");
     await site.runs({ a: "none" });
     expect(await variables()).toEqual({});
+  });
+
+  test("under Recreate, is repaired without a second pod beside the one that is stopping", async ({ site }) => {
+    await site.apply([server("1"), twin("a"), site.workload("a", ways.Recreate.pods)]);
+    await site.settles({ a: "large" });
+    await site.kubectl(["rollout", "undo", "deployment/a"]);
+    await check.firstModelEnds(site, "a");
+    await site.settles({ a: "large" });
+    check.expectNoOverload(site, 1000);
   });
 
   test("brings back a large model, whose room is not given away a second time", async ({ site }) => {

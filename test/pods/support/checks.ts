@@ -59,3 +59,9 @@ export function runningCoresReach(site: Site, cores: number) {
   const reached = async () => Math.abs(((await metric()) ?? -1) - cores) < 1e-6;
   return waitFor(`twinpick_server_cpu_running_cores to be ${cores}`, reached, SOON_MS);
 }
+
+/** Waits until the first of a workload's pods to have run a model no longer does. */
+export const firstModelEnds = (site: Site, workload: string) =>
+  waitFor("the old pod to end", () =>
+    Number.isFinite(site.timeline.of(workload).stints.find(({ millicores }) => millicores > 0)!.until),
+  );

@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { isDeepStrictEqual } from "node:util";
@@ -37,6 +38,7 @@ export class Site {
     const namespace = uniqueName("twinpick-test");
     const api = new Api(cluster.kubeconfig, namespace);
     const closing = new AbortController();
+    setMaxListeners(0, closing.signal);
     await api.create({ kind: "Namespace", metadata: { name: namespace } });
     const [proxy, history, words] = await Promise.all([
       FaultProxy.start(cluster.upstream),
