@@ -90,6 +90,20 @@ describe.concurrent.each(Object.entries(applies))("with %s applies from Git", (_
     expect((await site.api.get<any>("Deployment", "a")).spec.strategy).toEqual(chosen);
   });
 
+  test("the empty strategy that `kubectl create deployment` prints is no choice", async ({ site }) => {
+    const manifest = () => fromGit(site, { strategy: {} });
+    await site.apply([server("800m"), twin("a"), manifest()], ...flags);
+    await site.settles({ a: "large" });
+    const before = strategyOf(site);
+
+    await site.edit(twin("a", { slowUplink: true }));
+    await waitFor("the old pod to be stopped first", () => strategyOf(site).strategy.type === "Recreate", SOON_MS);
+    await site.apply([manifest()], ...flags);
+    await site.settles({ a: "small" });
+    await expectStrategy(site, before);
+    expectNoOverload(site, 800);
+  });
+
   test.for([{ type: "Recreate" }, { type: "RollingUpdate", rollingUpdate: { maxSurge: 2, maxUnavailable: 0 } }])(
     "a $type strategy that Git chooses during the restart stays",
     async (strategy, { site }) => {
