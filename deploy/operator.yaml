@@ -269,6 +269,7 @@ spec:
             - --leader-elect
             - --leader-elect-namespace=twinpick-system
             - --workers=2
+            - --worker-memory=320
             - --log-level=info
             - --metrics-address=:8080
             - --health-address=:8081

@@ -15,8 +15,10 @@ watchNamespace: ""
 serverSelector: ""
 # Solver threads.
 workers: 2
+# The heap of each, in MiB. Keep workers x workerMemory at least 384 below the memory limit.
+workerMemory: 320
 logLevel: info
-# Further flags of `twinpick run`, such as --worker-memory=256 or --lease-duration=60s.
+# Further flags of `twinpick run`, such as --lease-duration=60s.
 extraArgs: []
 
 # One replica leads and the others stand by.

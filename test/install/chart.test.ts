@@ -50,9 +50,20 @@ test("the container has a read-only root, probes on its health port, and resourc
   });
 });
 
-test("assignment, image and pod values reach the pod", async () => {
+test("the solver threads' heaps leave the rest of the process its share of the memory limit", async () => {
+  const flag = (args: string[], name: string) =>
+    Number(args.findLast((arg) => arg.startsWith(`--${name}=`))?.split("=")[1]);
+  const [{ args, resources }] = podOf(await render()).spec.containers;
+  expect(resources.limits.memory).toBe("1Gi");
+  expect(flag(args, "workers") * flag(args, "worker-memory")).toBeLessThanOrEqual(1024 - 384);
+
+  const [overridden] = podOf(await render({ extraArgs: ["--worker-memory=700"] })).spec.containers;
+  expect(flag(overridden.args, "worker-memory")).toBe(700);
+});
+
+test("scheduling, image and pod values reach the pod", async () => {
   const digest = `sha256:${"ab".repeat(32)}`;
-  const assignment = {
+  const scheduling = {
     imagePullSecrets: [{ name: "pull" }],
     nodeSelector: { zone: "hall" },
     tolerations: [{ key: "edge", operator: "Exists" }],
@@ -63,7 +74,7 @@ test("assignment, image and pod values reach the pod", async () => {
   const env = [{ name: "NODE_OPTIONS", value: "--max-old-space-size=512" }];
   const pod = podOf(
     await render({
-      ...assignment,
+      ...scheduling,
       env,
       image: { repository: "registry.example.com/twinpick", tag: "ignored", digest },
       extraArgs: ["--lease-duration=60s"],
@@ -73,7 +84,7 @@ test("assignment, image and pod values reach the pod", async () => {
       serviceAccount: { create: false, name: "mine" },
     }),
   );
-  expect(pod.spec).toMatchObject({ ...assignment, serviceAccountName: "mine" });
+  expect(pod.spec).toMatchObject({ ...scheduling, serviceAccountName: "mine" });
   expect(pod.spec.containers[0]).toMatchObject({ env, image: `registry.example.com/twinpick@${digest}` });
   expect(pod.spec.containers[0].args).toContain("--server-selector=site in (a, b),tier!=test");
   expect(pod.spec.containers[0].args).toContain("--lease-duration=60s");

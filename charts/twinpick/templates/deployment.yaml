@@ -39,6 +39,8 @@ spec:
             - {{ printf "--server-selector=%s" . | quote }}
             {{- end }}
             - --workers={{ .Values.workers }}
+            {{- /* `helm upgrade --reuse-values` brings no default for a value that the old chart lacked. */}}
+            - --worker-memory={{ .Values.workerMemory | default 320 }}
             - --log-level={{ .Values.logLevel }}
             - --metrics-address=:{{ .Values.metrics.port }}
             - --health-address=:{{ .Values.health.port }}
