@@ -1,7 +1,6 @@
 import { choiceIn } from "../../tools/harness/pods/fleet.js";
 import type { History, Watched } from "../../tools/harness/pods/history.js";
 import type { Order } from "./audit.js";
-import type { SoakTwin } from "./edits.js";
 
 interface Template {
   readonly spec: { readonly containers: readonly { readonly env: readonly { name: string; value?: string }[] }[] };
@@ -16,7 +15,11 @@ export function versionOf({ metadata }: Watched): string {
 }
 
 /** What a twin's pods have been asked to run: by each new template, and under Reload by each new ConfigMap too. */
-export function ordersOf(history: History, twin: SoakTwin, rollbacks: ReadonlySet<string>): Order[] {
+export function ordersOf(
+  history: History,
+  twin: { readonly name: string; readonly kind: string; readonly reloads: boolean },
+  rollbacks: ReadonlySet<string>,
+): Order[] {
   const files = twin.reloads ? history.of("ConfigMap", `${twin.name}-models`) : [];
   const changes = [...history.of(twin.kind, twin.name), ...files].sort((one, other) => one.at - other.at);
   let template: Template | undefined;

@@ -1,13 +1,22 @@
 /** For one server: the loads on it from twins that its own plan does not decide. */
 import { findCondition } from "../api/conditions.js";
-import { splitKey } from "../api/names.js";
+import { splitKey, type Named } from "../api/names.js";
 import { keepsSelection, type Assignment } from "../plan/decision.js";
 import { assignmentOf, type Delivery } from "./record.js";
-import type { OtherLoad } from "./room.js";
 import { allowsNamespace, type ResolvedServer } from "../plan/resolve-server.js";
 import { heldOn, livePods, runningOn } from "./account.js";
 import { accountOf, type Books } from "./ledger.js";
 import type { TwinView } from "./snapshot.js";
+
+/** A load on the server from a twin that is not, or no longer, in its plan. */
+export interface OtherLoad extends Named {
+  readonly cpu: number;
+  /** The part of `cpu` that is not about to end. */
+  readonly settledCPU: number;
+  /** Whether the plan counts on it staying. */
+  readonly reserved: boolean;
+  readonly rolling: boolean;
+}
 
 /** Why the twin, as specified now, is or is not Ready. It may have been judged by another shard. */
 export function readyReason(twin: TwinView | undefined): string {

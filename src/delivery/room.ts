@@ -1,20 +1,10 @@
 /** The CPU held on one server now, and once what is under way has ended. */
-import type { Named } from "../api/names.js";
 import { TOLERANCE } from "../plan/resolve-server.js";
 import { heldOn, ROUNDING, shareOf, sum } from "./account.js";
+import type { OtherLoad } from "./other-loads.js";
 import { bookedOn, isSameAllocation, type Allocation } from "./record.js";
 import { isRollingOut } from "./twin-delivery.js";
 import type { TwinState } from "./twin-state.js";
-
-/** A load on the server from a twin that is not, or no longer, in its plan. */
-export interface OtherLoad extends Named {
-  readonly cpu: number;
-  /** The part of `cpu` that is not about to end. */
-  readonly settledCPU: number;
-  /** Whether the plan counts on it staying. */
-  readonly reserved: boolean;
-  readonly rolling: boolean;
-}
 
 interface Holding {
   readonly now: number;

@@ -1,10 +1,11 @@
 /** Shrink before grow: which twins of one server may move on now without overloading it. */
 import type { Cause } from "../api/conditions.js";
 import { ROUNDING, runningOn } from "./account.js";
+import type { OtherLoad } from "./other-loads.js";
 import { podEdits } from "./pod-edits.js";
 import { bookedOn, rejectedAllocation, type Allocation } from "./record.js";
 import { pausedMessage } from "./rollout.js";
-import { Room, type OtherLoad } from "./room.js";
+import { Room } from "./room.js";
 import { mayStopFirst } from "./stop-first.js";
 import { advance, isRollingOut, propose, type Grant, type Outcome, type Proposal } from "./twin-delivery.js";
 import type { TwinState } from "./twin-state.js";

@@ -101,7 +101,7 @@ export class SolverPool {
   }
 
   private spawn(): void {
-    const resourceLimits = { maxOldGenerationSizeMb: this.options.heapMiB, maxYoungGenerationSizeMb: 8 };
+    const resourceLimits = { maxOldGenerationSizeMb: this.options.heapMiB, maxYoungGenerationSizeMb: 16 };
     const thread: Thread = { worker: new Worker(WORKER_FILE, { resourceLimits }), known: new Set() };
     this.threads.add(thread);
     thread.worker.on("message", (plan: FromWorker) => {
