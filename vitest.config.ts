@@ -1,20 +1,41 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { resolve } from "node:path";
 import { defineConfig } from "vitest/config";
+import { bundled } from "./test/support/bundled.js";
+
+const notUnit = ["**/*.cluster.test.ts", "test/pods/**"];
+
+/** A mocked module would outlast its file in a shared worker. */
+const mocking = readdirSync("test", { recursive: true, encoding: "utf8" })
+  .map((path) => `test/${path}`)
+  .filter((path) => path.endsWith(".test.ts") && /\bvi\.(mock|doMock)\(/.test(readFileSync(path, "utf8")));
+
+const shared = {
+  // A worker runs file after file, so it loads and optimizes the sources once.
+  isolate: false,
+  // The faster build, as in tools/build.ts.
+  alias: { yaml: resolve("node_modules/yaml/browser/index.js") },
+};
 
 export default defineConfig({
   test: {
     // The cluster tests mostly wait, so more of them run at once than a small machine has cores.
-    maxWorkers: 4,
+    maxWorkers: 5,
     projects: [
       {
+        plugins: [bundled("src/solver/index.ts", "test/delivery/server-delivery.test.ts")],
         test: {
+          ...shared,
           name: "unit",
           include: ["test/**/*.test.ts"],
-          exclude: ["**/*.cluster.test.ts", "test/pods/**"],
+          exclude: [...notUnit, ...mocking],
           testTimeout: 60_000,
         },
       },
+      { test: { name: "unit-mocking", include: mocking, exclude: notUnit, testTimeout: 60_000 } },
       {
         test: {
+          ...shared,
           name: "cluster",
           include: ["test/**/*.cluster.test.ts"],
           globalSetup: "test/support/global-setup.ts",

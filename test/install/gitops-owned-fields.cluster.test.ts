@@ -2,8 +2,8 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { parseManifests } from "../../tools/generate/render-chart.js";
-import { installCrds } from "../../tools/harness/api.js";
 import { eventually } from "../support/scenario.js";
+import { sharedPlane } from "../support/shared-plane.js";
 import { documented } from "./support/commands.js";
 import { Fleet } from "./support/fleet.js";
 
@@ -14,12 +14,11 @@ function cellA(container: object, spec: object = {}) {
 }
 
 test("what applies do to the variables, the strategy and the pod's class", async () => {
-  const fleet = await Fleet.onNewCluster();
-  await installCrds(fleet.plane.kubectl);
+  const fleet = Fleet.on(sharedPlane());
   await fleet.shell(
     "kubectl apply -f gitops/fleet/namespace.yaml && kubectl create serviceaccount default -n assembly",
   );
-  await fleet.startOperator();
+  await fleet.startOperator("--namespace", fleet.namespace);
   const classOf = async ({ spec }: any) => {
     const pod = JSON.stringify({ apiVersion: "v1", kind: "Pod", metadata: { name: "a" }, spec: spec.template.spec });
     return fleet.shell("kubectl create -n assembly --dry-run=server -o jsonpath={.status.qosClass} -f -", pod);

@@ -1,17 +1,13 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { parseManifests } from "../../tools/generate/render-chart.js";
-import { installCrds } from "../../tools/harness/api.js";
-import { eventually } from "../support/scenario.js";
+import { eventually, useCluster } from "../support/scenario.js";
 import { argoHealth } from "./support/argocd-health.js";
 import { documented } from "./support/commands.js";
 import { BEST_MODELS, Fleet } from "./support/fleet.js";
 
-async function emptyCluster() {
-  const fleet = await Fleet.onNewCluster();
-  await installCrds(fleet.plane.kubectl);
-  return fleet;
-}
+const cluster = useCluster({ exclusive: true });
+const emptyCluster = () => Fleet.on(cluster.plane());
 
 /** Applies only the objects of gitops/fleet that have these kinds. */
 function applyKinds(fleet: Fleet, ...kinds: string[]) {
@@ -27,7 +23,7 @@ test.each([
   ["client-side", ""],
   ["server-side", "--server-side --field-manager=kustomize-controller"],
 ])("applying everything at once converges, and applying it again %s changes nothing", async (_, flags) => {
-  const fleet = await emptyCluster();
+  const fleet = emptyCluster();
   const operator = await fleet.startOperator();
   await fleet.shell(`kubectl apply ${flags} -k gitops/fleet`);
   await fleet.rollOut("cell-a", "cell-b");
@@ -57,7 +53,7 @@ test.each([
 });
 
 test("twins applied before all that they need are in progress until it arrives", async () => {
-  const fleet = await emptyCluster();
+  const fleet = emptyCluster();
   await fleet.startOperator();
   const expectWaiting = async (reason: string | RegExp) => {
     await eventually(() => fleet.reason("cell-a")).toMatch(reason);
@@ -80,7 +76,7 @@ test("twins applied before all that they need are in progress until it arrives",
 });
 
 test("Argo CD's health checks tell fresh, ready, stale and rejected objects apart", async () => {
-  const fleet = await emptyCluster();
+  const fleet = emptyCluster();
   const health = async () => ({
     server: (await healthOf(fleet, "ExecutionServer", "line-1")).status,
     twin: (await healthOf(fleet, "DigitalTwin", "cell-b")).status,
@@ -109,7 +105,7 @@ test("Argo CD's health checks tell fresh, ready, stale and rejected objects apar
 });
 
 test("the documented patch adds both health checks to Argo CD's settings, and keeps the others", async () => {
-  const fleet = await Fleet.onNewCluster();
+  const fleet = emptyCluster();
   await fleet.shell(
     "kubectl create namespace argocd && kubectl create configmap argocd-cm -n argocd --from-literal=a=b",
   );

@@ -41,8 +41,7 @@ beforeAll(async () => {
   await git("init");
   await git("add", "--all");
   await git("-c", "user.name=test", "-c", "user.email=test@example.com", "commit", "--message=test");
-  for (const version of Object.values(nodeVersions))
-    nodes[version] = await installNode(version, join(scratch, version));
+  for (const version of Object.values(nodeVersions)) nodes[version] = await installNode(version);
 }, INSTALL_TIMEOUT);
 
 async function pack() {
@@ -68,7 +67,8 @@ describe.each([
 
     writeFileSync(join(project, "user.ts"), libraryUser);
     const tsc = resolve("node_modules/typescript/bin/tsc");
-    await succeed(process.execPath, [tsc, "--strict", "--module", "nodenext", "user.ts"], { cwd: project });
+    const flags = ["--strict", "--module", "nodenext", "--skipDefaultLibCheck"];
+    await succeed(process.execPath, [tsc, ...flags, "user.ts"], { cwd: project });
   }, INSTALL_TIMEOUT);
 
   test("it brings only HiGHS along", () => {

@@ -1,13 +1,21 @@
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { type ControlPlane, startControlPlane } from "../../tools/control-plane/index.js";
+import { Api } from "../../tools/harness/api.js";
 import { documented, shell } from "./support/commands.js";
 
 let controlPlane: ControlPlane;
+let api: Api;
 
-async function can(user: string, verb: string, resource: string) {
-  const [plural, subresource = ""] = resource.split("/");
-  const question = [verb, `${plural}.twinpick.dev`, `--subresource=${subresource}`, `--as=${user}`];
-  return (await controlPlane.kubectl(["auth", "can-i", ...question])).stdout.trim() === "yes";
+/** What `kubectl auth can-i --as` asks, without a process for each question. */
+async function can(user: string, verb: string, path: string) {
+  const [resource, subresource] = path.split("/");
+  const resourceAttributes = { namespace: "default", group: "twinpick.dev", verb, resource, subresource };
+  const { status } = await api.client.request<any>({
+    method: "POST",
+    path: "/apis/authorization.k8s.io/v1/subjectaccessreviews",
+    body: { spec: { user, groups: ["system:authenticated"], resourceAttributes } },
+  });
+  return status.allowed;
 }
 
 const kinds = ["digitaltwins", "twinclasses", "executionservers"];
@@ -20,6 +28,7 @@ const writable = {
 
 beforeAll(async () => {
   controlPlane = await startControlPlane({ controllerManager: true });
+  api = new Api(controlPlane.kubeconfig);
   await shell(controlPlane, documented("helm install twinpick charts/twinpick --namespace twinpick-system"));
   for (const role of Object.keys(writable)) {
     await shell(controlPlane, `kubectl create rolebinding ${role} --clusterrole=${role} --user=${role}`);
@@ -29,7 +38,10 @@ beforeAll(async () => {
     (await can("admin", "list", "executionservers")) && can("admin", "create", "digitaltwins");
   await vi.waitUntil(aggregated, { timeout: 60_000 });
 });
-afterAll(() => controlPlane?.stop());
+afterAll(() => {
+  api?.close();
+  return controlPlane?.stop();
+});
 
 test.each(["view", "edit", "admin"])("%s reads every kind", async (role) => {
   for (const kind of kinds) expect(await can(role, "watch", kind), kind).toBe(true);

@@ -13,6 +13,9 @@ export default async function setUp(project: TestProject) {
       console.error(`Some tests will fail. ${error.message}`);
     }
   }
+  // For every Go program from here on, but not for a build above. With many of them at once, idle threads that spin
+  // and eager collections are a third of their CPU time.
+  Object.assign(process.env, { GOMAXPROCS: "1", GOGC: "400" });
   const plane = await startControlPlane();
   await installCrds((args) => plane.kubectl(args));
   const { url, kubeconfig, token, caFile, certFile, keyFile, directory, env } = plane;

@@ -10,7 +10,7 @@ import { waitFor } from "../../tools/harness/wait.js";
 import { sharedPlane } from "./shared-plane.js";
 
 export const eventually = <Value>(read: () => Value | Promise<Value>) =>
-  expect.poll(read, { timeout: 45_000, interval: 100 });
+  expect.poll(read, { timeout: 45_000, interval: 200 });
 
 /** A user's view of one namespace. */
 export class Tenant {
@@ -179,6 +179,7 @@ export function useCluster({ controllerManager = false, exclusive = false } = {}
     return scenario;
   }
   return {
+    plane: () => plane,
     prepare,
     newProxy,
     newTenant: async () => new Tenant(plane, await newApi()),

@@ -23,7 +23,7 @@ export async function startService({ file, flags, env, directory, isReady }: Ser
   const args = Object.entries(flags).map(([flag, value]) => `--${flag}=${String(value)}`);
   const service = spawnTethered(file, args, {
     // These programs also take settings from the environment, such as ETCD_LISTEN_CLIENT_URLS.
-    env: { HOME: directory, ...env },
+    env: { HOME: directory, GOGC: process.env.GOGC, GOMAXPROCS: process.env.GOMAXPROCS, ...env },
     onOutput(text) {
       log.write(text);
       recentOutput = (recentOutput + text).slice(-3000);

@@ -2,10 +2,12 @@ import { onTestFailed, onTestFinished } from "vitest";
 import { type ControlPlane, type ControlPlaneOptions, startControlPlane } from "../../../tools/control-plane/index.js";
 import { Api } from "../../../tools/harness/api.js";
 import { OperatorProcess } from "../../../tools/harness/operator-process.js";
-import { Tenant } from "../../support/scenario.js";
+import { eventually, Tenant } from "../../support/scenario.js";
 import { shell } from "./commands.js";
 
-/** A cluster of its own for one test, seen from the namespace of gitops/fleet. */
+const KINDS = "DigitalTwin TwinClass ExecutionServer Deployment StatefulSet ConfigMap Event ServiceAccount".split(" ");
+
+/** A cluster for one test, seen from the namespace of gitops/fleet. */
 export class Fleet extends Tenant {
   static async onNewCluster(options?: ControlPlaneOptions) {
     const plane = await startControlPlane(options);
@@ -13,9 +15,27 @@ export class Fleet extends Tenant {
     return new Fleet(plane);
   }
 
+  /** On a control plane that later tests use too, so the namespace goes when the test ends. */
+  static on(plane: ControlPlane) {
+    const fleet = new Fleet(plane);
+    onTestFinished(() => fleet.removeNamespace());
+    return fleet;
+  }
+
   private constructor(plane: ControlPlane) {
     super(plane, new Api(plane.kubeconfig, "assembly"));
     onTestFinished(() => this.api.close());
+  }
+
+  /** Does the namespace controller's job. */
+  private async removeNamespace() {
+    const { api, namespace: name } = this;
+    if (!(await api.get("Namespace", name))) return;
+    await api.delete("Namespace", name);
+    for (const kind of KINDS) await api.client.request({ method: "DELETE", path: api.path(kind) });
+    const body = { ...(await api.get("Namespace", name)), spec: { finalizers: [] } };
+    await api.client.request({ method: "PUT", path: `${api.path("Namespace", name)}/finalize`, body });
+    await eventually(() => api.get("Namespace", name)).toBeUndefined();
   }
 
   shell = (line: string, input?: string) => shell(this.plane, line, input);
@@ -28,8 +48,8 @@ export class Fleet extends Tenant {
     Promise.all(["cell-a", "cell-b"].map(async (name) => (await this.selection(name))?.features.seam?.model));
 
   /** This checkout's operator, as the administrator. */
-  startOperator() {
-    const operator = new OperatorProcess(this.plane.kubeconfig);
+  startOperator(...args: string[]) {
+    const operator = new OperatorProcess(this.plane.kubeconfig, args);
     onTestFinished(async () => void (await operator.stop("SIGKILL")));
     onTestFailed(() => console.log(operator.logs));
     return operator.ready();

@@ -35,7 +35,7 @@ export async function assembleImage(directory: string, checkout = "."): Promise<
   await build(checkout, stage);
 
   const major = Number(/nodejs(\d+)/.exec(instructions("FROM")[0]!)![1]) as keyof typeof nodeVersions;
-  cpSync(await installNode(nodeVersions[major], join(directory, "node")), join(root, "nodejs/bin/node"));
+  cpSync(await installNode(nodeVersions[major]), join(root, "nodejs/bin/node"));
   for (const copy of instructions("COPY")) {
     const [from, ...sources] = copy.split(" ");
     if (from !== "--from=build") throw new Error(`Cannot follow COPY ${copy}`);
