@@ -7,6 +7,7 @@ const layers = {
   api: [],
   solver: [],
   kube: [],
+  twin: [],
   plan: ["api", "solver"],
   delivery: ["api", "plan"],
   manifests: ["api", "plan"],

@@ -29,6 +29,16 @@ const { metafile } = await build({
   metafile: true,
   logLevel: "warning",
 });
+// One file that needs only Node.js, so that an image or a ConfigMap can take it alone.
+await build({
+  entryPoints: ["src/twin/index.ts"],
+  outfile: "dist/twin/index.js",
+  bundle: true,
+  format: "esm",
+  platform: "node",
+  target: "node20.19",
+  logLevel: "warning",
+});
 writeFileSync("dist/THIRD-PARTY-LICENSES.txt", bundledLicenses(metafile));
 chmodSync("dist/cli/main.js", 0o755);
 

@@ -1,0 +1,112 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { CpuMeter } from "./cpu-meter.js";
+import { nameOf, type Report } from "./errors.js";
+import { Loaded } from "./loaded.js";
+import type { Choice, TwinOptions } from "./types.js";
+
+const FIRST_RETRY_MS = 1000;
+const LAST_RETRY_MS = 30_000;
+/** A device hears of a switch in the answer to its next update, and by then may have sent another. */
+const GRACE_PERIODS = 2;
+const MAX_GRACE_MS = 10_000;
+
+/** Loads the selected models, and switches to them all at once: a mix of two selections could cost more than either. */
+export class Models<Model> {
+  private current = new Map<string, Loaded<Model>>();
+  /** Models just replaced, which stay for the inputs that are on their way to them. */
+  private readonly outgoing = new Map<string, { loaded: Loaded<Model>; timer: NodeJS.Timeout }>();
+  private readonly unloading = new Set<Promise<unknown>>();
+  private attempt = new AbortController();
+
+  constructor(
+    private readonly program: Pick<TwinOptions<Model, never, unknown>, "load" | "unload">,
+    private readonly meter: CpuMeter,
+    private readonly switched: (running: readonly Choice[]) => void,
+    private readonly report: Report,
+  ) {}
+
+  running(feature: string): Choice | undefined {
+    return this.current.get(feature)?.choice;
+  }
+
+  /** The model for an input, if it is loaded. */
+  find(feature: string, madeFor: string | undefined): Loaded<Model> | undefined {
+    const fits = (loaded: Loaded<Model> | undefined): boolean =>
+      madeFor === undefined || madeFor === loaded?.choice.id || madeFor === loaded?.choice.model;
+    const current = this.current.get(feature);
+    if (fits(current)) return current;
+    const outgoing = this.outgoing.get(feature)?.loaded;
+    return fits(outgoing) ? outgoing : undefined;
+  }
+
+  /** Takes up a selection, in place of any that is still loading. An empty one is taken up before this returns. */
+  async select(choices: readonly Choice[]): Promise<void> {
+    this.attempt.abort();
+    const attempt = (this.attempt = new AbortController());
+    const ready: [Choice, Loaded<Model>][] = [];
+    for (const choice of choices) {
+      const loaded = this.find(choice.feature, choice.id)?.hold() ?? (await this.load(choice, attempt.signal));
+      if (loaded) ready.push([choice, loaded]);
+      if (attempt.signal.aborted) {
+        for (const [, unwanted] of ready) unwanted.release();
+        return;
+      }
+    }
+    // The signal of a load that succeeded must not abort under a model that runs.
+    this.attempt = new AbortController();
+    this.switchTo(ready);
+    this.switched(choices);
+  }
+
+  async unloaded(): Promise<void> {
+    await Promise.all(this.unloading);
+  }
+
+  /** Tries until the model has loaded or is no longer wanted. */
+  private async load(choice: Choice, signal: AbortSignal): Promise<Loaded<Model> | undefined> {
+    const wanted = (): boolean => !signal.aborted;
+    for (let delay = FIRST_RETRY_MS; wanted(); delay = Math.min(2 * delay, LAST_RETRY_MS)) {
+      try {
+        const model = await this.meter.exclude(() => this.program.load(choice, signal));
+        return new Loaded<Model>(choice, model, () => this.unload(model, choice));
+      } catch (error) {
+        if (wanted()) this.report(`cannot load ${nameOf(choice)}, and will try again in ${delay / 1000} s`, error);
+        await sleep(delay, undefined, { signal }).catch(() => undefined);
+      }
+    }
+    return undefined;
+  }
+
+  private unload(model: Model, choice: Choice): void {
+    const { unload } = this.program;
+    if (!unload) return;
+    const done: Promise<unknown> = this.meter
+      .exclude(() => unload(model, choice))
+      .catch((error: unknown) => this.report(`cannot unload ${nameOf(choice)}`, error))
+      .finally(() => this.unloading.delete(done));
+    this.unloading.add(done);
+  }
+
+  private switchTo(ready: readonly [Choice, Loaded<Model>][]): void {
+    const before = this.current;
+    for (const [choice, loaded] of ready) loaded.choice = choice;
+    this.current = new Map(ready.map(([{ feature }, loaded]) => [feature, loaded]));
+    for (const [feature, loaded] of before) {
+      const successor = this.current.get(feature);
+      if (successor !== loaded) this.endGrace(feature);
+      if (successor === loaded || successor === undefined) {
+        loaded.release();
+      } else {
+        const graceMs = Math.min(GRACE_PERIODS * loaded.choice.periodSeconds * 1000, MAX_GRACE_MS);
+        this.outgoing.set(feature, { loaded, timer: setTimeout(() => this.endGrace(feature), graceMs) });
+      }
+    }
+  }
+
+  private endGrace(feature: string): void {
+    const outgoing = this.outgoing.get(feature);
+    this.outgoing.delete(feature);
+    clearTimeout(outgoing?.timer);
+    outgoing?.loaded.release();
+  }
+}

@@ -1,0 +1,119 @@
+import type { AddressInfo } from "node:net";
+import { CpuMeter } from "./cpu-meter.js";
+import { checkAmount, explained, nameOf, type Report } from "./errors.js";
+import { followSelection } from "./follow.js";
+import { metricsText, serveMetrics } from "./metrics.js";
+import { Models } from "./models.js";
+import { Pollers } from "./pollers.js";
+import { Tallies } from "./tally.js";
+import type { Choice, Twin, TwinOptions } from "./types.js";
+import { Updates } from "./updates.js";
+
+const SIGNALS = ["SIGTERM", "SIGINT"] as const;
+
+function portFromEnvironment(): number {
+  const text = process.env.TWINPICK_METRICS_PORT || "9464";
+  if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
+  throw new RangeError(`TWINPICK_METRICS_PORT is ${JSON.stringify(text)}: give a port, such as 9464`);
+}
+
+/** Runs the models that twinpick selects. Resolves once the metrics are served, which is before any model has loaded. */
+export async function startTwin<Model, Input = void, Output = void>(
+  options: TwinOptions<Model, Input, Output>,
+): Promise<Twin<Input, Output>> {
+  for (const name of ["load", "update"] as const) {
+    if (typeof options[name] !== "function") throw new TypeError(`startTwin needs "${name}", a function`);
+  }
+  if (options.maxWaiting !== Infinity) checkAmount("maxWaiting", options.maxWaiting);
+  const { onError = (error: Error) => console.error(`twinpick: ${error.message}`) } = options;
+  const report: Report = (what, cause) => onError(explained(what, cause));
+
+  const meter = new CpuMeter();
+  const tallies = new Tallies();
+  const models = new Models<Model>(options, meter, (running) => void switched(running), report);
+  const updates = new Updates<Model, Input, Output>(options, models, meter, tallies);
+  const pollers = new Pollers(poll, countLate);
+  let uplink: number | undefined;
+  let closed: Promise<void> | undefined;
+
+  async function switched(running: readonly Choice[]): Promise<void> {
+    // A model's counters start at 0 with the model, not with its first update.
+    for (const choice of running) tallies.of(choice);
+    updates.dropStopped();
+    if (options.poll) pollers.follow(running);
+    try {
+      await options.onSwitch?.(running);
+    } catch (error) {
+      report("onSwitch failed", error);
+    }
+  }
+
+  function countLate(feature: string, count: number): void {
+    const choice = models.running(feature);
+    if (choice) tallies.of(choice).late += count;
+  }
+
+  async function poll(feature: string, startedAt: number): Promise<void> {
+    const choice = models.running(feature);
+    if (!choice) return;
+    let polled;
+    try {
+      polled = await options.poll?.(choice);
+      if (polled) await updates.submit(feature, polled.input, { bytes: polled.bytes, madeFor: choice.id, startedAt });
+    } catch (error) {
+      if (!polled) countLate(feature, 1);
+      report(`${polled ? "an update" : "a poll"} failed for ${nameOf(choice)}`, error);
+    }
+  }
+
+  async function shutDown(): Promise<void> {
+    for (const signal of SIGNALS) process.off(signal, exit);
+    clearImmediate(starting);
+    stopFollowing?.();
+    await models.select([]);
+    await updates.idle();
+    await models.unloaded();
+    await new Promise((resolve) => server.close(resolve).closeAllConnections());
+    await options.onClose?.();
+  }
+
+  function close(): Promise<void> {
+    // Set before the work begins, so that a callback that closes the twin again finds it.
+    return (closed ??= Promise.resolve().then(shutDown));
+  }
+
+  function exit(): void {
+    void close()
+      .catch((error: unknown) => {
+        process.exitCode = 1;
+        report("cannot close", error);
+      })
+      // The answers to the last updates are written first.
+      .then(() => setImmediate(() => process.exit()));
+  }
+
+  const server = await serveMetrics(
+    options.metricsHost ?? (process.env.TWINPICK_METRICS_HOST || undefined),
+    options.metricsPort ?? portFromEnvironment(),
+    () => metricsText(tallies.all(), ({ feature, model }) => models.running(feature)?.model === model, uplink),
+  );
+  if (options.handleSignals ?? true) for (const signal of SIGNALS) process.on(signal, exit);
+
+  let stopFollowing: (() => void) | undefined;
+  // Later, so that the program's callbacks can use the twin that this returns.
+  const starting = setImmediate(() => {
+    const dir = options.dir ?? (process.env.TWINPICK_DIR || "/etc/twinpick");
+    stopFollowing = followSelection(dir, (choices) => void models.select(choices), report);
+  });
+
+  return {
+    metricsPort: (server.address() as AddressInfo).port,
+    running: (feature) => models.running(feature),
+    update: (feature, input, updateOptions) => updates.submit(feature, input, updateOptions),
+    reportUplink(bitsPerSecond) {
+      checkAmount("the uplink", bitsPerSecond);
+      uplink = bitsPerSecond;
+    },
+    close,
+  };
+}
