@@ -183,6 +183,30 @@ spec:
                       enum:
                         - Absolute
                         - RelativeToBest
+                costs:
+                  description: "Measured plans with each twin's `status.measured`. Default: Declared."
+                  type: string
+                  enum:
+                    - Declared
+                    - Measured
+                measurement:
+                  description: How the pods of twins with `workload.metrics` are measured.
+                  type: object
+                  properties:
+                    interval:
+                      description: "Time between two readings of a pod. Default: 5s."
+                      type: string
+                      maxLength: 32
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^([1-9][0-9]{2,}ms|([1-9][0-9]*(\.[0-9]+)?|0\.[1-9][0-9]*)[smh])$')
+                          message: write a duration of at least 100ms with one unit, such as 5s, 500ms or 1m
+                    margin:
+                      description: "Under `costs: Measured`: the share of the CPU, and of a measured uplink, kept free. Default: 15%."
+                      type: string
+                      maxLength: 32
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^[0-9]{1,2}(\.[0-9]+)?%$')
+                          message: write a percentage from 0% to below 100%, such as 15%
                 mode:
                   default: Apply
                   description: Recommend writes statuses only, and touches no ConfigMap or workload.
@@ -267,6 +291,9 @@ spec:
                       description: What the plan takes, `reserved` included.
                     reserved:
                       description: Held by twins that were set aside and keep their last selection.
+                      type: string
+                    margin:
+                      description: "Under `costs: Measured`: what the plan is to leave free."
                       type: string
                   required:
                     - capacity
@@ -633,7 +660,7 @@ spec:
                         - Restart
                         - Reload
                     reloadDelay:
-                      description: "Under Reload: how long the program needs to switch. Default: 5s."
+                      description: "Under Reload: how long the program needs to switch, unless its `metrics` tell. Default: 5s."
                       x-kubernetes-int-or-string: true
                       maxLength: 32
                       x-kubernetes-validations:
@@ -649,6 +676,24 @@ spec:
                       default: false
                       description: Sets the container's CPU request to the selection's load. Under Reload the pods are resized in place.
                       type: boolean
+                    metrics:
+                      description: Where the program serves Prometheus text about its models, over plain HTTP.
+                      type: object
+                      properties:
+                        port:
+                          default: 9464
+                          description: The port, on each pod's own address.
+                          type: integer
+                          minimum: 1
+                          maximum: 65535
+                        path:
+                          default: /metrics
+                          description: The path.
+                          type: string
+                          maxLength: 256
+                          x-kubernetes-validations:
+                            - rule: self.matches(r'^/[!-~]*$')
+                              message: write a path that starts with / and has only printable ASCII and no space, such as /metrics
                   required:
                     - name
               required:
@@ -715,8 +760,48 @@ spec:
                       - name
                       - model
                       - accuracy
+                measured:
+                  description: What the pods report on `workload.metrics`.
+                  type: object
+                  properties:
+                    uplink:
+                      description: What the link carries.
+                      type: string
+                    overhead:
+                      description: The CPU of all the twin's pods that no feature explains.
+                      type: string
+                    features:
+                      description: Each model that has run.
+                      type: array
+                      items:
+                        type: object
+                        properties:
+                          name:
+                            type: string
+                            description: The feature.
+                          model:
+                            type: string
+                            description: The model.
+                          cpuTime:
+                            description: Core time per update.
+                            type: string
+                          input:
+                            description: Data per update.
+                            type: string
+                          late:
+                            description: True while its updates miss their period.
+                            type: boolean
+                          until:
+                            description: "On a model that no longer runs: when a figure that speaks against it is dropped, so that it can be tried."
+                            type: string
+                          retries:
+                            description: How many times in a row it came back and cost more than expected.
+                            type: integer
+                        required:
+                          - name
+                          - model
                 conditions:
-                  description: Ready and Admitted; Reconciling and Stalled while true.
+                  description: Ready and Admitted; Late, Reconciling and Stalled while true.
                   type: array
                   items:
                     type: object

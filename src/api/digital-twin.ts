@@ -13,7 +13,9 @@ export const workloadSchema = z.strictObject({
     .enum(["Restart", "Reload"])
     .default("Restart")
     .describe("Restart rolls the pods on a change. With Reload they watch the mounted file."),
-  reloadDelay: fields.delay.optional().describe("Under Reload: how long the program needs to switch. Default: 5s."),
+  reloadDelay: fields.delay
+    .optional()
+    .describe("Under Reload: how long the program needs to switch, unless its `metrics` tell. Default: 5s."),
   replicaLoad: z
     .enum(["Shared", "Each"])
     .optional()
@@ -22,6 +24,13 @@ export const workloadSchema = z.strictObject({
     .boolean()
     .default(false)
     .describe("Sets the container's CPU request to the selection's load. Under Reload the pods are resized in place."),
+  metrics: z
+    .strictObject({
+      port: z.int().min(1).max(65535).default(9464).describe("The port, on each pod's own address."),
+      path: fields.urlPath.default("/metrics").describe("The path."),
+    })
+    .optional()
+    .describe("Where the program serves Prometheus text about its models, over plain HTTP."),
 });
 export type WorkloadSpec = z.output<typeof workloadSchema>;
 
@@ -66,6 +75,29 @@ const featureStatusSchema = z.object({
 });
 export type FeatureStatus = z.output<typeof featureStatusSchema>;
 
+const measuredModelSchema = z.object({
+  name: z.string().describe("The feature."),
+  model: z.string().describe("The model."),
+  cpuTime: z.string().optional().describe("Core time per update."),
+  input: z.string().optional().describe("Data per update."),
+  late: z.boolean().optional().describe("True while its updates miss their period."),
+  until: z
+    .string()
+    .optional()
+    .describe(
+      "On a model that no longer runs: when a figure that speaks against it is dropped, so that it can be tried.",
+    ),
+  retries: z.int().optional().describe("How many times in a row it came back and cost more than expected."),
+});
+export type MeasuredModel = z.output<typeof measuredModelSchema>;
+
+const measuredSchema = z.object({
+  uplink: z.string().optional().describe("What the link carries."),
+  overhead: z.string().optional().describe("The CPU of all the twin's pods that no feature explains."),
+  features: z.array(measuredModelSchema).optional().describe("Each model that has run."),
+});
+export type Measured = z.output<typeof measuredSchema>;
+
 export const twinStatusSchema = z
   .object({
     observedGeneration: z.int().default(-1).describe("The generation of the spec that this status is about."),
@@ -80,7 +112,8 @@ export const twinStatusSchema = z
       .array(featureStatusSchema)
       .optional()
       .describe("The selection. On a twin that is not admitted: the last one delivered, which it keeps."),
-    conditions: conditionsSchema.optional().describe("Ready and Admitted; Reconciling and Stalled while true."),
+    measured: measuredSchema.optional().describe("What the pods report on `workload.metrics`."),
+    conditions: conditionsSchema.optional().describe("Ready and Admitted; Late, Reconciling and Stalled while true."),
   })
   .describe("What twinpick chose for the twin.");
 export type TwinStatus = z.output<typeof twinStatusSchema>;

@@ -68,6 +68,21 @@ export const serverSpecSchema = z
       .optional()
       .describe("How many twins on this server use a model."),
     solver: solverSchema.prefault({}).describe("How models are picked."),
+    costs: z
+      .enum(["Declared", "Measured"])
+      .optional()
+      .describe("Measured plans with each twin's `status.measured`. Default: Declared."),
+    measurement: z
+      .strictObject({
+        interval: fields.interval.optional().describe("Time between two readings of a pod. Default: 5s."),
+        margin: fields.margin
+          .optional()
+          .describe(
+            "Under `costs: Measured`: the share of the CPU, and of a measured uplink, kept free. Default: 15%.",
+          ),
+      })
+      .optional()
+      .describe("How the pods of twins with `workload.metrics` are measured."),
     mode: z
       .enum(["Apply", "Recommend"])
       .default("Apply")
@@ -116,6 +131,7 @@ export const serverStatusSchema = z
         capacity: z.string().describe("What the server offers."),
         used: z.string().describe("What the plan takes, `reserved` included."),
         reserved: z.string().optional().describe("Held by twins that were set aside and keep their last selection."),
+        margin: z.string().optional().describe("Under `costs: Measured`: what the plan is to leave free."),
       })
       .optional()
       .describe("The server's CPU."),

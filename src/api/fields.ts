@@ -7,6 +7,8 @@ import * as units from "./units.js";
 
 const MAX_QUANTITY_LENGTH = 32;
 const INT32_MAX = 2 ** 31 - 1;
+const INTERVAL = "^([1-9][0-9]{2,}ms|([1-9][0-9]*(\\.[0-9]+)?|0\\.[1-9][0-9]*)[smh])$";
+const MARGIN = "^[0-9]{1,2}(\\.[0-9]+)?%$";
 
 export interface Rule<T> {
   /** The rule in CEL, for the API server. */
@@ -88,6 +90,21 @@ export const cycles = quantity<string | number>(units.cycles, {
   integers: true,
 });
 export const delay = quantity<string>(units.duration, { cel: matches(units.duration) });
+export const interval = withRule(z.string().max(MAX_QUANTITY_LENGTH), {
+  cel: `self.matches(r'${INTERVAL}')`,
+  holds: (value) => new RegExp(INTERVAL).test(value),
+  message: "write a duration of at least 100ms with one unit, such as 5s, 500ms or 1m",
+});
+export const margin = withRule(z.string().max(MAX_QUANTITY_LENGTH), {
+  cel: `self.matches(r'${MARGIN}')`,
+  holds: (value) => new RegExp(MARGIN).test(value),
+  message: "write a percentage from 0% to below 100%, such as 15%",
+});
+export const urlPath = withRule(z.string().max(256), {
+  cel: "self.matches(r'^/[!-~]*$')",
+  holds: (value) => /^\/[!-~]*$/.test(value),
+  message: "write a path that starts with / and has only printable ASCII and no space, such as /metrics",
+});
 export const uplink = quantity<string>(units.rate, { cel: matches(units.rate) });
 export const clock = quantity<string>(units.clock, { cel: matches(units.clock), positive: true });
 

@@ -126,3 +126,20 @@ export function formatRate(bitsPerSecond: number): string {
   const prefix = ["T", "G", "M", "k"].find((candidate) => bitsPerSecond >= (DECIMAL[candidate] ?? 1)) ?? "";
   return `${roundUp((bitsPerSecond / (DECIMAL[prefix] ?? 1)) * 1e3) / 1e3}${prefix}bps`;
 }
+
+/** Three digits, and never an exponent. */
+function roughly(value: number): string {
+  return Number(value.toPrecision(3)).toLocaleString("en-US", { useGrouping: false, maximumFractionDigits: 3 });
+}
+
+/** A duration that `cpuTime` accepts, to three digits: `19.2ms`. */
+export function formatDuration(seconds: number): string {
+  if (seconds >= 1) return `${roughly(seconds)}s`;
+  return seconds >= 1e-3 || seconds === 0 ? `${roughly(seconds * 1e3)}ms` : `${roughly(seconds * 1e6)}us`;
+}
+
+/** A size that `input` accepts, to three digits: `162KB`. */
+export function formatSize(bits: number): string {
+  const prefix = ["T", "G", "M", "K"].find((candidate) => bits / 8 >= (DECIMAL[candidate] ?? 1)) ?? "";
+  return `${roughly(bits / 8 / (DECIMAL[prefix] ?? 1))}${prefix}B`;
+}

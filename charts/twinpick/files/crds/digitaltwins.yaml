@@ -243,7 +243,7 @@ spec:
                         - Restart
                         - Reload
                     reloadDelay:
-                      description: "Under Reload: how long the program needs to switch. Default: 5s."
+                      description: "Under Reload: how long the program needs to switch, unless its `metrics` tell. Default: 5s."
                       x-kubernetes-int-or-string: true
                       maxLength: 32
                       x-kubernetes-validations:
@@ -259,6 +259,24 @@ spec:
                       default: false
                       description: Sets the container's CPU request to the selection's load. Under Reload the pods are resized in place.
                       type: boolean
+                    metrics:
+                      description: Where the program serves Prometheus text about its models, over plain HTTP.
+                      type: object
+                      properties:
+                        port:
+                          default: 9464
+                          description: The port, on each pod's own address.
+                          type: integer
+                          minimum: 1
+                          maximum: 65535
+                        path:
+                          default: /metrics
+                          description: The path.
+                          type: string
+                          maxLength: 256
+                          x-kubernetes-validations:
+                            - rule: self.matches(r'^/[!-~]*$')
+                              message: write a path that starts with / and has only printable ASCII and no space, such as /metrics
                   required:
                     - name
               required:
@@ -325,8 +343,48 @@ spec:
                       - name
                       - model
                       - accuracy
+                measured:
+                  description: What the pods report on `workload.metrics`.
+                  type: object
+                  properties:
+                    uplink:
+                      description: What the link carries.
+                      type: string
+                    overhead:
+                      description: The CPU of all the twin's pods that no feature explains.
+                      type: string
+                    features:
+                      description: Each model that has run.
+                      type: array
+                      items:
+                        type: object
+                        properties:
+                          name:
+                            type: string
+                            description: The feature.
+                          model:
+                            type: string
+                            description: The model.
+                          cpuTime:
+                            description: Core time per update.
+                            type: string
+                          input:
+                            description: Data per update.
+                            type: string
+                          late:
+                            description: True while its updates miss their period.
+                            type: boolean
+                          until:
+                            description: "On a model that no longer runs: when a figure that speaks against it is dropped, so that it can be tried."
+                            type: string
+                          retries:
+                            description: How many times in a row it came back and cost more than expected.
+                            type: integer
+                        required:
+                          - name
+                          - model
                 conditions:
-                  description: Ready and Admitted; Reconciling and Stalled while true.
+                  description: Ready and Admitted; Late, Reconciling and Stalled while true.
                   type: array
                   items:
                     type: object

@@ -183,6 +183,30 @@ spec:
                       enum:
                         - Absolute
                         - RelativeToBest
+                costs:
+                  description: "Measured plans with each twin's `status.measured`. Default: Declared."
+                  type: string
+                  enum:
+                    - Declared
+                    - Measured
+                measurement:
+                  description: How the pods of twins with `workload.metrics` are measured.
+                  type: object
+                  properties:
+                    interval:
+                      description: "Time between two readings of a pod. Default: 5s."
+                      type: string
+                      maxLength: 32
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^([1-9][0-9]{2,}ms|([1-9][0-9]*(\.[0-9]+)?|0\.[1-9][0-9]*)[smh])$')
+                          message: write a duration of at least 100ms with one unit, such as 5s, 500ms or 1m
+                    margin:
+                      description: "Under `costs: Measured`: the share of the CPU, and of a measured uplink, kept free. Default: 15%."
+                      type: string
+                      maxLength: 32
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^[0-9]{1,2}(\.[0-9]+)?%$')
+                          message: write a percentage from 0% to below 100%, such as 15%
                 mode:
                   default: Apply
                   description: Recommend writes statuses only, and touches no ConfigMap or workload.
@@ -267,6 +291,9 @@ spec:
                       description: What the plan takes, `reserved` included.
                     reserved:
                       description: Held by twins that were set aside and keep their last selection.
+                      type: string
+                    margin:
+                      description: "Under `costs: Measured`: what the plan is to leave free."
                       type: string
                   required:
                     - capacity

@@ -1,0 +1,103 @@
+/** The lines of a Prometheus text page that twinpick knows. The rest is skipped unread. */
+
+export interface ModelCounters {
+  readonly feature: string;
+  readonly model: string;
+  updates?: number;
+  late?: number;
+  cpuSeconds?: number;
+  inputBytes?: number;
+}
+
+export interface Reading {
+  /** The model of each feature. Undefined when the program does not say, and empty when it says that none runs. */
+  readonly running: ReadonlyMap<string, string> | undefined;
+  readonly models: readonly Readonly<ModelCounters>[];
+  /** In bits per second. */
+  readonly uplink?: number | undefined;
+  readonly processCpuSeconds?: number | undefined;
+}
+
+const COUNTERS = new Map<string, "updates" | "late" | "cpuSeconds" | "inputBytes">([
+  ["twinpick_updates_total", "updates"],
+  ["twinpick_updates_late_total", "late"],
+  ["twinpick_update_cpu_seconds_total", "cpuSeconds"],
+  ["twinpick_update_input_bytes_total", "inputBytes"],
+]);
+const RUNNING = "twinpick_model_running";
+const UPLINK = "twinpick_uplink_bits_per_second";
+const PROCESS_CPU = "process_cpu_seconds_total";
+
+const KNOWN_LINE = new RegExp(
+  `(?:^|\\n)[ \\t]*(${[...COUNTERS.keys(), RUNNING, UPLINK, PROCESS_CPU].join("|")})(?![\\w:])([^\\n]*)`,
+  "g",
+);
+const DECLARES_RUNNING = new RegExp(`^# (?:TYPE|HELP) ${RUNNING} `, "m");
+const OPENING = /[ \t]*\{/y;
+const LABEL = /[ \t]*(\w+)[ \t]*=[ \t]*"([^"\\]*(?:\\.[^"\\]*)*)"[ \t]*,?/y;
+const CLOSING = /[ \t]*\}/y;
+/** A timestamp or an exemplar may follow. */
+const VALUE = /[ \t]*([-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?|nan))(?=\s|$)/iy;
+const LONGEST_LINE = 8192;
+/** No counter of a real program gets this far, and beyond it whole numbers are not exact. */
+const LARGEST_VALUE = Number.MAX_SAFE_INTEGER;
+
+function unescape(value: string): string {
+  return value.includes("\\") ? value.replace(/\\([n"\\])/g, (_, next: string) => (next === "n" ? "\n" : next)) : value;
+}
+
+/** What follows a metric's name. */
+function parseSample(text: string): { feature?: string; model?: string; value: number } | undefined {
+  let position = 0;
+  const take = (token: RegExp): RegExpExecArray | null => {
+    token.lastIndex = position;
+    const match = token.exec(text);
+    if (match) position = token.lastIndex;
+    return match;
+  };
+  let feature, model;
+  if (take(OPENING)) {
+    for (let label = take(LABEL); label; label = take(LABEL)) {
+      if (label[1] === "feature") feature = unescape(label[2] ?? "");
+      else if (label[1] === "model") model = unescape(label[2] ?? "");
+    }
+    if (!take(CLOSING)) return undefined;
+  }
+  const value = take(VALUE);
+  return value ? { feature, model, value: Number(value[1]) } : undefined;
+}
+
+/**
+ * Series that differ only in other labels are added up, and a value that is negative or not finite is skipped. It
+ * throws on a page that is malformed or says nothing, and never quotes the page.
+ */
+export function parseReading(text: string): Reading {
+  let running = DECLARES_RUNNING.test(text) ? new Map<string, string>() : undefined;
+  const models = new Map<string, ModelCounters>();
+  let uplink: number | undefined, processCpuSeconds: number | undefined;
+  let isKnown = running !== undefined || /^# (?:TYPE|HELP) twinpick_/m.test(text);
+  for (const [, name = "", rest = ""] of text.matchAll(KNOWN_LINE)) {
+    const sample = rest.length <= LONGEST_LINE ? parseSample(rest) : undefined;
+    if (!sample) throw new Error(`a line of ${name} is not Prometheus text`);
+    isKnown = true;
+    const { feature, model, value } = sample;
+    if (!(value >= 0 && value <= LARGEST_VALUE)) continue;
+    if (name === UPLINK) uplink = Math.min(uplink ?? value, value);
+    else if (name === PROCESS_CPU) processCpuSeconds = (processCpuSeconds ?? 0) + value;
+    if (feature === undefined || model === undefined) continue;
+
+    const counter = COUNTERS.get(name);
+    if (counter) {
+      const key = `${feature}\0${model}`;
+      const counters = models.get(key) ?? { feature, model };
+      counters[counter] = (counters[counter] ?? 0) + value;
+      models.set(key, counters);
+    } else if (name === RUNNING) {
+      running ??= new Map();
+      // While two models of a feature run, it has switched to neither.
+      if (value > 0) running.set(feature, (running.get(feature) ?? model) === model ? model : "");
+    }
+  }
+  if (!isKnown) throw new Error("the page has none of twinpick's metrics");
+  return { running, models: [...models.values()], uplink, processCpuSeconds };
+}
