@@ -32,6 +32,27 @@ console.log(result.algorithm, picked.sort().join());
 export const misuse = () => solve({ capacity: "4", twins });
 `;
 
+const twinProgram = `
+import { startTwin, type Choice } from "twinpick/twin";
+
+let switched: (running: readonly Choice[]) => void;
+const ready = new Promise((resolve) => (switched = resolve));
+const twin = await startTwin({
+  load: ({ config }) => Number(config.gain),
+  update: (gain, reading: number) => gain * reading,
+  onSwitch: (running) => switched(running),
+  metricsHost: "127.0.0.1",
+  metricsPort: 0,
+});
+await ready;
+const outcome = await twin.update("level", 7);
+if (outcome.status === "done") console.log(outcome.choice.model, outcome.output.toFixed(1));
+await twin.close();
+
+// @ts-expect-error This would compile if the types were missing or \`any\`.
+export const misuse = () => twin.update("level", "7");
+`;
+
 // A copy, because packing builds dist/ afresh while other tests run from it, and because the checkout may have edits.
 beforeAll(async () => {
   const unwanted = [".git", "node_modules", "dist"];
@@ -66,9 +87,10 @@ describe.each([
     cpSync("examples", join(project, "examples"), { recursive: true });
 
     writeFileSync(join(project, "user.ts"), libraryUser);
+    writeFileSync(join(project, "program.ts"), twinProgram);
     const tsc = resolve("node_modules/typescript/bin/tsc");
     const flags = ["--strict", "--module", "nodenext", "--skipDefaultLibCheck"];
-    await succeed(process.execPath, [tsc, ...flags, "user.ts"], { cwd: project });
+    await succeed(process.execPath, [tsc, ...flags, "user.ts", "program.ts"], { cwd: project });
   }, INSTALL_TIMEOUT);
 
   test("it brings only HiGHS along", () => {
@@ -102,6 +124,12 @@ describe.each([
 
     test("the library solves with model bounds", async () => {
       expect(await succeed("node", ["user.js"], options())).toBe("LPRounding large,small\n");
+    });
+
+    test("a twin's program runs an update, and ends once it has closed", async () => {
+      const level = { model: "triple", accuracy: 1, periodSeconds: 60, config: { gain: "3" } };
+      const env = { ...options().env, TWINPICK_SELECTION: JSON.stringify({ admitted: true, features: { level } }) };
+      expect(await succeed("node", ["program.js"], { cwd: project, env })).toBe("triple 21.0\n");
     });
 
     test("run solves with model bounds in its worker, and prints no warning", async () => {
