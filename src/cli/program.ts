@@ -2,6 +2,7 @@ import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { addExplainCommand } from "./explain/command.js";
 import { addPlanCommand } from "./plan/command.js";
+import { addProfileCommand } from "./profile/command.js";
 import { addRunCommand } from "./run/command.js";
 import { addSweepCommand } from "./sweep/command.js";
 
@@ -16,5 +17,6 @@ export function createProgram(name: string): Command {
   addPlanCommand(program);
   addExplainCommand(program);
   addSweepCommand(program);
+  addProfileCommand(program);
   return program;
 }

@@ -11,7 +11,7 @@ export interface Location {
   readonly written?: string;
 }
 
-type MapPair = Pair<ParsedNode, ParsedNode | null>;
+export type MapPair = Pair<ParsedNode, ParsedNode | null>;
 
 /** Beyond this, finding a line is not worth the wait, and the object's first is given. */
 const MAX_REPARSED_LENGTH = 2 ** 19;
@@ -29,11 +29,17 @@ function aliasTargets({ root, text }: Tree): Map<unknown, ParsedNode | undefined
   return targets;
 }
 
-function locateIn(tree: Tree): (path: Path) => Location {
+/** A tree as kubectl reads it, through its aliases and merge keys. */
+export interface TreeView {
+  /** Each alias's node. */
+  readonly targets: ReadonlyMap<unknown, ParsedNode | undefined>;
+  readonly follow: (node: ParsedNode | null) => ParsedNode | null;
+  readonly entriesOf: (node: ParsedNode | null) => ReadonlyMap<string, MapPair>;
+}
+
+export function viewOf(tree: Tree): TreeView {
   const targets = aliasTargets(tree);
   const follow = (node: ParsedNode | null): ParsedNode | null => targets.get(node) ?? node;
-  const lines = new LineCounter();
-  for (const { index } of tree.text.matchAll(/(?<=^|\n)/g)) lines.addNewLine(index);
 
   // Rebuilt in the order in which kubectl sets them, so that the entry that counts is the one found.
   const known = new Map<ParsedNode | null, Map<string, MapPair>>();
@@ -53,6 +59,13 @@ function locateIn(tree: Tree): (path: Path) => Location {
     }
     return entries;
   };
+  return { targets, follow, entriesOf };
+}
+
+function locateIn(tree: Tree): (path: Path) => Location {
+  const { follow, entriesOf } = viewOf(tree);
+  const lines = new LineCounter();
+  for (const { index } of tree.text.matchAll(/(?<=^|\n)/g)) lines.addNewLine(index);
 
   return (path) => {
     let node = tree.root;

@@ -1,7 +1,7 @@
 import { digitalTwinKind, executionServerKind, twinClassKind } from "../api/kinds.js";
 import type { Fleet } from "../plan/fleet.js";
 import { InputError } from "./input-error.js";
-import { readFiles } from "./files.js";
+import { readFiles, type InputFile } from "./files.js";
 import { Report, type Diagnostic } from "./diagnostics.js";
 import { openFile } from "./open-file.js";
 import { readDocuments, type FileContents, type ManifestObject } from "./read-file.js";
@@ -12,6 +12,8 @@ export interface ReadOptions {
   readonly allowEmpty?: boolean;
   readonly warn: (line: string) => void;
   readonly show?: (text: string) => void;
+  /** Gets a copy of each file as it was stored. */
+  readonly keep?: (file: InputFile) => void;
 }
 
 function* findDuplicates(entries: readonly ManifestObject[]): Generator<Diagnostic> {
@@ -29,8 +31,11 @@ function* findDuplicates(entries: readonly ManifestObject[]): Generator<Diagnost
 }
 
 async function readContents(paths: readonly string[], report: Report, options: ReadOptions): Promise<FileContents[]> {
+  const stored = await readFiles(paths, report);
+  for (const file of stored) options.keep?.({ ...file, bytes: Buffer.from(file.bytes) });
   // All files are cut up before any is parsed, so that one past a limit is refused without waiting for the others.
-  const files = (await readFiles(paths, report)).map(openFile);
+  // Taken out of the list, so that their bytes are freed once they are text.
+  const files = stored.splice(0).map(openFile);
   const refused = files.find(({ refusal }) => refusal);
   const contents: FileContents[] = [];
   for (const file of refused ? [refused] : files) {

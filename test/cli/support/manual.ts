@@ -35,5 +35,6 @@ export function shownCommands(pages: string[]): ShownCommand[] {
 
 export function needsOnlyTheClone({ command }: ShownCommand): boolean {
   const readsCluster = /twinpick run\b/.test(command) || !/ (-f|--help|--version)\b/.test(command);
-  return !readsCluster && !/\b(kubectl|helm|kustomize|git) /.test(command);
+  // The examples' own tests run `profile`, since their programs need more than the clone.
+  return !readsCluster && !/twinpick profile\b/.test(command) && !/\b(kubectl|helm|kustomize|git) /.test(command);
 }
