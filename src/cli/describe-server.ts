@@ -34,7 +34,8 @@ function describeFloor({ resource, status }: PlannedServer): string {
 function describeLoad({ cpu, twins }: ServerStatus): string {
   const reserved = cpu?.reserved === undefined ? "" : ` (${cpu.reserved} by twins that keep their last selection)`;
   const admission = `${counted(twins?.admitted ?? 0, "twin")} admitted, ${twins?.rejected ?? 0} rejected`;
-  return `CPU ${cpu?.used ?? "0"} used of ${cpu?.capacity ?? "0"}${reserved}. ${admission}.`;
+  const measured = cpu?.margin === undefined ? "" : `, by measured costs with ${cpu.margin} to be kept free`;
+  return `CPU ${cpu?.used ?? "0"} used of ${cpu?.capacity ?? "0"}${reserved}${measured}. ${admission}.`;
 }
 
 function describeHolder({ twin, feature, limitedBy }: Bottleneck, { key, resource: { spec } }: PlannedServer): string {
@@ -86,6 +87,8 @@ export function describeServer(server: PlannedServer): Block[] {
   if (ready?.status === "False") return [{ item: `Not planned (${ready.reason}). ${ready.message}`, tone: "bad" }];
   const bounds = findCondition(status, "BoundsSatisfied");
   const blocks: Block[] = [{ item: describeFloor(server) }, { item: describeLoad(status) }];
+  const overloaded = findCondition(status, "Overloaded");
+  if (overloaded) blocks.push({ item: overloaded.message, tone: "bad" });
   if (status.bestPlan) blocks.push({ item: describeBestPlan(status.bestPlan, resource) });
   if (status.bottleneck) blocks.push({ item: describeBottleneck(status.bottleneck, server) });
   if (bounds?.status === "False") blocks.push({ item: `${bounds.reason}: ${bounds.message}`, tone: "bad" });

@@ -5,6 +5,7 @@ import { keyOf } from "../api/names.js";
 import type { ServerPlan } from "../plan/plan-server.js";
 import type { ServerInput } from "../plan/problem.js";
 import type { ResolvedModel } from "../plan/resolve-features.js";
+import { capacityFor } from "../plan/resolve-server.js";
 import type { ResolvedTwin } from "../plan/resolve-twin.js";
 
 export function withCapacity(input: ServerInput, capacity: number): ServerInput {
@@ -37,8 +38,11 @@ export function resolvedTwins({ members }: ServerInput, key?: string): ResolvedT
 }
 
 /** No selection of the twin takes more than this. */
-export function heaviest({ features }: ResolvedTwin, load: keyof Pick<ResolvedModel, "cpu" | "bandwidth">): number {
-  return features.reduce((sum, { models }) => sum + Math.max(...models.map((model) => model[load])), 0);
+export function heaviest(twin: ResolvedTwin, load: keyof Pick<ResolvedModel, "cpu" | "bandwidth">): number {
+  return twin.features.reduce((sum, { models }, index) => {
+    const declared = twin.declaredModels?.[index] ?? [];
+    return sum + Math.max(...[...models, ...declared].map((model) => model[load]));
+  }, 0);
 }
 
 /** A capacity at which CPU holds nothing back. */
@@ -48,7 +52,10 @@ export function ampleCapacity(input: ServerInput): number {
     ...input.members.flatMap((member) => (isCause(member.twin) && member.delivered) || []),
   ];
   const loads = [...kept.map(({ cpu }) => cpu), ...resolvedTwins(input).map((twin) => heaviest(twin, "cpu"))];
-  return loads.reduce((sum, cpu) => sum + cpu, 0);
+  return capacityFor(
+    input.server,
+    loads.reduce((sum, cpu) => sum + cpu, 0),
+  );
 }
 
 export interface Found {

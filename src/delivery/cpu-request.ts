@@ -12,6 +12,11 @@ export function wantedMillicores({ cpu, copies = 1 }: Allocation): number {
   return toMillicores(cpu / copies);
 }
 
+/** The request that the template should have. */
+export function templateMillicores(allocation: Allocation, request: RequestRecord | undefined): number | undefined {
+  return request?.refusal === undefined ? (request?.kept ?? wantedMillicores(allocation)) : request.fallback;
+}
+
 interface Requests {
   /** In the template, if twinpick set it. */
   readonly current: number | undefined;
@@ -50,8 +55,7 @@ export function nextRequestRecord(twin: TwinState, allocation: Allocation): Requ
   const { current = 0, working = earlier?.fallback, refusal } = requestsOf(twin);
   if (!isSameAllocation(allocation, delivered)) return working === undefined ? undefined : { fallback: working };
   const { reloads } = twin.account;
-  const isThisTry =
-    reloads || current === (earlier?.refusal === undefined ? wantedMillicores(allocation) : earlier.fallback);
+  const isThisTry = reloads || current === templateMillicores(allocation, earlier);
   if (refusal === undefined || !isThisTry || needsOldPodsRoom(twin)) return earlier;
   const isWorthTrying = working !== undefined && working < current && !reloads;
   return { fallback: isWorthTrying ? working : undefined, refusal: earlier?.refusal ?? refusal };

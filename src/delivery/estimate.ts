@@ -1,4 +1,6 @@
+import type { FeatureStatus } from "../api/digital-twin.js";
 import type { ResolvedTwin } from "../plan/resolve-twin.js";
+import { selectedModels } from "../plan/selection.js";
 import { sum } from "./account.js";
 
 /**
@@ -22,4 +24,11 @@ export function estimateCPU(twin: ResolvedTwin, selection: string): number | und
   } catch {
     return undefined;
   }
+}
+
+/** The CPU of a selection that twinpick made. Undefined when the twin no longer lists all of its models. */
+export function exactCPU(twin: ResolvedTwin, selection: string): number | undefined {
+  const isListed = ({ name, model }: FeatureStatus): boolean =>
+    twin.features.some((feature) => feature.name === name && feature.models.some((each) => each.name === model));
+  return selectedModels(selection).every(isListed) ? estimateCPU(twin, selection) : undefined;
 }

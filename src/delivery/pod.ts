@@ -26,6 +26,7 @@ export interface PodView extends Named, Carried {
   readonly ready: boolean;
   /** What keeps it from being placed or started, in Kubernetes' words. */
   readonly failure: string | undefined;
+  readonly ip: string | undefined;
   readonly qosClass: string | undefined;
   /** Why the kubelet has not granted a resize. */
   readonly resizePending: string | undefined;
@@ -70,6 +71,7 @@ export interface RawPod extends RawTemplate {
   };
   readonly status?: {
     readonly phase?: string;
+    readonly podIP?: string;
     readonly qosClass?: string;
     readonly conditions?: readonly { type: string; status: string; reason?: string; message?: string }[];
     readonly containerStatuses?: readonly ContainerStatus[];
@@ -140,6 +142,7 @@ export function viewPod(raw: RawPod): PodView | undefined {
       phase === "Pending" && [...initContainerStatuses, ...containerStatuses].every(({ state }) => state?.waiting),
     ready: holding("Ready") !== undefined,
     failure: isTwins ? failureOf(raw) : undefined,
+    ip: isTwins ? raw.status?.podIP : undefined,
     qosClass,
     resizePending: pending && quoted(pending.reason, pending.message),
     containers: (isTwins ? CONTAINER_LISTS : []).flatMap((list) =>

@@ -11,6 +11,8 @@ const requestSchema = z.object({
   fallback: z.number().optional(),
   /** Why no pod could run with the allocation's own. */
   refusal: z.string().optional(),
+  /** The request, in millicores, that stays while only a measurement has changed the load. */
+  kept: z.number().optional(),
 });
 export type RequestRecord = z.output<typeof requestSchema>;
 
@@ -81,7 +83,9 @@ export function isSameAllocation(a: Allocation, b: Allocation | undefined): bool
 
 export function isSameDelivery(a: Delivery, b: Delivery | undefined): boolean {
   if (!b || !isSameAllocation(a, b) || a.rolling !== b.rolling || a.reload !== b.reload) return false;
-  const isSameRequest = a.request?.fallback === b.request?.fallback && a.request?.refusal === b.request?.refusal;
+  const isSameRequest = (["fallback", "refusal", "kept"] as const).every(
+    (key) => a.request?.[key] === b.request?.[key],
+  );
   return (
     isSameRequest && [...serversOf(a), ...serversOf(b)].every((server) => bookedOn(server, a) === bookedOn(server, b))
   );
@@ -91,6 +95,7 @@ function digestOf(delivery: Delivery, generation: number): string {
   const { selection, server, cpu, uplink, held, rolling, copies, reload, request } = delivery;
   // Only where they are set, so that a record from before these fields keeps its digest.
   const rest = (copies ?? reload ?? request) === undefined ? [] : [copies, reload, request?.fallback, request?.refusal];
+  if (request?.kept !== undefined) rest.push(request.kept);
   return shortHash(JSON.stringify([selection, server, cpu, uplink, held, rolling, generation, ...rest]), 16);
 }
 

@@ -3,6 +3,7 @@ import type { TwinStatus, WorkloadSpec } from "../api/digital-twin.js";
 import type { Named } from "../api/names.js";
 import type { PodView } from "./pod.js";
 import type { Allocation, StoredDelivery } from "./record.js";
+import type { PodReport } from "./reload.js";
 import type { WorkloadView } from "./workload.js";
 
 export interface TwinView extends Named {
@@ -42,4 +43,8 @@ export interface Snapshot {
   /** The last Warning Event about the object with this UID. */
   warningAbout(uid: string): string | undefined;
   estimate(twinKey: string, selection: string): Allocation | undefined;
+  /** The CPU of an allocation's selection, by the twin's measured costs. */
+  measuredCPU(twinKey: string, allocation: Allocation): number | undefined;
+  /** What the pod with this UID last said on its twin's `workload.metrics`. */
+  reportOf(uid: string): PodReport | undefined;
 }

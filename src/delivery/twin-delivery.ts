@@ -3,7 +3,7 @@ import { workloadClaimed } from "../plan/references.js";
 import { REJECTED_SELECTION } from "../plan/selection.js";
 import type { Progress } from "../plan/statuses.js";
 import { carries, followsFile, livePods, peaksOf, podsToCome, ROUNDING, shareOf, type Peaks } from "./account.js";
-import { needsOldPodsRoom, nextRequestRecord, requestRefused, wantedMillicores } from "./cpu-request.js";
+import { needsOldPodsRoom, nextRequestRecord, requestRefused, templateMillicores } from "./cpu-request.js";
 import type { PodEdit } from "./pod.js";
 import { bookedOn, isSameAllocation, isSameDelivery, serversOf } from "./record.js";
 import type { Allocation, Delivery, RequestRecord } from "./record.js";
@@ -40,7 +40,7 @@ export function propose(twin: TwinState, allocation: Allocation): Proposal {
   const attachment = (): Attachment => {
     if (!spec) return {};
     if (claimedBy !== undefined) return { cause: workloadClaimed(spec, claimedBy) };
-    const wanted = request?.refusal === undefined ? wantedMillicores(allocation) : request.fallback;
+    const wanted = templateMillicores(allocation, request);
     const contents = { selection: allocation.selection, load: shareOf(account, allocation) };
     return attach(name, spec, account.workload, { ...contents, millicores: spec.setCPURequest ? wanted : undefined });
   };
@@ -117,14 +117,14 @@ function isStuckOnOldPod(twin: TwinState): boolean {
 
 /** The next write that brings the twin to a proposal for which it has been given room. */
 export function advance(twin: TwinState, proposal: Proposal, grant: Grant): Outcome {
-  const { account, blockedBy, stored } = twin;
+  const { account, blockedBy, stored, isRepriced } = twin;
   const { delivered, workload: view } = account;
   const delivery = nextDelivery(twin, proposal, grant);
   const stopsFirst = proposal.restarts ? grant.stopsFirst : proposal.container !== undefined && isStuckOnOldPod(twin);
   const patch = view && stopsFirst ? withStopFirst(view, proposal.patch) : proposal.patch;
   if (blockedBy && (!stored || !isSameAllocation(delivery, delivered) || patch)) return { progress: blockedBy };
   // The ConfigMap comes first: it books the load and the restart, so a crash after it loses neither.
-  if (!stored || !isSameDelivery(delivery, delivered)) {
+  if (!stored || (isRepriced && !blockedBy) || !isSameDelivery(delivery, delivered)) {
     return { step: { write: "ConfigMap", delivery, needsRoom: grant.needsRoom } };
   }
   return view && patch ? { step: { write: "Workload", view, patch } } : { progress: restingProgress(twin, proposal) };

@@ -11,6 +11,7 @@ import { closesRing, isCredible, readyReason } from "./other-loads.js";
 import type { PodEdit } from "./pod.js";
 import { rejectedAllocation, type Allocation } from "./record.js";
 import { reloadOf, type Reload } from "./reload.js";
+import { repriced } from "./reprice.js";
 import { rolloutOf, type Rollout } from "./rollout.js";
 import type { TwinView } from "./snapshot.js";
 import type { Timers } from "./timers.js";
@@ -22,6 +23,8 @@ export interface TwinState extends Named {
   readonly account: Account;
   /** Whether its ConfigMap is known to say just what it was last given. */
   readonly stored: boolean;
+  /** Whether the account has a newer load than the ConfigMap for what it was last given. */
+  readonly isRepriced?: boolean;
   /** Of its ConfigMap's record. */
   readonly serial: number;
   /** Undefined when no workload is to be touched. */
@@ -79,9 +82,18 @@ export function twinState(pass: Pass, decided: Decided, blockedBy: Cause | undef
   const { books, server, timers, failureOf } = pass;
   const { twin, decision } = decided;
   const { key, namespace, name, workload } = twin;
-  const account = accountOf(books, key);
-  const target = targetOf(decided) ?? account.delivered;
+  const recorded = accountOf(books, key);
+  const { delivered } = recorded;
+  const target = targetOf(decided) ?? delivered;
   if (!target?.selection) return undefined;
+
+  const stored = isStored(books, twin);
+  const isMeasured = server?.margin !== undefined && twin.status?.measured !== undefined && !decision.cause;
+  const newer =
+    isMeasured && stored && delivered?.selection
+      ? repriced(delivered, target, workload, () => books.measuredCPU(key, delivered))
+      : undefined;
+  const account = newer ? { ...recorded, delivered: newer } : recorded;
 
   // It is not restarted just to be told that something has yet to be applied.
   const leavesWorkload =
@@ -89,18 +101,22 @@ export function twinState(pass: Pass, decided: Decided, blockedBy: Cause | undef
   const spec = leavesWorkload ? undefined : workload;
   const owner = spec && books.ownerOf(workloadKeyOf(namespace, spec));
   const warningAbout = (uid: string): string | undefined => books.warningAbout(uid);
+  const wasStuck = readyReason(twin) === "RolloutStuck";
+  const rollout = rolloutOf(key, account, { timers, warningAbout, wasStuck });
+  const { reload, stuck } = reloadOf(key, account, spec, { timers, wasStuck, reportOf: (uid) => books.reportOf(uid) });
   return {
     key,
     namespace,
     name,
     target,
     account,
-    stored: isStored(books, twin),
+    stored,
+    isRepriced: newer !== undefined,
     serial: books.configMaps.get(twin.configMapKey)?.delivery?.serial ?? 0,
     spec,
     claimedBy: owner?.key === key ? undefined : owner?.name,
-    rollout: rolloutOf(key, account, { timers, warningAbout, wasStuck: readyReason(twin) === "RolloutStuck" }),
-    reload: reloadOf(key, account, spec, timers),
+    rollout: stuck && rollout.state === "Done" ? stuck : rollout,
+    reload,
     isCredible: !server || isCredible(server, namespace, twin),
     blockedBy,
     failureOf,

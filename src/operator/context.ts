@@ -1,6 +1,7 @@
 import type { Logger } from "pino";
 import type { KubeClient } from "../kube/client.js";
 import type { ClusterCache } from "./cache/cluster-cache.js";
+import type { Measurer } from "./measure/measurer.js";
 import type { Metrics } from "./report/metrics.js";
 import type { SolverPool } from "./solve/solver-pool.js";
 import type { Writer } from "./writer.js";
@@ -10,6 +11,7 @@ export interface Context {
   readonly client: KubeClient;
   readonly view: ClusterCache;
   readonly writer: Writer;
+  readonly measurer: Measurer;
   readonly pool: SolverPool;
   readonly metrics: Metrics;
   readonly log: Logger;

@@ -6,6 +6,7 @@ import type { LabelSelector } from "../kube/label-selector.js";
 import { WorkQueue } from "../kube/work-queue.js";
 import { ClusterCache } from "./cache/cluster-cache.js";
 import type { Context } from "./context.js";
+import { Measurer } from "./measure/measurer.js";
 import type { Metrics } from "./report/metrics.js";
 import type { OperatorOptions } from "./options.js";
 import { ServerReconciler } from "./server-reconciler.js";
@@ -71,7 +72,8 @@ export class Controller {
       const server = view.servers.get(key);
       return !server || shard.matches(server.labels);
     };
-    this.context = { client, view, writer, pool, metrics, log, signal, isOurs };
+    const measurer = new Measurer({ view, writer, metrics, log, signal, isOurs });
+    this.context = { client, view, writer, measurer, pool, metrics, log, signal, isOurs };
     this.queues = {
       servers: this.queue((key) => this.reconcile(key)),
       cleanUps: this.queue((key) => cleanUp(key, this.context)),
@@ -90,8 +92,9 @@ export class Controller {
 
   /** Runs until `ended` resolves. */
   async run(ended: Promise<unknown>): Promise<void> {
-    const { view, pool, metrics } = this.context;
+    const { view, measurer, pool, metrics } = this.context;
     const watching = view.run();
+    measurer.start();
     await Promise.race([ended, watching]);
     this.term.abort();
     const cutOff = setTimeout(() => this.drain.abort(), DRAIN_MS);

@@ -3,6 +3,7 @@ import { isCause } from "../api/conditions.js";
 import { keyOf } from "../api/names.js";
 import type { ServerPlan } from "./plan-server.js";
 import { buildProblem, type ServerInput } from "./problem.js";
+import { capacityFor } from "./resolve-server.js";
 import { solveCounting } from "../solver/solve.js";
 import type { Feature } from "../solver/types.js";
 
@@ -45,7 +46,7 @@ export async function cpuToPass(input: ServerInput, place: Place): Promise<{ cpu
     { ...problem, twins, capacity: Infinity },
     { ...options, tolerance: 0 },
   );
-  return { cpu: solution.cpu + reservedCPU, steps };
+  return { cpu: capacityFor(input.server, solution.cpu + reservedCPU), steps };
 }
 
 /** The CPU that admits a twin that lacks it, and those that wait before it. Without a key, all that wait. */

@@ -5,12 +5,13 @@ import type { ServerSpec, ServerStatus } from "../api/execution-server.js";
 import { keyOf, type Named } from "../api/names.js";
 import type { ClassSpec } from "../api/twin-class.js";
 import { serverUnplannable, setAside, type Decision } from "./decision.js";
+import { withMeasured } from "./measured-costs.js";
 import { planServer, type ServerPlan } from "./plan-server.js";
 import type { Member, ServerInput } from "./problem.js";
 import { serverKeyOf, workloadClaimed, workloadKeyOf } from "./references.js";
 import { classResolver } from "./resolve-class.js";
 import { allowsNamespace, resolveServer, type ResolvedServer } from "./resolve-server.js";
-import { resolveTwin } from "./resolve-twin.js";
+import { resolveTwin, type ClassLookup } from "./resolve-twin.js";
 import { compareText } from "./selection.js";
 import { bySeniority } from "./seniority.js";
 import { assignmentIn, runningOn, serverStatus, twinStatus, type Observation } from "./statuses.js";
@@ -78,15 +79,12 @@ function membersByServer(fleet: Fleet, servers: ReadonlyMap<string, ResolvedServ
     const { namespace, name, creationTimestamp: created } = metadata;
     const serverKey = serverKeyOf(namespace, spec);
     const server = servers.get(serverKey);
-    const twin =
-      server && !isCause(server)
-        ? resolveTwin(
-            spec,
-            (className) => findClass({ namespace, name: className }, server.clock),
-            server.clock,
-            replicasOf(resource),
-          )
-        : serverUnplannable(serverKey, server !== undefined);
+    const resolveOn = ({ clock, margin }: ResolvedServer): Member["twin"] => {
+      const classOf: ClassLookup = (className) => findClass({ namespace, name: className }, clock);
+      const declared = resolveTwin(spec, classOf, clock, replicasOf(resource));
+      return isCause(declared) ? declared : withMeasured(declared, status?.measured, margin);
+    };
+    const twin = server && !isCause(server) ? resolveOn(server) : serverUnplannable(serverKey, server !== undefined);
     const delivered = assignmentIn(status, serverKey);
     const group = members.get(serverKey) ?? [];
     group.push({ namespace, name, created, twin, delivered, running: runningOn(serverKey, delivered) });
@@ -164,7 +162,8 @@ export async function planFleet(fleet: Fleet): Promise<FleetPlan> {
     }
     const plan = await planServer(input);
     for (const [twinKey, decision] of plan.decisions) decisions.set(twinKey, decision);
-    servers.push({ key, resource, input, plan, status: serverStatus(plan, observe(resource)) });
+    const overload = plan.isOverloaded ? plan.cpuUsed : undefined;
+    servers.push({ key, resource, input, plan, status: serverStatus(plan, observe(resource), overload) });
   }
 
   const recommending = new Set(
@@ -178,7 +177,8 @@ export async function planFleet(fleet: Fleet): Promise<FleetPlan> {
     const decision = decisions.get(key);
     if (!decision) throw new Error(`no decision for twin ${key}`);
     const progress = recommending.has(serverKey) ? "Recommended" : (claims.get(key) ?? "Delivered");
-    const status = twinStatus(decision, progress, observe(resource), { replicas: replicasOf(resource) });
+    const facts = { replicas: replicasOf(resource), measured: resource.status?.measured };
+    const status = twinStatus(decision, progress, observe(resource), facts);
     return { key, serverKey, resource, decision, status };
   });
 

@@ -9,9 +9,10 @@ import { boundsFinding } from "./bounds.js";
 import { setAside, type Decision } from "./decision.js";
 import { buildProblem, type ServerInput } from "./problem.js";
 import { describeRejection } from "./rejections.js";
-import { allowsNamespace, TOLERANCE, type ResolvedServer } from "./resolve-server.js";
+import { allowsNamespace, capacityFor, cpuCeiling, TOLERANCE, type ResolvedServer } from "./resolve-server.js";
 import type { ResolvedTwin } from "./resolve-twin.js";
 import { selectionText } from "./selection.js";
+import { solveMeasured } from "./solve-measured.js";
 
 const LISTED_CONSTRAINTS = 10;
 
@@ -24,6 +25,8 @@ export interface ServerPlan {
   readonly findings: readonly Finding[];
   /** In cores, reserved loads included. */
   readonly cpuUsed: number;
+  /** Whether measured costs put even the cheapest models past the capacity. */
+  readonly isOverloaded: boolean;
   /** The cores that were left for each twin rejected as InsufficientCPU, and the cores that it needs. */
   readonly shortfalls: ReadonlyMap<string, { readonly needs: number; readonly available: number }>;
   /** The solver's counted work. */
@@ -64,7 +67,10 @@ function decide(twin: ResolvedTwin, result: TwinResult, server: ResolvedServer):
   return decision;
 }
 
-function describeBottleneck(bottleneck: Bottleneck, reservedCPU: number): ServerStatus["bottleneck"] {
+function describeBottleneck(
+  bottleneck: Bottleneck,
+  capacityToPlan: (cpu: number) => number,
+): ServerStatus["bottleneck"] {
   const describe = ({
     twin,
     feature,
@@ -75,7 +81,7 @@ function describeBottleneck(bottleneck: Bottleneck, reservedCPU: number): Server
     feature,
     limitedBy,
     ...(needs !== undefined && {
-      needs: limitedBy === "Uplink" ? formatRate(needs) : formatCores(needs + reservedCPU),
+      needs: limitedBy === "Uplink" ? formatRate(needs) : formatCores(capacityToPlan(needs)),
     }),
   });
   const { nextAccuracy, also } = bottleneck;
@@ -90,7 +96,7 @@ function roundMean(mean: number): number {
   return Number(mean.toFixed(6));
 }
 
-function describeFloor(solution: Solution, reservedCPU: number): ServerPlan["summary"] {
+function describeFloor(solution: Solution, capacityToPlan: (cpu: number) => number): ServerPlan["summary"] {
   const { algorithm, minAccuracy, upperBound, meanAccuracy, optimal, bottleneck, bestPlan } = solution;
   if (minAccuracy === null || upperBound === null || meanAccuracy === null) return { algorithm };
   return {
@@ -101,7 +107,7 @@ function describeFloor(solution: Solution, reservedCPU: number): ServerPlan["sum
     optimal,
     meanAccuracy: roundMean(meanAccuracy),
     ...(bestPlan && { bestPlan: { ...bestPlan, meanAccuracy: roundMean(bestPlan.meanAccuracy) } }),
-    ...(bottleneck && { bottleneck: describeBottleneck(bottleneck, reservedCPU) }),
+    ...(bottleneck && { bottleneck: describeBottleneck(bottleneck, capacityToPlan) }),
   };
 }
 
@@ -117,8 +123,10 @@ function admissionFinding(admitted: number, rejected: number): Finding {
 /** The one path from resources to a plan, for the operator and the command line alike. */
 export async function planServer(input: ServerInput): Promise<ServerPlan> {
   const { server } = input;
-  const { problem, options, candidates, reserved, reservedCPU, setAside: aside } = buildProblem(input);
-  const { solution, steps } = await solveCounting(problem, options);
+  const { problem, declared, options, candidates, reserved, reservedCPU, setAside: aside } = buildProblem(input);
+  const { solution, steps } = await (declared
+    ? solveMeasured(problem, declared, options)
+    : solveCounting(problem, options));
 
   const decisions = new Map(aside);
   const shortfalls = new Map<string, { needs: number; available: number }>();
@@ -144,11 +152,12 @@ export async function planServer(input: ServerInput): Promise<ServerPlan> {
     // A load that fits by the tolerance alone would be rounded up past the capacity.
     used: formatCores(cpuUsed <= server.capacity * TOLERANCE ? Math.min(cpuUsed, server.capacity) : cpuUsed),
     ...(reservedCPU > 0 && { reserved: formatCores(reservedCPU) }),
+    ...(server.margin !== undefined && { margin: formatCores(server.capacity * server.margin) }),
   };
   return {
     decisions,
     summary: {
-      ...describeFloor(solution, reservedCPU),
+      ...describeFloor(solution, (needs) => capacityFor(server, needs + reservedCPU)),
       cpu,
       twins: { admitted, rejected },
       ...(warning && { warning }),
@@ -158,6 +167,7 @@ export async function planServer(input: ServerInput): Promise<ServerPlan> {
       boundsFinding(server.spec.modelBounds ?? [], assignments, offering),
     ],
     cpuUsed,
+    isOverloaded: declared !== undefined && cpuUsed > cpuCeiling(server) * TOLERANCE,
     shortfalls,
     steps,
   };
@@ -165,7 +175,9 @@ export async function planServer(input: ServerInput): Promise<ServerPlan> {
 
 /** The least capacity, in cores, at which the server's floor reaches `target`. Null when none does. */
 export async function leastServerCapacity(input: ServerInput, target: number): Promise<number | null> {
-  const { problem, options, reservedCPU } = buildProblem(input);
-  const capacity = await leastCapacity(problem, target, options);
-  return capacity === null ? null : capacity + reservedCPU;
+  const { problem, declared, options, reservedCPU } = buildProblem(input);
+  const cpu = await leastCapacity(problem, target, options);
+  if (cpu === null) return null;
+  const toAdmit = declared ? ((await leastCapacity(declared, 0, options)) ?? 0) : 0;
+  return Math.max(capacityFor(input.server, cpu + reservedCPU), toAdmit + reservedCPU);
 }

@@ -3,9 +3,10 @@ import { keyOf } from "../api/names.js";
 import type { Feature, Options, Problem, Twin } from "../solver/types.js";
 import { netBound } from "./bounds.js";
 import { setAside, type Decision, type Assignment } from "./decision.js";
+import { asDeclared, plannableUplink } from "./measured-costs.js";
 import { bestAccuracy, namespaceNotAllowed, unreachableAccuracy } from "./rejections.js";
 import type { ResolvedFeature } from "./resolve-features.js";
-import { allowsNamespace, type ResolvedServer } from "./resolve-server.js";
+import { allowsNamespace, plannableCPU, type ResolvedServer } from "./resolve-server.js";
 import type { ResolvedTwin } from "./resolve-twin.js";
 import { bySeniority, type Dated } from "./seniority.js";
 
@@ -27,6 +28,8 @@ export interface ServerInput {
 
 export interface ServerProblem {
   readonly problem: Problem;
+  /** When `problem` has measured costs: the same twins as declared, with the whole capacity. */
+  readonly declared: Problem | undefined;
   readonly options: Options;
   /** The members behind `problem.twins`, in the same order. */
   readonly candidates: readonly ResolvedTwin[];
@@ -61,6 +64,7 @@ function screen(server: ResolvedServer, { namespace, twin }: Member): ResolvedTw
 export function buildProblem({ server, members, stranded }: ServerInput): ServerProblem {
   const { accuracyScale, ...options } = server.spec.solver;
   const twins: Twin[] = [];
+  const declaredTwins: Twin[] = [];
   const candidates: ResolvedTwin[] = [];
   const aside = new Map<string, Decision>();
   const reserved = [...stranded];
@@ -74,15 +78,17 @@ export function buildProblem({ server, members, stranded }: ServerInput): Server
       continue;
     }
     const { running } = member;
-    candidates.push(twin);
-    twins.push({
+    const toSolverTwin = (costed: ResolvedTwin): Twin => ({
       name: keyOf(member),
-      uplink: twin.uplink,
-      priority: twin.priority,
-      created: twins.length,
-      features: accuracyScale === "RelativeToBest" ? twin.features.map(relativeToBest) : twin.features,
-      running: running && twin.features.map(({ name }) => running.get(name)),
+      uplink: plannableUplink(costed),
+      priority: costed.priority,
+      created: candidates.length,
+      features: accuracyScale === "RelativeToBest" ? costed.features.map(relativeToBest) : costed.features,
+      running: running && costed.features.map(({ name }) => running.get(name)),
     });
+    twins.push(toSolverTwin(twin));
+    if (server.margin !== undefined) declaredTwins.push(toSolverTwin(asDeclared(twin)));
+    candidates.push(twin);
   }
 
   // Sorted, because the last bit of a sum depends on its order.
@@ -91,6 +97,10 @@ export function buildProblem({ server, members, stranded }: ServerInput): Server
     .sort((a, b) => a - b)
     .reduce((sum, cpu) => sum + cpu, 0);
   const bounds = server.spec.modelBounds?.map((bound) => netBound(bound, reserved));
-  const problem = { capacity: Math.max(0, server.capacity - reservedCPU), twins, bounds };
-  return { problem, options, candidates, setAside: aside, reserved, reservedCPU };
+  const problem = { capacity: Math.max(0, plannableCPU(server) - reservedCPU), twins, bounds };
+  const declared =
+    server.margin === undefined
+      ? undefined
+      : { capacity: Math.max(0, server.capacity - reservedCPU), twins: declaredTwins, bounds };
+  return { problem, declared, options, candidates, setAside: aside, reserved, reservedCPU };
 }

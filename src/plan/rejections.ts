@@ -8,6 +8,8 @@ import type { ResolvedServer } from "./resolve-server.js";
 const UNPROVED =
   " This rejection is unproved: the search is exact only to within 1 + solver.epsilon, and its work is limited.";
 
+const BY_BOTH_COSTS = " It has to fit by declared costs, and by measured ones with the margin kept free.";
+
 export function bestAccuracy({ models }: ResolvedFeature): number {
   return models.reduce((best, { accuracy }) => Math.max(best, accuracy), 0);
 }
@@ -33,7 +35,8 @@ export function namespaceNotAllowed(server: string, namespace: string): Cause {
 /** The figures are the twin's own and the server's: what is left would change, and be rewritten, with every edit. */
 export function describeRejection(rejection: Rejection, server: ResolvedServer): Cause {
   const caveat = "unproved" in rejection ? UNPROVED : "";
-  return { reason: rejection.reason, message: rejectionMessage(rejection, server) + caveat };
+  const costs = server.margin !== undefined && rejection.reason === "InsufficientCPU" ? BY_BOTH_COSTS : "";
+  return { reason: rejection.reason, message: rejectionMessage(rejection, server) + costs + caveat };
 }
 
 function rejectionMessage(rejection: Rejection, server: ResolvedServer): string {

@@ -4,6 +4,8 @@ import { keyOf, splitKey, type Named } from "../api/names.js";
 import * as units from "../api/units.js";
 import { invalidSpec, parseSpec } from "./parse-spec.js";
 
+const DEFAULT_MARGIN = "15%";
+
 export interface ResolvedServer {
   readonly key: string;
   readonly spec: ServerSpec;
@@ -11,6 +13,8 @@ export interface ResolvedServer {
   readonly capacity: number;
   /** In hertz. */
   readonly clock: number | undefined;
+  /** The share that is kept free. Present exactly when the server plans with measured costs. */
+  readonly margin?: number | undefined;
 }
 
 /** A Node's allocatable CPU as the Node states it, undefined when there is no such Node, or why it is unknown. */
@@ -36,7 +40,22 @@ export function resolveServer(name: Named, rawSpec: unknown, findNode: NodeLooku
   if (isCause(spec)) return spec;
   const capacity = resolveCapacity(spec.capacity, findNode);
   if (typeof capacity !== "number") return capacity;
-  return { key: keyOf(name), spec, capacity, clock: units.parseAmount(units.clock, spec.capacity.clock) };
+  const clock = units.parseAmount(units.clock, spec.capacity.clock);
+  return { key: keyOf(name), spec, capacity, clock, margin: marginOf(spec) };
+}
+
+export function marginOf({ costs, measurement }: Partial<ServerSpec>): number | undefined {
+  return costs === "Measured" ? Number.parseFloat(measurement?.margin ?? DEFAULT_MARGIN) / 100 : undefined;
+}
+
+/** The CPU that a plan may take. */
+export function plannableCPU({ capacity, margin = 0 }: ResolvedServer): number {
+  return capacity * (1 - margin);
+}
+
+/** The capacity at which a plan may take `cpu`. */
+export function capacityFor({ margin = 0 }: ResolvedServer, cpu: number): number {
+  return cpu / (1 - margin);
 }
 
 export interface Gate {

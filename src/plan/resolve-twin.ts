@@ -12,6 +12,12 @@ export interface ResolvedTwin {
   readonly uplink: number;
   readonly priority: number;
   readonly features: readonly ResolvedFeature[];
+  /** How many times its selection runs. The models' `cpu` is for all of them. */
+  readonly copies: number;
+  /** When `features` has measured costs: the models of each, as declared. */
+  readonly declaredModels?: readonly ResolvedFeature["models"][] | undefined;
+  /** What a plan may take of the link, going by its measured rate. */
+  readonly usableUplink?: number | undefined;
 }
 
 /** The class of that name in the twin's namespace, resolved for the twin's server. */
@@ -82,12 +88,14 @@ export function resolveTwin(
   const features = mergeFeatures(spec, twinClass, clock);
   if (isCause(features)) return features;
   const setsVariables = spec.workload?.update === "Restart";
+  const copies = copiesOf(spec.workload, replicas);
   return (
     checkNames(features, setsVariables) ??
     checkSelectionSize(features, setsVariables) ?? {
       uplink: units.rate.parse(spec.uplink) ?? NaN,
       priority: spec.priority,
-      features: multiplied(features, copiesOf(spec.workload, replicas)),
+      features: multiplied(features, copies),
+      copies,
     }
   );
 }

@@ -1,9 +1,18 @@
-import { finding, isCause, notReady, stampConditions, type Condition, type Cause } from "../api/conditions.js";
-import type { TwinStatus } from "../api/digital-twin.js";
+import {
+  finding,
+  isCause,
+  notReady,
+  stampConditions,
+  type Condition,
+  type Cause,
+  type Finding,
+} from "../api/conditions.js";
+import type { Measured, TwinStatus } from "../api/digital-twin.js";
 import type { ServerStatus } from "../api/execution-server.js";
 import { cores, formatCores, parseAmount } from "../api/units.js";
 import type { Decision, Assignment } from "./decision.js";
 import type { ServerPlan } from "./plan-server.js";
+import { quote } from "./resolve-features.js";
 
 export interface Observation {
   readonly generation: number;
@@ -30,13 +39,24 @@ interface PodFacts {
   readonly replicas?: number | undefined;
   /** The server on which a rejected twin has yet to stop. */
   readonly holdsLoadOn?: string | undefined;
+  readonly measured?: Measured | undefined;
+}
+
+const NAMED_AS_LATE = 3;
+
+function lateness({ features = [] }: Measured): Finding[] {
+  const late = [...new Set(features.filter(({ late }) => late).map(({ name }) => quote(name)))];
+  if (late.length === 0) return [];
+  const names = late.slice(0, NAMED_AS_LATE).join(", ") + (late.length > NAMED_AS_LATE ? " and others" : "");
+  const message = `Updates of ${names} miss their period. Compare status.measured with the spec.`;
+  return [finding("Late", true, { reason: "UpdatesLate", message })];
 }
 
 export function twinStatus(
   { cause, assignment }: Decision,
   progress: Progress,
   { generation, previous, now }: Observation,
-  { replicas = 1, holdsLoadOn }: PodFacts = {},
+  { replicas = 1, holdsLoadOn, measured }: PodFacts = {},
 ): TwinStatus {
   const blockedBy = cause ?? progress;
   const readiness =
@@ -45,11 +65,13 @@ export function twinStatus(
       : notReady(blockedBy);
   const admission = cause ?? { reason: "Admitted", message: `The twin has a place on ${assignment?.server ?? ""}.` };
   const findings = readiness.toSpliced(1, 0, finding("Admitted", !cause, admission));
+  if (measured && assignment) findings.push(...lateness(measured));
   return {
     observedGeneration: generation,
     admitted: !cause,
     ...(assignment ? describeAssignment(assignment) : holdsLoadOn !== undefined && { server: holdsLoadOn }),
     ...(replicas > 1 && { replicas }),
+    ...(measured && { measured }),
     conditions: stampConditions(findings, generation, previous, now),
   };
 }
@@ -63,7 +85,11 @@ export function serverStatus(
   const planned = finding("Ready", true, { reason: "Planned", message: "The server is planned." });
   const findings = isCause(plan) ? notReady(plan) : [planned, ...plan.findings];
   if (overload !== undefined) {
-    const message = `The pods hold ${formatCores(overload)} CPU, which is more than the capacity. The twins that are not Ready say why.`;
+    const why =
+      !isCause(plan) && plan.isOverloaded
+        ? "As measured, even the cheapest models do not fit: raise the capacity, or move a twin."
+        : "The twins that are not Ready say why.";
+    const message = `The pods hold ${formatCores(overload)} CPU, which is more than the capacity. ${why}`;
     findings.push(finding("Overloaded", true, { reason: "Overloaded", message }));
   }
   return {
@@ -80,7 +106,7 @@ export function assignmentIn(status: Partial<TwinStatus> | undefined, namedServe
   return { server: status.server ?? namedServer, cpu, uplink: status.uplink ?? "0bps", features: status.features };
 }
 
-/** The models of a assignment by feature, if it is on `server`. */
+/** The models of an assignment by feature, if it is on `server`. */
 export function runningOn(server: string, assignment: Assignment | undefined): Map<string, string> | undefined {
   return assignment?.server === server
     ? new Map(assignment.features.map(({ name, model }) => [name, model]))

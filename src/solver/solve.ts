@@ -23,6 +23,17 @@ export async function solveCounting(
   return { solution: solveWith(setup, problem), steps: setup.steps() };
 }
 
+/** Admission alone: the twins that a solve would reject, and the CPU of a plan for the others. */
+export async function screen(
+  problem: Problem,
+  options: Options,
+): Promise<{ rejected: TwinResult[]; cpu: number; steps: number }> {
+  const setup = await prepare(problem, options);
+  const { rejections, plan } = admit(setup, problem.capacity);
+  const rejected = [...rejections].map(([twin, rejection]) => rejectedResult(twin, rejection));
+  return { rejected, cpu: cpuOf(plan), steps: setup.steps() };
+}
+
 function solveWith(setup: Setup, problem: Problem): Solution {
   const { method, quotas, overcommit, newStage } = setup;
   const { capacity, bounds = [] } = problem;

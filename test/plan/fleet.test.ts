@@ -1,23 +1,9 @@
 import { expect, test } from "vitest";
-import { twinSpecSchema } from "../../src/api/digital-twin.js";
-import { serverSpecSchema } from "../../src/api/execution-server.js";
-import { planFleet } from "../../src/plan/fleet.js";
 import { resolveClass } from "../../src/plan/resolve-class.js";
 import { resolveTwin } from "../../src/plan/resolve-twin.js";
 import { features, MODELS, server, twin } from "../support/manifests.js";
+import { planManifests as plan } from "./support/plan.js";
 
-function plan(manifests: any[]) {
-  const read = (kind: string, schema: any) =>
-    manifests
-      .filter((m) => m.kind === kind)
-      .map((m) => ({ ...m, metadata: { namespace: "ns", ...m.metadata }, spec: schema.parse(m.spec) }));
-  return planFleet({
-    servers: read("ExecutionServer", serverSpecSchema),
-    twins: read("DigitalTwin", twinSpecSchema),
-    classes: [],
-    nodes: [],
-  });
-}
 const admitted = async (manifests: any[]) =>
   (await plan(manifests)).twins.filter(({ status }) => status.admitted).map(({ key }) => key);
 const running = (model: string, cpu: string, more = {}) => ({

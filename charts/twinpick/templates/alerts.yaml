@@ -55,6 +55,14 @@ spec:
           annotations:
             summary: Twins have long been waiting for their selection.
             description: On server {{ $server }}, a rollout may be stuck. See `{{ $twins }}`.
+        - alert: TwinpickUpdatesLate
+          expr: sum by (namespace, server) (rate(twinpick_server_updates_late_total{ {{- $job -}} }[5m])) > 0.05 * sum by (namespace, server) (rate(twinpick_server_updates_total{ {{- $job -}} }[5m]))
+          for: 10m
+          labels:
+            severity: warning
+          annotations:
+            summary: Updates miss their period.
+            description: On server {{ $server }}, more than one update in twenty is late or dropped. Those twins have the condition Late.
         {{- with float64 .Values.metrics.alerts.minAccuracy }}
         - alert: TwinpickAccuracyLow
           expr: min by (namespace, server) (twinpick_server_min_accuracy{ {{- $job -}} }) < {{ . }}

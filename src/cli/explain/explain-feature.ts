@@ -1,9 +1,10 @@
 import type { FeatureStatus } from "../../api/digital-twin.js";
 import { formatCores, formatRate } from "../../api/units.js";
+import { plannableUplink } from "../../plan/measured-costs.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
 import { bestAccuracy } from "../../plan/rejections.js";
 import { quote, type ResolvedFeature, type ResolvedModel } from "../../plan/resolve-features.js";
-import { cpuCeiling } from "../../plan/resolve-server.js";
+import { cpuCeiling, plannableCPU } from "../../plan/resolve-server.js";
 import type { ResolvedTwin } from "../../plan/resolve-twin.js";
 import { counted, formatAccuracy } from "../output/words.js";
 import { withSpec, withTolerance, withTwin } from "../what-if.js";
@@ -52,7 +53,8 @@ export function whyNotNext(choice: Choice, trials: Trials): string | undefined {
   const [next] = betterModels(choice);
   if (!next) return undefined;
   const { model, freeUplink } = choice;
-  const freeCPU = Math.max(0, cpuCeiling(trials.input.server) - trials.plan.cpuUsed);
+  const { server } = trials.input;
+  const freeCPU = Math.max(0, cpuCeiling(server) - (server.capacity - plannableCPU(server)) - trials.plan.cpuUsed);
   const [moreCPU, moreUplink] = [next.cpu - model.cpu, next.bandwidth - model.bandwidth];
   // Rounded down, so that it never seems to cover a need that is rounded up.
   const free = formatCores(Math.floor(freeCPU * 1e3 + 1e-6) / 1e3);
@@ -102,7 +104,10 @@ export async function remedies(choice: Choice, trials: Trials): Promise<string[]
   };
 
   const moreUplink = async (): Promise<string[]> => {
-    const guess = twin.uplink - freeUplink + next.bandwidth - model.bandwidth;
+    const guess = plannableUplink(twin) - freeUplink + next.bandwidth - model.bandwidth;
+    if (guess > (twin.usableUplink ?? Infinity)) {
+      return ["The link is measured to carry too little, so a higher spec.uplink does not lift it."];
+    }
     const trial = await trials.uplink(key, twin, hasRoom, guess);
     return trial ? [outcome(`spec.uplink at ${trial.setting}`, trial.plan)] : notAlone("uplink", "CPU");
   };

@@ -1,6 +1,6 @@
 import { formatCores } from "../../api/units.js";
+import { asDeclared, leanest } from "../../plan/measured-costs.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
-import type { ResolvedTwin } from "../../plan/resolve-twin.js";
 import { resolvedTwins } from "../what-if.js";
 import { cpuToAdmit } from "../../plan/capacity-guesses.js";
 import { isAdmitted, sideEffects } from "./side-effects.js";
@@ -18,7 +18,7 @@ export async function explainRejection(key: string, trials: Trials): Promise<str
 
   if (reason === "InsufficientUplink") {
     return trials.advise(async () => {
-      const trial = await trials.uplink(key, twin, admits, leanest(twin));
+      const trial = await trials.uplink(key, twin, admits, leanest(asDeclared(twin)));
       if (trial) return admittedWith("spec.uplink at", trial);
       return ["More uplink alone does not admit it: the server has no room for it either."];
     });
@@ -45,11 +45,4 @@ export async function explainRejection(key: string, trials: Trials): Promise<str
   sentences.push(...(await trials.advise(moreRoom)));
   trials.keepBack = 0;
   return [...sentences, ...(await trials.advise(higherPriority))];
-}
-
-function leanest({ features }: ResolvedTwin): number {
-  return features.reduce((sum, { models, minAccuracy = 0 }) => {
-    const allowed = models.filter(({ accuracy }) => accuracy >= minAccuracy);
-    return sum + Math.min(...allowed.map(({ bandwidth }) => bandwidth));
-  }, 0);
 }

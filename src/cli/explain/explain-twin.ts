@@ -1,12 +1,14 @@
 import { findCondition } from "../../api/conditions.js";
 import type { FeatureStatus } from "../../api/digital-twin.js";
 import { formatCores, formatRate } from "../../api/units.js";
-import type { PlannedTwin } from "../../plan/fleet.js";
+import type { PlannedServer, PlannedTwin } from "../../plan/fleet.js";
+import { plannableUplink } from "../../plan/measured-costs.js";
 import { quote } from "../../plan/resolve-features.js";
 import type { Block } from "../output/report.js";
 import { formatAccuracy } from "../output/words.js";
 import { resolvedTwins } from "../what-if.js";
 import { PLANS_PER_FEATURE, remedies, whyNotNext, type Choice } from "./explain-feature.js";
+import { explainMeasured } from "./explain-measured.js";
 import { explainRejection } from "./explain-rejection.js";
 import type { Trials } from "./trials.js";
 
@@ -29,6 +31,8 @@ function describeState({ serverKey, status, resource }: PlannedTwin): Block[] {
   const load = `It takes ${status.cpu ?? "0"} CPU, and ${status.uplink ?? "0bps"} of its ${resource.spec.uplink} uplink.`;
   const blocks: Block[] = [{ item: `Admitted on ${status.server ?? serverKey}. ${load}` }];
   if (ready?.status === "False") blocks.push({ item: `Not ready (${ready.reason}). ${ready.message}`, tone: "bad" });
+  const late = findCondition(status, "Late");
+  if (late) blocks.push({ item: late.message, tone: "bad" });
   if (ready?.reason === "Recommended") blocks.push({ item: ready.message });
   return blocks;
 }
@@ -41,7 +45,7 @@ function choicesOf({ key, status }: PlannedTwin, { input }: Trials): Choice[] {
     const model = feature.models.find(({ name }) => name === entry?.model);
     return model ? { feature, model, limitedBy: entry?.limitedBy } : [];
   });
-  const freeUplink = Math.max(0, twin.uplink - chosen.reduce((sum, { model }) => sum + model.bandwidth, 0));
+  const freeUplink = Math.max(0, plannableUplink(twin) - chosen.reduce((sum, { model }) => sum + model.bandwidth, 0));
   return chosen.map((choice) => ({ key, twin, freeUplink, ...choice }));
 }
 
@@ -50,7 +54,11 @@ function featureHeading({ name, model, accuracy }: FeatureStatus): Block {
 }
 
 /** Without `trials`, it says only what the status does. */
-export async function explainTwin(twin: PlannedTwin, trials: Trials | undefined): Promise<Block[]> {
+export async function explainTwin(
+  twin: PlannedTwin,
+  server: PlannedServer | undefined,
+  trials: Trials | undefined,
+): Promise<Block[]> {
   const { key, status } = twin;
   const blocks: Block[] = [{ heading: `DigitalTwin ${key}` }, ...describeState(twin)];
   const say = (sentences: readonly string[]): number => blocks.push(...sentences.map((item) => ({ item })));
@@ -81,5 +89,5 @@ export async function explainTwin(twin: PlannedTwin, trials: Trials | undefined)
     say([`It takes ${formatCores(cpu)} CPU and ${formatRate(bandwidth)}. ${limit}`, ...(next ? [next] : [])]);
     say(advice.get(choice) ?? []);
   }
-  return blocks;
+  return [...blocks, ...explainMeasured(twin, server)];
 }

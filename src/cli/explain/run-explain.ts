@@ -26,7 +26,7 @@ async function explain(subject: Subject, trials: Trials | undefined): Promise<Bl
 async function explainSubject({ twin, server, members }: Subject, trials: Trials | undefined): Promise<Block[]> {
   if (server) describeWarning(server.key, { ...server.plan?.summary, ...server.status }).forEach(tell);
   if (!twin) return server ? explainServer(server, members, trials) : [];
-  const blocks = await explainTwin(twin, trials);
+  const blocks = await explainTwin(twin, server, trials);
   const isServerAtFault = server && findCondition(server.status, "Ready")?.status === "False";
   return isServerAtFault ? [...blocks, ...(await explainServer(server, [], undefined))] : blocks;
 }

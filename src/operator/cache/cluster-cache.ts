@@ -1,26 +1,23 @@
-import { isCause } from "../../api/conditions.js";
 import type { TwinStatus, WorkloadSpec } from "../../api/digital-twin.js";
 import type { ServerStatus } from "../../api/execution-server.js";
 import { keyOf, splitKey } from "../../api/names.js";
-import * as units from "../../api/units.js";
-import { estimateCPU } from "../../delivery/estimate.js";
 import { configMapKeyOf, Ledger, ownerKeyOf, type Books } from "../../delivery/ledger.js";
 import { Multimap } from "../../delivery/multimap.js";
 import type { PodView } from "../../delivery/pod.js";
 import { serversOf, type Allocation } from "../../delivery/record.js";
+import type { PodReport } from "../../delivery/reload.js";
 import { viewWorkload, type RawWorkload, type WorkloadView } from "../../delivery/workload.js";
 import { WatchCache, type WatchContext } from "../../kube/watch-cache.js";
 import { workloadKeyOf } from "../../plan/references.js";
-import { classResolver } from "../../plan/resolve-class.js";
-import { copiesOf, resolveTwin } from "../../plan/resolve-twin.js";
+import { copiesOf } from "../../plan/resolve-twin.js";
 import { bySeniority } from "../../plan/seniority.js";
 import { OWN_CONFIG_MAPS, toConfigMapEntry, type ConfigMapEntry, type RawConfigMap } from "./config-maps.js";
 import * as entries from "./entries.js";
 import type { CustomObject, Entry, ServerEntry, TwinEntry } from "./entries.js";
 import { NodeCache } from "./node-cache.js";
-import { unpackSpec } from "./packed-spec.js";
 import { configMapKeyOfPod, PodCache } from "./pod-cache.js";
 import { CLASSES, CONFIG_MAPS, SERVERS, TWINS, WORKLOADS } from "./resources.js";
+import { TwinCosts } from "./twin-costs.js";
 
 /** What a change means for work under way on a server, from the most urgent to the least. */
 export type Change = "Capacity" | "Spec" | "Delivery" | "Status";
@@ -53,6 +50,10 @@ export class ClusterCache implements Books {
   readonly nodes: NodeCache;
   readonly ledger = new Ledger((twinKey) => this.touch(twinKey, "Delivery"));
   readonly twinsByServer = new Multimap();
+  readonly twinsWithMetrics = new Set<string>();
+  /** By pod UID. The measure stage keeps them. */
+  readonly reports = new Map<string, PodReport>();
+  readonly costs: TwinCosts;
   /** Workloads that came with the selection of a twin that has not been seen to name them, as in a restore. */
   readonly unclaimed = new Map<string, { readonly since: number; readonly isNew: boolean }>();
   private readonly workloadsByTwin = new Multimap();
@@ -86,6 +87,7 @@ export class ClusterCache implements Books {
       reduce: entries.toEntry,
       onChange: (key) => this.touchAll(this.twinsByClass.get(key), "Spec"),
     });
+    this.costs = new TwinCosts(this.servers, this.classes);
     this.configMaps = new WatchCache(context, {
       resource: CONFIG_MAPS,
       namespace,
@@ -164,18 +166,25 @@ export class ClusterCache implements Books {
     return this.pods.warningAbout(uid);
   }
 
-  /** The only spec that the main thread ever parses. It is rare, and the pod is annotated with the result. */
   estimate(twinKey: string, selection: string): Allocation | undefined {
+    return this.costs.estimate(this.twins.get(twinKey), selection, this.ledger.get(twinKey)?.delivery);
+  }
+
+  measuredCPU(twinKey: string, allocation: Allocation): number | undefined {
     const twin = this.twins.get(twinKey);
-    const delivered = this.ledger.get(twinKey)?.delivery;
-    if (!twin) return delivered;
-    const server = delivered?.server ?? twin.serverKey;
-    const clock = units.parseAmount(units.clock, this.servers.get(server)?.clock);
-    const findClass = classResolver((key) => unpackSpec(this.classes.get(key)?.spec));
-    const resolved = resolveTwin(unpackSpec(twin.spec), (name) => findClass({ ...twin, name }, clock), clock);
-    const cpu = isCause(resolved) ? undefined : estimateCPU(resolved, selection);
-    const copies = twin.workload?.replicaLoad === "Each" ? 1 : undefined;
-    return cpu === undefined ? delivered : { selection, server, cpu, uplink: "0bps", copies };
+    return twin && this.costs.measuredCPU(twin, allocation);
+  }
+
+  reportOf(uid: string): PodReport | undefined {
+    return this.reports.get(uid);
+  }
+
+  /** Tells the twin's own server, and every other on which it has load. */
+  touch(twinKey: string, change: Change, ...moreServers: (string | undefined)[]): void {
+    const own = this.twins.get(twinKey)?.serverKey;
+    for (const server of new Set([own, ...serversOf(this.ledger.get(twinKey)?.delivery), ...moreServers])) {
+      if (server !== undefined) this.listener.serverChanged(server, change, twinKey);
+    }
   }
 
   private get required(): Pick<WorkloadCache, "run" | "problem" | "resource">[] {
@@ -189,14 +198,6 @@ export class ClusterCache implements Books {
     const [named] = this.twinsByConfigMap.get(configMapKeyOfPod(pod) ?? "");
     const name = pod.annotation?.twin ?? pod.configMap.replace(/-models$/, "");
     return named ?? keyOf({ namespace: pod.namespace, name });
-  }
-
-  /** Tells the twin's own server, and every other on which it has load. */
-  private touch(twinKey: string, change: Change, ...moreServers: (string | undefined)[]): void {
-    const own = this.twins.get(twinKey)?.serverKey;
-    for (const server of new Set([own, ...serversOf(this.ledger.get(twinKey)?.delivery), ...moreServers])) {
-      if (server !== undefined) this.listener.serverChanged(server, change, twinKey);
-    }
   }
 
   private touchAll(twinKeys: Iterable<string>, change: Change): void {
@@ -219,6 +220,8 @@ export class ClusterCache implements Books {
     if (change === "Status") return;
 
     this.twinsByServer.move(key, [previous?.serverKey], [current?.serverKey]);
+    if (current?.workload?.metrics) this.twinsWithMetrics.add(key);
+    else this.twinsWithMetrics.delete(key);
     this.twinsByClass.move(key, [previous?.classKey], [current?.classKey]);
     this.twinsByConfigMap.move(key, [previous?.configMapKey], [current?.configMapKey]);
     this.twinsByWorkload.move(key, [targetOf(previous)], [targetOf(current)]);

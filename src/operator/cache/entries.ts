@@ -1,4 +1,5 @@
 /** What the caches keep of each kind. */
+import { isDeepStrictEqual } from "node:util";
 import type { TwinSpec, TwinStatus, WorkloadSpec } from "../../api/digital-twin.js";
 import type { ServerSpec, ServerStatus } from "../../api/execution-server.js";
 import { keyOf, type Named } from "../../api/names.js";
@@ -6,6 +7,7 @@ import type { Labels } from "../../kube/label-selector.js";
 import type { KubeObject } from "../../kube/objects.js";
 import { configMapName } from "../../delivery/record.js";
 import { serverKeyOf } from "../../plan/references.js";
+import { marginOf } from "../../plan/resolve-server.js";
 import { packSpec, type PackedSpec } from "./packed-spec.js";
 
 export interface CustomObject<Status = never> extends KubeObject {
@@ -29,6 +31,9 @@ export interface ServerEntry extends Entry<ServerStatus> {
   readonly nodeName: string | undefined;
   readonly clock: unknown;
   readonly recommends: boolean;
+  /** Present exactly when it plans with measured costs. */
+  readonly margin: number | undefined;
+  readonly interval: string | undefined;
   readonly allowedNamespaces: string[] | undefined;
 }
 
@@ -76,7 +81,8 @@ export function toServerEntry(
   previous: ServerEntry | undefined,
 ): ServerEntry | undefined {
   const entry = toEntry(raw, previous);
-  const { capacity, mode, allowedNamespaces } = (raw.spec ?? {}) as Partial<ServerSpec>;
+  const spec = (raw.spec ?? {}) as Partial<ServerSpec>;
+  const { capacity, mode, measurement, allowedNamespaces } = spec;
   const labels = raw.metadata.labels ?? {};
   return (
     entry && {
@@ -85,6 +91,8 @@ export function toServerEntry(
       nodeName: capacity?.fromNode?.name,
       clock: capacity?.clock,
       recommends: mode === "Recommend",
+      margin: marginOf(spec),
+      interval: measurement?.interval,
       allowedNamespaces,
     }
   );
@@ -93,14 +101,17 @@ export function toServerEntry(
 export function toTwinEntry(raw: CustomObject<TwinStatus>, previous: TwinEntry | undefined): TwinEntry | undefined {
   const entry = toEntry(raw, previous);
   if (!entry) return undefined;
-  if (previous?.specId === entry.specId) {
-    return { ...previous, resourceVersion: entry.resourceVersion, status: entry.status };
-  }
+  // The same figures stay the same object, so that others can tell by identity.
+  const measured = previous?.status?.measured;
+  const isSameMeasured = measured && isDeepStrictEqual(measured, entry.status?.measured);
+  const status = entry.status && isSameMeasured ? { ...entry.status, measured } : entry.status;
+  if (previous?.specId === entry.specId) return { ...previous, resourceVersion: entry.resourceVersion, status };
   // Only the references are read here. The whole spec is checked in the worker.
   const { namespace, name } = entry;
   const { serverRef = { name: "" }, className, workload } = (raw.spec ?? {}) as Partial<TwinSpec>;
   return {
     ...entry,
+    status,
     created: raw.metadata.creationTimestamp,
     serverKey: serverKeyOf(namespace, { serverRef }),
     classKey: className && keyOf({ namespace, name: className }),

@@ -16,6 +16,9 @@ export interface Reading {
   /** In bits per second. */
   readonly uplink?: number | undefined;
   readonly processCpuSeconds?: number | undefined;
+  /** Whether it counts updates, and times them, even if there have been none yet. */
+  readonly countsUpdates: boolean;
+  readonly timesUpdates: boolean;
 }
 
 const COUNTERS = new Map<string, "updates" | "late" | "cpuSeconds" | "inputBytes">([
@@ -99,5 +102,7 @@ export function parseReading(text: string): Reading {
     }
   }
   if (!isKnown) throw new Error("the page has none of twinpick's metrics");
-  return { running, models: [...models.values()], uplink, processCpuSeconds };
+  const countsUpdates = text.includes("twinpick_updates_total");
+  const timesUpdates = text.includes("twinpick_update_cpu_seconds");
+  return { running, models: [...models.values()], uplink, processCpuSeconds, countsUpdates, timesUpdates };
 }

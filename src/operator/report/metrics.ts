@@ -6,6 +6,7 @@ import { CLASSES, CONFIG_MAPS, PODS, SERVERS, TWINS, WORKLOADS } from "../cache/
 
 const SECONDS = [0.005, 0.025, 0.1, 0.25, 0.5, 1, 2.5, 10, 30, 120];
 const TWIN_STATES = ["admitted", "rejected", "waiting"] as const;
+const SERVER_LABELS = ["namespace", "server"];
 const ERROR_SOURCES = ["write", "reconcile", "solver", "lease"] as const;
 
 function serverLabels(serverKey: string): { namespace: string; server: string } {
@@ -28,6 +29,17 @@ export class Metrics {
   readonly workerRestarts = this.counter("worker_restarts_total", "Solver threads that crashed.", []);
   readonly queueDepth = this.gauge("queue_depth", "Servers that wait to be reconciled.", []);
   readonly leader = this.gauge("leader", "1 while this replica is the one that writes.", []);
+  readonly scrapes = this.counter("scrapes_total", "Readings of twins' pods.", ["result"]);
+  private readonly updates = this.counter(
+    "server_updates_total",
+    "Updates that the twins' pods finished.",
+    SERVER_LABELS,
+  );
+  private readonly lateUpdates = this.counter(
+    "server_updates_late_total",
+    "Updates that were late or dropped.",
+    SERVER_LABELS,
+  );
   private readonly errors = this.counter("errors_total", "Failures, by where they arose.", ["source"]);
   private readonly floor = this.serverGauge("min_accuracy", "The lowest accuracy on the server.");
   private readonly upperBound = this.serverGauge("upper_bound", "The proven bound on the lowest accuracy.");
@@ -42,6 +54,7 @@ export class Metrics {
     for (const { kind } of [...shared, EVENTS]) this.writes.inc({ kind }, 0);
     for (const { kind } of [...shared, CLASSES]) this.watchRestarts.inc({ kind }, 0);
     for (const source of ERROR_SOURCES) this.errors.inc({ source }, 0);
+    for (const result of ["ok", "failed"]) this.scrapes.inc({ result }, 0);
   }
 
   includeProcess(): void {
@@ -50,6 +63,11 @@ export class Metrics {
 
   countError(source: (typeof ERROR_SOURCES)[number]): void {
     this.errors.inc({ source });
+  }
+
+  countUpdates(serverKey: string, finished: number, late: number): void {
+    this.updates.inc(serverLabels(serverKey), finished);
+    this.lateUpdates.inc(serverLabels(serverKey), late);
   }
 
   recordServer(
@@ -69,6 +87,7 @@ export class Metrics {
       if (value === undefined) gauge.remove(labels);
       else gauge.set(labels, value);
     }
+    this.countUpdates(serverKey, 0, 0);
     const counts = { admitted: 0, rejected: 0, ...summary.twins, waiting };
     for (const state of TWIN_STATES) this.twins.set({ ...labels, state }, counts[state]);
   }
@@ -77,6 +96,7 @@ export class Metrics {
     const labels = serverLabels(serverKey);
     for (const gauge of [this.floor, this.upperBound, this.cpuUsed, this.cpuRunning, this.cpuCapacity])
       gauge.remove(labels);
+    for (const counter of [this.updates, this.lateUpdates]) counter.remove(labels);
     for (const state of TWIN_STATES) this.twins.remove({ ...labels, state });
   }
 
@@ -93,6 +113,6 @@ export class Metrics {
   }
 
   private serverGauge(name: string, help: string, ...moreLabels: string[]): Gauge {
-    return this.gauge(`server_${name}`, help, ["namespace", "server", ...moreLabels]);
+    return this.gauge(`server_${name}`, help, [...SERVER_LABELS, ...moreLabels]);
   }
 }

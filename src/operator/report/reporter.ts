@@ -51,13 +51,14 @@ export class Reporter {
   forTwin({ twin, decision, outcome, holdsLoad }: TwinOutcome): StatusWrite | undefined {
     if (!outcome || "step" in outcome) return undefined;
     const { progress } = outcome;
-    const { view } = this.context;
+    const { view, measurer } = this.context;
     const isStopping = !decision.assignment && holdsLoad && twin.status?.server === this.serverKey;
-    const facts = { replicas: view.workloadOf(twin)?.replicas, holdsLoadOn: isStopping ? this.serverKey : undefined };
+    const [replicas, measured] = [view.workloadOf(twin)?.replicas, measurer.figuresOf(twin)];
+    const facts = { replicas, measured, holdsLoadOn: isStopping ? this.serverKey : undefined };
     return this.prepare({
       cache: view.twins,
       entry: twin,
-      sources: [decision, typeof progress === "string" ? progress : progress.message, isStopping, facts.replicas],
+      sources: [decision, typeof progress === "string" ? progress : progress.message, isStopping, replicas, measured],
       build: (observation) => twinStatus(decision, progress, observation, facts),
       events: (before, after) => twinEvents(twin.workload, before, after),
     });

@@ -5,11 +5,19 @@ import type { ServerStatus } from "../../api/execution-server.js";
 import { titleOf } from "../../delivery/workload.js";
 import type { EventText } from "../../kube/events.js";
 
+type Status = TwinStatus | ServerStatus;
+
 const ROUTINE: ReadonlySet<string> = new Set<NotReadyReason>(["WaitingForCapacity", "WaitingForRestart", "RollingOut"]);
 
 function newWarning(before: Condition | undefined, after: Condition | undefined): EventText[] {
   const isNew = after?.status === "False" && after.reason !== before?.reason && !ROUTINE.has(after.reason);
   return isNew ? [{ type: "Warning", reason: after.reason, message: after.message }] : [];
+}
+
+/** For a condition that is there only while it holds. */
+function newlyPresent(type: string, before: Status | undefined, after: Status): EventText[] {
+  const condition = findCondition(before, type) ? undefined : findCondition(after, type);
+  return condition ? [{ type: "Warning", reason: condition.reason, message: condition.message }] : [];
 }
 
 function countedOnce(
@@ -33,6 +41,7 @@ export function twinEvents(
   const warnings = [
     ...newWarning(findCondition(before, "Ready"), findCondition(after, "Ready")),
     ...countedOnce(workload, before, after),
+    ...newlyPresent("Late", before, after),
   ];
   const had = new Map(before?.features?.map(({ name, model }) => [name, model]));
   const changes = (after.features ?? [])
@@ -46,6 +55,5 @@ export function serverEvents(before: ServerStatus | undefined, after: ServerStat
   const warnings = ["Ready", "BoundsSatisfied"].flatMap((type) =>
     newWarning(findCondition(before, type), findCondition(after, type)),
   );
-  const overload = findCondition(before, "Overloaded") ? undefined : findCondition(after, "Overloaded");
-  return overload ? [...warnings, { type: "Warning", reason: overload.reason, message: overload.message }] : warnings;
+  return [...warnings, ...newlyPresent("Overloaded", before, after)];
 }

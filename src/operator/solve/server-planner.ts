@@ -1,4 +1,5 @@
 import { isCause, isWaiting, type Cause } from "../../api/conditions.js";
+import type { Measured } from "../../api/digital-twin.js";
 import { keptDelivery, readyReason, strandedOn } from "../../delivery/other-loads.js";
 import { assignmentOf } from "../../delivery/record.js";
 import { restoredModels } from "../../delivery/restored.js";
@@ -31,7 +32,10 @@ interface Inputs {
   readonly classId: string | undefined;
   readonly copies: number;
   readonly hasWorkload: boolean;
+  readonly measured: Measured | undefined;
 }
+
+const PLANNED_FROM = ["specId", "classId", "copies", "measured"] as const;
 
 export interface DecidedTwin extends Inputs {
   readonly decision: Decision;
@@ -82,7 +86,7 @@ export class ServerPlanner {
     if (isCause(server)) return this.setAllAside(entry, server);
 
     const stranded = strandedOn(view, server);
-    const terms = JSON.stringify([server.clock, server.spec.mode, server.spec.allowedNamespaces]);
+    const terms = JSON.stringify([server.clock, server.margin, server.spec.mode, server.spec.allowedNamespaces]);
     const inputs = JSON.stringify([entry?.specId, server.capacity, stranded]);
     const stale = last?.terms === terms ? [...touched].filter((key) => !this.stillHolds(key, server)) : undefined;
     const isSame = last?.inputs === inputs && stale?.length === 0;
@@ -131,14 +135,19 @@ export class ServerPlanner {
     const { uid, specId, classKey, workload } = twin;
     const classId = classKey && view.classes.get(classKey)?.specId;
     const copies = copiesOf(workload, view.workloadOf(twin)?.replicas);
-    return { uid, specId, classId, copies, hasWorkload: workload !== undefined };
+    return { uid, specId, classId, copies, hasWorkload: workload !== undefined, measured: this.measuredOf(twin) };
+  }
+
+  /** From the status alone, so that nothing is delivered for a figure that the next leader would not find. */
+  private measuredOf(twin: TwinEntry): Measured | undefined {
+    return this.context.view.servers.get(this.key)?.margin === undefined ? undefined : twin.status?.measured;
   }
 
   private stillHolds(twinKey: string, server: ResolvedServer): boolean {
     const [twin, decided] = [this.member(twinKey), this.twins.get(twinKey)];
     if (!twin || !decided) return !twin && !decided;
-    const { specId, classId, copies } = this.inputsOf(twin);
-    if (specId !== decided.specId || classId !== decided.classId || copies !== decided.copies) return false;
+    const inputs = this.inputsOf(twin);
+    if (PLANNED_FROM.some((input) => inputs[input] !== decided[input])) return false;
     const { cause, assignment } = decided.decision;
     const reservesDelivery = server.spec.mode === "Apply" && keepsSelection(cause?.reason ?? "");
     return !reservesDelivery || assignment?.cpu === this.delivered(twin)?.cpu;
@@ -175,7 +184,8 @@ export class ServerPlanner {
       const delivered =
         server.spec.mode === "Recommend" ? assignmentIn(twin.status, this.key) : keptDelivery(view, twin);
       const replicas = view.workloadOf(twin)?.replicas;
-      return { namespace, name, created, spec, replicas, running: this.running(twin, server), delivered };
+      const measured = this.measuredOf(twin);
+      return { namespace, name, created, spec, replicas, measured, running: this.running(twin, server), delivered };
     });
     return { server, twins: requested, classes };
   }

@@ -1,4 +1,5 @@
 /** A thread keeps each server's twins between requests, so that both sides send only what has changed. */
+import type { Measured } from "../../api/digital-twin.js";
 import type { Allocation } from "../../delivery/record.js";
 import type { Assignment } from "../../plan/decision.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
@@ -9,6 +10,7 @@ import type { PackedSpec } from "../cache/packed-spec.js";
 export interface RequestedTwin extends Dated {
   readonly spec: PackedSpec;
   readonly replicas: number | undefined;
+  readonly measured: Measured | undefined;
   readonly running: ReadonlyMap<string, string> | undefined;
   /** What it keeps if it is set aside: an allocation, or on a server that only recommends, its last status. */
   readonly delivered: Allocation | Assignment | undefined;

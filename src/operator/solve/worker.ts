@@ -4,6 +4,7 @@ import { isCause } from "../../api/conditions.js";
 import { keyOf } from "../../api/names.js";
 import { assignmentOf } from "../../delivery/record.js";
 import { isSameDecision, type Decision } from "../../plan/decision.js";
+import { withMeasured } from "../../plan/measured-costs.js";
 import { planServer, type ServerPlan } from "../../plan/plan-server.js";
 import type { Member } from "../../plan/problem.js";
 import { classResolver } from "../../plan/resolve-class.js";
@@ -23,9 +24,9 @@ function twinsOf(serverKey: string): Twins {
   return twins;
 }
 
-function update({ server: { key, clock }, twins, classes }: TwinUpdate): void {
+function update({ server: { key, clock, margin }, twins, classes }: TwinUpdate): void {
   const findClass = classResolver((classKey) => unpackSpec(classes.get(classKey)));
-  for (const { namespace, name, created, spec, replicas, running, delivered } of twins) {
+  for (const { namespace, name, created, spec, replicas, measured, running, delivered } of twins) {
     const twin = resolveTwin(unpackSpec(spec), (name) => findClass({ namespace, name }, clock), clock, replicas);
     const kept = isCause(twin) ? delivered : undefined;
     const member = {
@@ -33,7 +34,7 @@ function update({ server: { key, clock }, twins, classes }: TwinUpdate): void {
       name,
       created,
       running,
-      twin,
+      twin: isCause(twin) ? twin : withMeasured(twin, measured, margin),
       delivered: kept && "selection" in kept ? assignmentOf(kept) : kept,
     };
     twinsOf(key).set(keyOf(member), { member });

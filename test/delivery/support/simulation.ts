@@ -107,7 +107,7 @@ export class SimulatedTwin {
       serial: this.serial,
       spec,
       rollout: rolloutOf(name, account, { timers, warningAbout: () => undefined, wasStuck: false }),
-      reload: reloadOf(name, account, spec, timers),
+      reload: reloadOf(name, account, spec, { timers, reportOf: () => undefined, wasStuck: false }).reload,
       isCredible: true,
       failureOf: () => undefined,
       isDeadlocked: () => false,

@@ -1,0 +1,49 @@
+import type { MeasuredModel } from "../../api/digital-twin.js";
+import { formatDuration, formatSize } from "../../api/units.js";
+import type { PlannedServer, PlannedTwin } from "../../plan/fleet.js";
+import { asDeclared, declaredCost } from "../../plan/measured-costs.js";
+import type { Block } from "../output/report.js";
+import { resolvedTwins } from "../what-if.js";
+
+const COLUMNS = [
+  { title: "FEATURE", shrinks: true },
+  { title: "MODEL", shrinks: true },
+  ...["CPU DECLARED", "MEASURED", "INPUT DECLARED", "MEASURED"].map((title) => ({ title, alignRight: true })),
+  { title: "NOTE" },
+];
+
+/** What the twin's pods report, beside what its spec declares. */
+export function explainMeasured({ key, status, resource }: PlannedTwin, server: PlannedServer | undefined): Block[] {
+  const { measured } = status;
+  if (!measured) return [];
+  const [twin] = (server?.input ? resolvedTwins(server.input, key) : []).map(asDeclared);
+  const row = ({ name, model, cpuTime = "-", input = "-", late }: MeasuredModel): string[] => {
+    const feature = twin?.features.find((each) => each.name === name);
+    const listed = feature?.models.find((each) => each.name === model);
+    const cost = feature && listed && declaredCost(feature, listed, twin?.copies);
+    const runs = status.features?.some((each) => each.name === name && each.model === model);
+    const note = late ? "late" : runs ? "runs" : "";
+    return [
+      name,
+      model,
+      cost ? formatDuration(cost.cpuTime) : "-",
+      cpuTime,
+      cost ? formatSize(cost.input) : "-",
+      input,
+      note,
+    ];
+  };
+  const rows = measured.features?.map(row) ?? [];
+  const sentences = [
+    measured.overhead && `Beside its updates, the twin takes ${measured.overhead} CPU.`,
+    measured.uplink && `The link carries ${measured.uplink}, and spec.uplink is ${resource.spec.uplink}.`,
+    server?.resource.spec.costs === "Measured"
+      ? "The server plans with these figures."
+      : "The server plans with the declared figures. To use these, set its spec.costs to Measured.",
+  ];
+  return [
+    { heading: "Measured costs, for one update" },
+    ...(rows.length > 0 ? [{ table: { columns: COLUMNS, rows } }] : []),
+    ...sentences.flatMap((item) => (item ? { item } : [])),
+  ];
+}

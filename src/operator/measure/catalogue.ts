@@ -1,0 +1,43 @@
+import { declaredCost, type Cost } from "../../plan/measured-costs.js";
+import type { ResolvedTwin } from "../../plan/resolve-twin.js";
+
+/** A model that the twin's spec lists. Its identity stands for the model. */
+export interface Listed extends Cost {
+  readonly feature: string;
+  readonly model: string;
+  readonly periodSeconds: number;
+}
+
+/** A pod that makes up ever new names must not grow the operator. */
+const MOST_UNKNOWN = 64;
+
+/** What one twin declares of the models that are asked about. Few of its models ever run, so only those are kept. */
+export class Catalogue {
+  private readonly known = new Map<string, Listed | null>();
+  private unknown = 0;
+  private twin: ResolvedTwin | undefined;
+
+  constructor(private readonly resolve: () => ResolvedTwin | undefined) {}
+
+  find(featureName: string, modelName: string): Listed | undefined {
+    const key = `${featureName.length} ${featureName}${modelName}`;
+    const known = this.known.get(key);
+    if (known !== undefined) return known ?? undefined;
+    this.twin ??= this.resolve();
+    const feature = this.twin?.features.find(({ name }) => name === featureName);
+    const model = feature?.models.find(({ name }) => name === modelName);
+    if (!feature || !model) {
+      if (this.unknown++ < MOST_UNKNOWN) this.known.set(key, null);
+      return undefined;
+    }
+    const { cpuTime, input } = declaredCost(feature, model);
+    const listed = { feature: feature.name, model: model.name, periodSeconds: feature.periodSeconds, cpuTime, input };
+    this.known.set(key, listed);
+    return listed;
+  }
+
+  /** Lets go of the whole spec, if `find` has read it. */
+  release(): void {
+    this.twin = undefined;
+  }
+}

@@ -1,0 +1,126 @@
+/** The figures of a twin's models in `status.measured`: those that run, and what is remembered of the others. */
+import type { MeasuredModel } from "../../api/digital-twin.js";
+import { formatDuration, formatSize } from "../../api/units.js";
+import { COST_FIELDS, figureOf, ratioToDeclared, type Cost } from "../../plan/measured-costs.js";
+import { compareText } from "../../plan/selection.js";
+import type { Catalogue, Listed } from "./catalogue.js";
+import { LEAST_MOVE } from "./trend.js";
+import type { CostSample } from "./usage.js";
+
+/** How long a figure is held against a model that no longer runs, by its retries. */
+const HOLD_MINUTES = [6, 24, 96, 384];
+/** A model that comes back and costs this many times what was expected has failed its retry. */
+const FAILED_RETRY = 1.25;
+const FORMATS = { cpuTime: formatDuration, input: formatSize };
+
+const hasFigures = (entry: MeasuredModel): boolean => entry.cpuTime !== undefined || entry.input !== undefined;
+
+/** Whether its figures are of the model's present run. */
+const isCurrent = (entry: MeasuredModel | undefined): boolean =>
+  !!entry && hasFigures(entry) && entry.until === undefined;
+
+/** A working copy, for one round of readings. */
+export class ModelFigures {
+  private readonly entries: MeasuredModel[];
+
+  constructor(
+    stored: readonly MeasuredModel[],
+    private readonly catalogue: Catalogue,
+    private readonly time: Date,
+  ) {
+    this.entries = stored.filter(({ name, model }) => catalogue.find(name, model)).map((entry) => ({ ...entry }));
+  }
+
+  get all(): readonly MeasuredModel[] {
+    return this.entries;
+  }
+
+  /** In the form in which they are stored. */
+  get result(): MeasuredModel[] {
+    return this.entries
+      .filter((entry) => hasFigures(entry) || entry.late === true || entry.retries !== undefined)
+      .sort((a, b) => compareText(a.name, b.name) || compareText(a.model, b.model));
+  }
+
+  isCurrent(listed: Listed): boolean {
+    return isCurrent(this.find(listed));
+  }
+
+  entryOf(listed: Listed): MeasuredModel {
+    const entry = this.find(listed) ?? { name: listed.feature, model: listed.model };
+    if (!this.entries.includes(entry)) this.entries.push(entry);
+    return entry;
+  }
+
+  /** What a plan takes the model to cost. */
+  expected(listed: Listed, field: keyof Cost): number {
+    return figureOf(this.find(listed), field) ?? this.scaled(listed, field, this.entries);
+  }
+
+  /** `follow` says whether a figure is to move, and where. */
+  take(sample: CostSample, follow: (field: keyof Cost, figure: number, value: number) => number | undefined): void {
+    const { listed, cost, hasStopped, alongside } = sample;
+    const isFirst = !this.isCurrent(listed);
+    if (isFirst && hasStopped) return;
+    const entry = this.entryOf(listed);
+    const others = this.entries.filter((other) => other.name === entry.name && other !== entry);
+    if (isFirst) this.begin(entry, sample);
+    if (!hasStopped) for (const other of others) if (!alongside.includes(other.model)) this.retire(other);
+
+    for (const field of COST_FIELDS) {
+      const [value, figure] = [cost[field], isFirst ? undefined : figureOf(entry, field)];
+      const next = value === undefined || figure === undefined ? value : follow(field, figure, value);
+      if (next === undefined) continue;
+      entry[field] = FORMATS[field](next);
+      // A first figure tells of this model alone. A change while it runs tells of the machine or the data.
+      if (figure) for (const other of others) this.carryOver(other, field, next / figure);
+    }
+  }
+
+  /** Takes note that a model no longer runs. */
+  retire(entry: MeasuredModel): void {
+    if (!isCurrent(entry)) return;
+    const minutes = HOLD_MINUTES[Math.min(entry.retries ?? 0, HOLD_MINUTES.length - 1)] ?? 0;
+    entry.until = new Date(this.time.getTime() + minutes * 60_000).toISOString().replace(/\.\d+/, "");
+  }
+
+  /** Drops the figures that have spoken against a model for long enough. The others can stay, which spares a write. */
+  expire(): void {
+    for (const entry of this.entries) {
+      const listed = entry.until === undefined ? undefined : this.catalogue.find(entry.name, entry.model);
+      if (!listed || Date.parse(entry.until ?? "") > this.time.getTime()) continue;
+      const current = this.entries.filter(isCurrent);
+      const speaksAgainst = (field: keyof Cost): boolean =>
+        (figureOf(entry, field) ?? 0) > this.scaled(listed, field, current) * (1 + LEAST_MOVE);
+      if (!COST_FIELDS.some(speaksAgainst)) continue;
+      entry.retries ??= 0;
+      delete entry.cpuTime;
+      delete entry.input;
+      delete entry.until;
+    }
+  }
+
+  private begin(entry: MeasuredModel, { listed, cost }: CostSample): void {
+    const cameBack = entry.until !== undefined || entry.retries !== undefined;
+    const isDearer = COST_FIELDS.some((field) => (cost[field] ?? 0) > this.expected(listed, field) * FAILED_RETRY);
+    if (cameBack && isDearer) entry.retries = (entry.retries ?? 0) + 1;
+    else delete entry.retries;
+    delete entry.until;
+  }
+
+  private carryOver(other: MeasuredModel, field: keyof Cost, factor: number): void {
+    const figure = figureOf(other, field);
+    // One that has come back in vain gets no second chance on another model's word.
+    if (figure === undefined || other.until === undefined || (factor < 1 && other.retries)) return;
+    other[field] = FORMATS[field](figure * factor);
+  }
+
+  private scaled(listed: Listed, field: keyof Cost, entries: readonly MeasuredModel[]): number {
+    const ofFeature = entries.filter(({ name }) => name === listed.feature);
+    return listed[field] * ratioToDeclared(ofFeature, field, (model) => this.catalogue.find(listed.feature, model));
+  }
+
+  private find({ feature, model }: Listed): MeasuredModel | undefined {
+    return this.entries.find((entry) => entry.name === feature && entry.model === model);
+  }
+}

@@ -1,0 +1,150 @@
+/** One twin's readings, turned into its next `status.measured`. It keeps nothing that a new leader would miss for long. */
+import { isDeepStrictEqual } from "node:util";
+import type { Measured } from "../../api/digital-twin.js";
+import * as units from "../../api/units.js";
+import { sum } from "../../delivery/account.js";
+import type { Cost } from "../../plan/measured-costs.js";
+import type { ResolvedTwin } from "../../plan/resolve-twin.js";
+import { Catalogue, type Listed } from "./catalogue.js";
+import { Lateness } from "./lateness.js";
+import { ModelFigures } from "./model-figures.js";
+import { Trend, type Temper } from "./trend.js";
+import { UsageMeter, type CostSample, type PodReading, type Terms, type Usage } from "./usage.js";
+
+const COST: Temper = { worse: 1, patienceMs: 25_000 };
+const LINK: Temper = { worse: -1, patienceMs: 9000 };
+/** In cores. A smaller twin's overhead is judged as if it took this much. */
+const LEAST_LOAD = 0.02;
+
+export interface Round extends Terms {
+  readonly time: Date;
+  readonly isRejected: boolean;
+  /** All of the twin's pods, whether they answered or not. */
+  readonly uids: readonly string[];
+}
+
+export class TwinMeter {
+  private readonly catalogue: Catalogue;
+  private readonly usage: UsageMeter;
+  private readonly trends = { cpuTime: new Map<Listed, Trend>(), input: new Map<Listed, Trend>() };
+  private readonly lateness = new Map<Listed, Lateness>();
+  private readonly overhead = new Trend(COST);
+  private readonly uplink = new Trend(LINK);
+  private lastOverhead: number | undefined;
+
+  constructor(resolve: () => ResolvedTwin | undefined) {
+    this.catalogue = new Catalogue(resolve);
+    this.usage = new UsageMeter(this.catalogue);
+  }
+
+  /** `measured` is `before` itself when nothing is to be rewritten. */
+  observe(
+    before: Measured | undefined,
+    readings: readonly PodReading[],
+    round: Round,
+  ): { measured: Measured | undefined; usage: Usage } {
+    const { now, isRejected } = round;
+    this.usage.keep(round.uids);
+    const usage = this.usage.read(isRejected ? [] : readings, round);
+    const figures = new ModelFigures(before?.features ?? [], this.catalogue, round.time);
+    for (const sample of [...usage.costs, ...this.fromProcess(usage, figures, round)]) {
+      figures.take(sample, (field, figure, value) => this.trendOf(sample.listed, field).follow(figure, value, now));
+    }
+    // A rejected twin is never measured again, so its figures must not keep it out for ever.
+    if (isRejected) for (const entry of figures.all) figures.retire(entry);
+    if (isRejected || readings.length > 0) {
+      this.judgeLateness(usage, figures, now);
+      figures.expire();
+    }
+    const uplink = this.nextUplink(before?.uplink, usage, now);
+    const overhead = isRejected ? undefined : this.nextOverhead(before?.overhead, usage, figures, round);
+    const features = figures.result;
+    this.catalogue.release();
+
+    const after = {
+      ...(uplink && { uplink }),
+      ...(overhead && { overhead }),
+      ...(features.length > 0 && { features }),
+    };
+    const isSame = isDeepStrictEqual(after, before ?? {});
+    return { measured: isSame ? before : Object.keys(after).length > 0 ? after : undefined, usage };
+  }
+
+  private trendOf(listed: Listed, field: keyof Cost): Trend {
+    const trend = this.trends[field].get(listed) ?? new Trend(COST);
+    this.trends[field].set(listed, trend);
+    return trend;
+  }
+
+  /** Where only the process is timed, its CPU is shared out among the running models as they were expected to take it. */
+  private fromProcess({ process }: Usage, figures: ModelFigures, { copies }: Terms): CostSample[] {
+    if (!process || process.explained !== undefined) return [];
+    const { cores, untimed } = process;
+    // After a switch, what has changed is put down to the models that are new, if they can account for it.
+    const fresh = untimed.filter((listed) => !figures.isCurrent(listed));
+    const [ofAll = 0, ofFresh = 0] = [untimed, fresh].map((models) => expectedLoad(models, figures, copies));
+    const freshFactor = (cores - (ofAll - ofFresh)) / ofFresh;
+    const [models, factor] = ofFresh > 0 && freshFactor > 0.25 ? [fresh, freshFactor] : [untimed, cores / ofAll];
+    if (!Number.isFinite(factor)) return [];
+    return models.map((listed) => ({
+      listed,
+      cost: { cpuTime: figures.expected(listed, "cpuTime") * factor },
+      hasStopped: false,
+      alongside: [],
+    }));
+  }
+
+  private judgeLateness({ updates }: Usage, figures: ModelFigures, now: number): void {
+    const track = (listed: Listed | undefined): void => {
+      if (listed && !this.lateness.has(listed))
+        this.lateness.set(listed, new Lateness(now, listed.periodSeconds * 1000));
+    };
+    for (const { name, model, late } of figures.all) if (late) track(this.catalogue.find(name, model));
+    for (const { listed, finished, late } of updates) {
+      if (late > 0) track(listed);
+      this.lateness.get(listed)?.count(finished, late, now);
+    }
+    for (const [listed, lateness] of this.lateness) {
+      const entry = figures.entryOf(listed);
+      if (entry.until === undefined && lateness.isLate(entry.late === true, now)) entry.late = true;
+      else delete entry.late;
+      if (lateness.isOver(now)) this.lateness.delete(listed);
+    }
+  }
+
+  private nextUplink(before: string | undefined, { uplink }: Usage, now: number): string | undefined {
+    if (uplink === undefined) return before;
+    const figure = units.parseAmount(units.rate, before);
+    const next = figure === undefined ? uplink : this.uplink.follow(figure, uplink, now);
+    return next === undefined ? before : units.formatRate(Number(Math.round(next).toPrecision(3)));
+  }
+
+  private nextOverhead(
+    before: string | undefined,
+    { process }: Usage,
+    figures: ModelFigures,
+    round: Terms,
+  ): string | undefined {
+    if (!process) return before;
+    const { cores, explained, untimed } = process;
+    if (explained === undefined) return undefined;
+    const [earlier, latest] = [
+      this.lastOverhead,
+      Math.max(0, cores - explained - expectedLoad(untimed, figures, round.copies)),
+    ];
+    this.lastOverhead = latest;
+    if (earlier === undefined) return before;
+    // A collection, or an update that is still under way, shows in one sample only.
+    const value = Math.min(earlier, latest);
+    const figure = units.parseAmount(units.cores, before);
+    const next =
+      figure === undefined
+        ? value
+        : this.overhead.follow(figure, value, round.now, Math.max(cores, figure, LEAST_LOAD));
+    return next === undefined ? before : units.formatCores(Math.round(next * 1e3) / 1e3);
+  }
+}
+
+function expectedLoad(models: readonly Listed[], figures: ModelFigures, copies: number): number {
+  return copies * sum(models.map((listed) => figures.expected(listed, "cpuTime") / listed.periodSeconds));
+}

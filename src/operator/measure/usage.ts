@@ -1,0 +1,212 @@
+/** Turns the counters of a twin's pods into what its updates cost over the last few seconds. */
+import type { Cost } from "../../plan/measured-costs.js";
+import type { Catalogue, Listed } from "./catalogue.js";
+import type { Reading } from "./reading.js";
+
+export interface PodReading {
+  readonly uid: string;
+  readonly reading: Reading;
+  /** The models that it runs, and a name for that set. Undefined while that is not known. */
+  readonly runs: { readonly id: string; readonly models: () => Iterable<readonly [string, string]> } | undefined;
+}
+
+export interface Terms {
+  /** In milliseconds, on a clock that only goes forward. */
+  readonly now: number;
+  readonly intervalMs: number;
+  readonly replicas: number;
+  /** How many times the selection runs. */
+  readonly copies: number;
+  /** More CPU than this is not believed of one twin. */
+  readonly mostCores: number;
+}
+
+export interface CostSample {
+  readonly listed: Listed;
+  readonly cost: Partial<Cost>;
+  /** Whether the model has finished no update since the reading before. */
+  readonly hasStopped: boolean;
+  /** The feature's other models that ran meanwhile. */
+  readonly alongside: readonly string[];
+}
+
+export interface Usage {
+  /** Since the last reading. */
+  readonly updates: readonly { listed: Listed; finished: number; late: number }[];
+  readonly costs: readonly CostSample[];
+  /** The CPU of all pods, the part that updates explain, and the running models whose updates are not timed. */
+  readonly process?: { cores: number; explained: number | undefined; untimed: readonly Listed[] } | undefined;
+  readonly uplink: number | undefined;
+  readonly isImplausible: boolean;
+}
+
+const COUNTERS = ["updates", "late", "cpuSeconds", "inputBytes"] as const;
+/** A sample waits for this many updates, but no longer than that. */
+const LEAST_UPDATES = 3;
+const LONGEST_WAIT_MS = 15_000;
+/** A sample that has had no update for this long, beyond three periods, is dropped. */
+const STALE_MS = 60_000;
+
+/** One model's counters, added up over the pods since its last sample. NaN is a counter that no pod has. */
+class Series {
+  readonly sums = [NaN, NaN, NaN, NaN];
+  advancedAt = -Infinity;
+
+  constructor(
+    readonly listed: Listed,
+    readonly slot: number,
+    public since: number,
+  ) {}
+
+  restart(now: number): void {
+    this.sums.fill(NaN);
+    this.since = now;
+  }
+}
+
+interface Baseline {
+  /** Four for each series' slot. Plain numbers take the least memory. */
+  readonly counters: number[];
+  process: number;
+  at: number;
+  runs: string | undefined;
+}
+
+const plus = (sum: number | undefined, value: number): number =>
+  (sum === undefined || Number.isNaN(sum) ? 0 : sum) + value;
+
+export class UsageMeter {
+  private readonly series = new Map<Listed, Series>();
+  private readonly pods = new Map<string, Baseline>();
+  private whole = { podSeconds: 0, cpu: 0, explained: 0, updates: 0, since: NaN };
+  private isImplausible = false;
+
+  constructor(private readonly catalogue: Catalogue) {}
+
+  /** Forgets the pods that are not among these. */
+  keep(uids: readonly string[]): void {
+    for (const uid of this.pods.keys()) if (!uids.includes(uid)) this.pods.delete(uid);
+  }
+
+  read(readings: readonly PodReading[], terms: Terms): Usage {
+    this.isImplausible = false;
+    const fresh = new Map<Series, { listed: Listed; finished: number; late: number }>();
+    for (const reading of readings) this.add(reading, terms.now, fresh);
+    const costs = [...this.series.values()].flatMap((series) => this.closeSample(series, terms) ?? []);
+    const uplinks = readings.flatMap(({ reading }) => reading.uplink ?? []);
+    return {
+      updates: [...fresh.values()],
+      costs: costs.sort((a, b) => Number(b.hasStopped) - Number(a.hasStopped)),
+      process: this.closeWhole(readings, terms, fresh.size > 0),
+      uplink: uplinks.length > 0 ? Math.min(...uplinks) : undefined,
+      isImplausible: this.isImplausible,
+    };
+  }
+
+  private add({ uid, reading, runs }: PodReading, now: number, fresh: Map<Series, Usage["updates"][number]>): void {
+    const { processCpuSeconds: process = NaN } = reading;
+    const values = reading.models.flatMap((counters) => {
+      const listed = this.catalogue.find(counters.feature, counters.model);
+      if (!listed) return [];
+      const series = this.series.get(listed) ?? new Series(listed, this.series.size * COUNTERS.length, now);
+      this.series.set(listed, series);
+      return { series, counts: COUNTERS.map((counter) => counters[counter] ?? NaN) };
+    });
+    const known = this.pods.get(uid);
+    const wasReset =
+      !known ||
+      process < known.process ||
+      values.some(({ series, counts }) =>
+        counts.some((count, at) => count < (known.counters[series.slot + at] ?? NaN)),
+      );
+    const last = wasReset ? { counters: [], process: NaN, at: now, runs: undefined } : known;
+    this.pods.set(uid, last);
+    while (last.counters.length < this.series.size * COUNTERS.length) last.counters.push(NaN);
+
+    let [explained, updates] = [0, 0];
+    for (const { series, counts } of values) {
+      const [finished = 0, late = 0, cpu = 0, bytes = 0] = counts.map((count, at) => {
+        const growth = count - (last.counters[series.slot + at] ?? NaN);
+        if (!Number.isNaN(count)) last.counters[series.slot + at] = count;
+        if (Number.isNaN(growth)) return 0;
+        series.sums[at] = plus(series.sums[at], growth);
+        return growth;
+      });
+      if (finished + late + cpu + bytes === 0) continue;
+      series.advancedAt = now;
+      const before = fresh.get(series) ?? { finished: 0, late: 0 };
+      fresh.set(series, { listed: series.listed, finished: before.finished + finished, late: before.late + late });
+      explained += cpu;
+      updates += finished;
+    }
+
+    // Starting up and loading a model are no part of what a selection costs.
+    if (process >= last.process && runs !== undefined && runs.id === last.runs) {
+      const { whole } = this;
+      if (Number.isNaN(whole.since)) whole.since = last.at;
+      whole.podSeconds += (now - last.at) / 1000;
+      whole.cpu += process - last.process;
+      whole.explained += explained;
+      whole.updates += updates;
+    } else this.restartWhole();
+    Object.assign(last, { process, at: now, runs: runs?.id });
+  }
+
+  private closeSample(series: Series, { now, intervalMs, copies, mostCores }: Terms): CostSample | undefined {
+    const { listed, since, advancedAt } = series;
+    const [counted = NaN, , cpu = NaN, bytes = NaN] = series.sums;
+    const periodMs = listed.periodSeconds * 1000;
+    const isEmpty = !(counted > 0 || cpu > 0 || bytes > 0);
+    if (now - advancedAt > (isEmpty ? 2 * periodMs : 3 * periodMs + STALE_MS)) series.restart(now);
+    const elapsedMs = now - series.since;
+    if (isEmpty || elapsedMs < 0.8 * intervalMs) return undefined;
+
+    const hasStopped = advancedAt < now;
+    const updates = Number.isNaN(counted) ? (elapsedMs / periodMs) * copies : counted;
+    if (Number.isNaN(counted) && hasStopped) return undefined;
+    if (updates < (elapsedMs < LONGEST_WAIT_MS || hasStopped ? LEAST_UPDATES : 1)) return undefined;
+    series.restart(now);
+    if (cpu / updates / listed.periodSeconds > mostCores && (cpu * 1000) / elapsedMs > mostCores) {
+      this.isImplausible = true;
+      return undefined;
+    }
+    const cost = { ...(cpu >= 0 && { cpuTime: cpu / updates }), ...(bytes >= 0 && { input: (bytes * 8) / updates }) };
+    const alongside = [...this.series.values()]
+      .filter((other) => other !== series && other.listed.feature === listed.feature && other.advancedAt > since)
+      .map((other) => other.listed.model);
+    return { listed, cost, hasStopped, alongside };
+  }
+
+  private closeWhole(readings: readonly PodReading[], terms: Terms, hasAdvanced: boolean): Usage["process"] {
+    const { podSeconds, cpu, explained, updates, since } = this.whole;
+    const [{ reading, runs } = {}] = readings;
+    const elapsedMs = terms.now - since;
+    if (!reading || !runs || podSeconds === 0 || !(elapsedMs >= 0.8 * terms.intervalMs)) return undefined;
+    const running = [...runs.models()].flatMap(([feature, model]) => this.catalogue.find(feature, model) ?? []);
+    // The process is billed for an update as it runs, and a feature only once it has ended.
+    if (reading.timesUpdates && !hasAdvanced && elapsedMs < STALE_MS) return undefined;
+    const longestPeriodMs = 1000 * Math.max(0, ...running.map(({ periodSeconds }) => periodSeconds));
+    if (!reading.timesUpdates && elapsedMs < LEAST_UPDATES * longestPeriodMs) return undefined;
+    this.restartWhole();
+    // An idle program shows nothing of what its models cost.
+    if (!reading.timesUpdates && reading.countsUpdates && updates === 0) return undefined;
+
+    const toCores = (seconds: number): number => (seconds / podSeconds) * terms.replicas;
+    if (toCores(cpu) > terms.mostCores) {
+      this.isImplausible = true;
+      return undefined;
+    }
+    const timed = new Set(
+      reading.models.flatMap(({ feature, cpuSeconds }) => (cpuSeconds === undefined ? [] : feature)),
+    );
+    return {
+      cores: toCores(cpu),
+      explained: reading.timesUpdates ? toCores(explained) : undefined,
+      untimed: running.filter(({ feature }) => !timed.has(feature)),
+    };
+  }
+
+  private restartWhole(): void {
+    this.whole = { podSeconds: 0, cpu: 0, explained: 0, updates: 0, since: NaN };
+  }
+}

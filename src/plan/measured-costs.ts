@@ -1,0 +1,112 @@
+/** A twin's costs as its `status.measured` has them. */
+import type { Measured, MeasuredModel } from "../api/digital-twin.js";
+import * as units from "../api/units.js";
+import type { ResolvedFeature, ResolvedModel } from "./resolve-features.js";
+import type { ResolvedTwin } from "./resolve-twin.js";
+
+/** What one update costs, in seconds of core time and in bits. */
+export interface Cost {
+  readonly cpuTime: number;
+  readonly input: number;
+}
+
+export const COST_FIELDS = ["cpuTime", "input"] as const;
+const COST_UNITS = { cpuTime: units.duration, input: units.size };
+
+function finite(amount: number | undefined): number | undefined {
+  return Number.isFinite(amount) ? amount : undefined;
+}
+
+export function figureOf(entry: MeasuredModel | undefined, field: keyof Cost): number | undefined {
+  return finite(units.parseAmount(COST_UNITS[field], entry?.[field]));
+}
+
+export function declaredCost({ periodSeconds }: ResolvedFeature, model: ResolvedModel, copies = 1): Cost {
+  return { cpuTime: (model.cpu / copies) * periodSeconds, input: model.bandwidth * periodSeconds };
+}
+
+/** How the models of one feature that have run compare with what they declare. Those that have not are scaled by it. */
+export function ratioToDeclared(
+  entries: readonly MeasuredModel[],
+  field: keyof Cost,
+  declaredOf: (model: string) => Cost | undefined,
+): number {
+  let [measured, declared] = [0, 0];
+  for (const entry of entries) {
+    const [figure, cost] = [figureOf(entry, field), declaredOf(entry.model)];
+    if (figure === undefined || !cost) continue;
+    measured += figure;
+    declared += cost[field];
+  }
+  return declared > 0 ? measured / declared : 1;
+}
+
+function measuredFeature(
+  feature: ResolvedFeature,
+  entries: readonly MeasuredModel[],
+  { copies, overhead }: { copies: number; overhead: number },
+): ResolvedFeature {
+  if (entries.length === 0 && overhead === 0) return feature;
+  const declared = new Map(feature.models.map((model) => [model.name, declaredCost(feature, model, copies)]));
+  const [cpuRatio = 1, inputRatio = 1] = COST_FIELDS.map((field) =>
+    ratioToDeclared(entries, field, (model) => declared.get(model)),
+  );
+  const models = feature.models.map((model) => {
+    const entry = entries.find((each) => each.model === model.name);
+    const [cpuTime, input] = COST_FIELDS.map((field) => figureOf(entry, field));
+    return {
+      ...model,
+      cpu: overhead + (cpuTime === undefined ? model.cpu * cpuRatio : (cpuTime / feature.periodSeconds) * copies),
+      bandwidth: input === undefined ? model.bandwidth * inputRatio : input / feature.periodSeconds,
+    };
+  });
+  return { ...feature, models };
+}
+
+/** The twin as its server plans it. `margin` is undefined on a server that goes by declared costs. */
+export function withMeasured(
+  twin: ResolvedTwin,
+  measured: Measured | undefined,
+  margin: number | undefined,
+): ResolvedTwin {
+  if (!measured || margin === undefined) return twin;
+  const overhead = finite(units.parseAmount(units.cores, measured.overhead)) ?? 0;
+  const uplink = finite(units.parseAmount(units.rate, measured.uplink));
+  const features = twin.features.map((feature, index) => {
+    const entries = measured.features?.filter(({ name }) => name === feature.name) ?? [];
+    // Every selection has one model of the first feature, so that one can carry the overhead.
+    return measuredFeature(feature, entries, { copies: twin.copies, overhead: index === 0 ? overhead : 0 });
+  });
+  return {
+    ...twin,
+    features,
+    declaredModels: twin.features.map(({ models }) => models),
+    usableUplink: uplink === undefined ? undefined : uplink * (1 - margin),
+  };
+}
+
+/** The twin by its spec alone. */
+export function asDeclared(twin: ResolvedTwin): ResolvedTwin {
+  const { uplink, priority, features, copies, declaredModels } = twin;
+  if (!declaredModels) return twin;
+  return {
+    uplink,
+    priority,
+    copies,
+    features: features.map((feature, index) => ({ ...feature, models: declaredModels[index] ?? feature.models })),
+  };
+}
+
+/** The least of the link that any selection takes. */
+export function leanest({ features }: ResolvedTwin): number {
+  return features.reduce((sum, { models, minAccuracy = 0 }) => {
+    const allowed = models.filter(({ accuracy }) => accuracy >= minAccuracy);
+    return sum + Math.min(...allowed.map(({ bandwidth }) => bandwidth));
+  }, 0);
+}
+
+/** What a plan may take of the link. However bad that is found to be, the twin keeps its leanest selection. */
+export function plannableUplink(twin: ResolvedTwin): number {
+  const { uplink, usableUplink = uplink, declaredModels } = twin;
+  return declaredModels ? Math.max(Math.min(uplink, usableUplink), leanest(twin)) : uplink;
+}

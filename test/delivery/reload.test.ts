@@ -1,0 +1,41 @@
+import { expect, test } from "vitest";
+import { modelsSignature, reloadOf, type PodReport } from "../../src/delivery/reload.js";
+import { Timers } from "../../src/delivery/timers.js";
+
+const CHANGE = 7;
+const selection = JSON.stringify({ admitted: true, features: { vision: { model: "small" } } });
+const says = (model: string, since?: number): PodReport => ({ models: modelsSignature([["vision", model]]), since });
+
+/** The first second at which the change is over or stuck, with a pod for each report and a delay of 5 s. */
+function outcome(...reports: (PodReport | undefined)[]) {
+  const pods = reports.map((_, index) => ({
+    uid: `${index}`,
+    name: `a-${index}`,
+    configMap: "a-models",
+    annotation: { reload: CHANGE },
+  }));
+  const account: any = { configMapName: "a-models", reloads: true, pods, delivered: { selection, reload: CHANGE } };
+  const timers = new Timers();
+  for (let second = 0; second < 100; second++) {
+    timers.begin(second * 1000);
+    const witnesses = { timers, wasStuck: false, reportOf: (uid: string) => reports[Number(uid)] };
+    const { reload, stuck } = reloadOf("a", account, { metrics: {} } as any, witnesses);
+    if (reload === "Over" || stuck) return [second, stuck?.message ?? reload];
+  }
+}
+
+test("a change is taken up as soon as every pod goes over to its models", () => {
+  expect(outcome(says("small", CHANGE), says("small", CHANGE))).toEqual([0, "Over"]);
+});
+
+test("a pod that does not say, or had those models before, is given the delay", () => {
+  expect(outcome(says("small", CHANGE), undefined)).toEqual([7, "Over"]);
+  expect(outcome(says("small", CHANGE - 1))).toEqual([7, "Over"]);
+});
+
+test("a pod that goes on reporting other models is named", () => {
+  expect(outcome(says("small", CHANGE), says("large"))).toEqual([
+    37,
+    expect.stringContaining("Pod a-1 has the new selection"),
+  ]);
+});

@@ -1,0 +1,176 @@
+import { once } from "node:events";
+import { createServer, type RequestListener } from "node:http";
+import { expect, onTestFinished, test } from "vitest";
+import { plan } from "../../cli/support/command.js";
+import { server, twinWithPods, workload } from "../../support/manifests.js";
+import { Program, type Conduct } from "../../support/program.js";
+import { eventually, useCluster, type Scenario } from "../../support/scenario.js";
+
+const cluster = useCluster();
+const hall = (cpu: unknown, spec = {}) =>
+  server("hall", cpu, { costs: "Measured", measurement: { interval: "200ms" }, ...spec });
+
+async function listen(listener: RequestListener) {
+  const http = createServer(listener).listen(0, "127.0.0.1");
+  await once(http, "listening");
+  onTestFinished(() => void http.close().closeAllConnections());
+  return (http.address() as any).port as number;
+}
+
+/** A program that does five updates between two readings. */
+async function startProgram(conduct: Conduct = {}) {
+  const program = new Program({ serves: /twinpick/, ...conduct });
+  const port = await listen((_, response) => {
+    program.advance(5);
+    response.end(program.page());
+  });
+  return { program, port };
+}
+
+/** No controller runs here, so a test makes the pods. */
+async function createPod(s: Scenario, name: string, owner = name) {
+  const { metadata, spec } = (await s.get("Deployment", name)).spec.template;
+  const ownerReferences = [
+    { apiVersion: "apps/v1", kind: "ReplicaSet", name: `${owner}-1`, uid: "1", controller: true },
+  ];
+  await s.create({
+    kind: "Pod",
+    metadata: { ...metadata, name: `${owner}-pod`, labels: { "pod-template-hash": "1" }, ownerReferences },
+    spec,
+  });
+  await s.api.patchStatus("Pod", `${owner}-pod`, {
+    phase: "Running",
+    podIP: "127.0.0.1",
+    conditions: [{ type: "Ready", status: "True" }],
+  });
+}
+
+async function addTwin(s: Scenario, name: string, port: number, more = {}) {
+  await s.create(
+    workload(name),
+    twinWithPods(name, { update: "Reload", reloadDelay: "0s", metrics: { port }, ...more }),
+  );
+  await s.rollOut(name);
+  await createPod(s, name);
+}
+
+const start = (...manifests: any[]) =>
+  cluster.run({ kind: "ServiceAccount", metadata: { name: "default" } }, ...manifests);
+const overloaded = (s: Scenario) => s.condition("hall", "Overloaded", "ExecutionServer");
+
+test("a costly model is stepped down, which is taken up when the pod says so; plan and a new leader agree", async () => {
+  const s = await start(hall(1.5));
+  const { program, port } = await startProgram({ allCPU: 2 });
+  program.model = "large";
+  await addTwin(s, "a", port);
+  await eventually(() => s.delivered("a")).toEqual(["medium"]);
+  await s.quiet(3000);
+  expect(await s.reason("a")).toBe("RollingOut");
+  expect(await overloaded(s)).toMatchObject({ message: expect.stringContaining("hold 2 CPU") });
+
+  program.model = "medium";
+  await eventually(() => s.twin("a")).toMatchObject({
+    cpu: "1",
+    measured: {
+      features: [
+        { model: "large", cpuTime: "2s", until: expect.any(String) },
+        { model: "medium", cpuTime: "1s", input: "250KB" },
+      ],
+    },
+    conditions: [{ reason: "Delivered" }, { reason: "Admitted" }],
+  });
+  await eventually(() => overloaded(s)).toBeUndefined();
+  expect(await s.writesDuring(() => s.operator.stop().then(() => s.start()))).toEqual([]);
+  expect(await s.operator.metric("twinpick_server_updates_total")).toBeGreaterThan(0);
+
+  const { items } = JSON.parse((await s.kubectl(["get", "twinpick", "-o", "json"])).stdout);
+  expect(plan(items).statuses).toEqual({ a: await s.twin("a"), hall: await s.server() });
+
+  await s.editTwin("a", { workload: { metrics: null } });
+  await eventually(() => s.delivered("a")).toEqual(["large"]);
+  expect((await s.twin("a")).measured).toBeUndefined();
+});
+
+test("on a Declared server the figures and late updates show, and change no model", async () => {
+  const s = await start(hall(1, { costs: "Declared" }));
+  const { program, port } = await startProgram({ allCPU: 2, lateShare: 0.5 });
+  program.model = "large";
+  await addTwin(s, "a", port);
+  await eventually(() => s.twin("a")).toMatchObject({
+    cpu: "1",
+    measured: { features: [{ cpuTime: "2s", late: true }] },
+  });
+  expect(await s.condition("a", "Late")).toMatchObject({ status: "True", reason: "UpdatesLate" });
+  await eventually(async () => (await s.events("a")).map(({ reason }) => reason)).toContain("UpdatesLate");
+  expect(await s.operator.metric("twinpick_server_updates_late_total")).toBeGreaterThan(0);
+  expect(await s.delivered("a")).toEqual(["large"]);
+});
+
+test("twins whose cheapest models no longer fit still step down, and a new figure restarts nothing", async () => {
+  const s = await start(hall(0.5));
+  const [a, b] = [await startProgram(), await startProgram()];
+  a.program.model = b.program.model = "small";
+  await addTwin(s, "a", a.port, { update: "Restart", setCPURequest: true });
+  await addTwin(s, "b", b.port);
+  await eventually(async () => (await s.twin("a")).measured).toBeDefined();
+  const generation = await s.generation("a");
+  await s.editTwin("a", { uplink: "1Mbps" });
+  await s.setCapacity(0.85);
+  await eventually(() => s.delivered("a", "b")).toEqual(["small", "medium"]);
+  b.program.model = "medium";
+  await s.rollOut("a", "b");
+
+  // Small now costs b more than medium was booked at.
+  a.program.conduct.allCPU = b.program.conduct.allCPU = 6;
+  await eventually(() => s.delivered("a", "b")).toEqual(["small", "small"]);
+  b.program.model = "small";
+  await s.rollOut("a", "b");
+  await eventually(() => overloaded(s)).toMatchObject({ message: expect.stringMatching(/hold 1200m.*cheapest/) });
+  expect(await s.generation("a")).toBe(generation);
+  expect((await s.container("a")).resources.requests.cpu).toBe("100m");
+});
+
+test("pods that are silent, huge or nonsensical harm no other twin, and only the workload's own pods are read", async () => {
+  const s = await start(hall(9));
+  const series = (name: string, model: string, value: number) =>
+    `twinpick_${name}_total{feature="vision",model="${model}"} ${value}\n`;
+  let count = 0;
+  const bad: Record<string, RequestListener> = {
+    silent: () => undefined,
+    huge: (_, response) => response.end("x".repeat(2 ** 21)),
+    html: (_, response) => response.end("<script>$(reboot)</script>"),
+    inventive: (_, response) =>
+      response.end(series("updates", "$(reboot)", (count += 5)) + series("update_cpu_seconds", "$(reboot)", count)),
+    absurd: (_, response) =>
+      response.end(series("updates", "large", (count += 5)) + series("update_cpu_seconds", "large", count * 1e6)),
+  };
+  for (const [name, listener] of Object.entries(bad)) await addTwin(s, name, await listen(listener));
+
+  let asked = 0;
+  await s.create(workload("lent"), twinWithPods("lent", { metrics: { port: await listen(() => asked++) } }));
+  await s.rollOut("lent");
+  await createPod(s, "lent", "stranger");
+  const good = await startProgram({ allCPU: 0.5 });
+  good.program.model = "large";
+  await addTwin(s, "good", good.port);
+  await eventually(() => s.twin("good")).toMatchObject({ cpu: "500m" });
+
+  const warning = async (name: string) =>
+    (await s.events(name)).find(({ reason }) => reason === "NotMeasured")?.message;
+  await eventually(() => Promise.all(["silent", "huge", "html", "absurd"].map(warning))).toEqual(
+    ["within 2 s", "larger than 1 MiB", "none of twinpick's", "believable"].map((text) =>
+      expect.stringContaining(text),
+    ),
+  );
+  for (const name of Object.keys(bad))
+    expect([name, (await s.twin(name)).measured, await s.reason(name)]).toEqual([name, undefined, "Delivered"]);
+  expect(JSON.stringify([await s.api.list("Event"), s.operator.logs])).not.toContain("reboot");
+  expect(asked).toBe(0);
+
+  // A silent pod is given its reloadDelay, as one without metrics is.
+  await s.editTwin("silent", { uplink: "1Mbps" });
+  await eventually(async () => [await s.delivered("silent"), await s.reason("silent")]).toEqual([
+    ["small"],
+    "Delivered",
+  ]);
+});
