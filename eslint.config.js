@@ -31,7 +31,7 @@ function importDirection([layer, allowed]) {
 }
 
 export default defineConfig(
-  { ignores: ["dist", "coverage"] },
+  { ignores: ["**/dist", "coverage"] },
   js.configs.recommended,
   {
     files: ["{src,tools,bench}/**/*.ts"],

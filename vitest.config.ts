@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { defineConfig } from "vitest/config";
 import { bundled } from "./test/support/bundled.js";
 
-const notUnit = ["**/*.cluster.test.ts", "test/pods/**"];
+const notUnit = ["**/*.cluster.test.ts", "test/pods/**", "test/onnx/**"];
 
 /** A mocked module would outlast its file in a shared worker. */
 const mocking = readdirSync("test", { recursive: true, encoding: "utf8" })

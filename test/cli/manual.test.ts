@@ -11,7 +11,8 @@ const shown = shownCommands(["README.md", "docs/cli.md"]).filter(needsOnlyTheClo
 /** A clone, with the `fleet` and `../base/fleet` that stand for a user's own repository. */
 function runInClone(command: string) {
   const root = scratchFolder();
-  for (const folder of ["examples", "gitops"]) cpSync(folder, join(root, "clone", folder), { recursive: true });
+  const filter = (path: string) => !path.endsWith("node_modules");
+  for (const folder of ["examples", "gitops"]) cpSync(folder, join(root, "clone", folder), { recursive: true, filter });
   for (const fleet of ["clone/fleet", "base/fleet"])
     cpSync("examples/camera-line", join(root, fleet), { recursive: true });
   mkdirSync(join(root, "bin"));

@@ -84,7 +84,10 @@ describe.each([
     mkdirSync(project);
     writeFileSync(join(project, "package.json"), JSON.stringify({ type: "module" }));
     await succeed("npm", ["install", "--prefer-offline", "--no-audit", await source()], { cwd: project });
-    cpSync("examples", join(project, "examples"), { recursive: true });
+    cpSync("examples", join(project, "examples"), {
+      recursive: true,
+      filter: (path) => !path.endsWith("node_modules"),
+    });
 
     writeFileSync(join(project, "user.ts"), libraryUser);
     writeFileSync(join(project, "program.ts"), twinProgram);
