@@ -6,6 +6,7 @@ import { fleetOf, withFleet, type Shape } from "./cluster/fleet.js";
 import { measureOperator } from "./cluster/measure-operator.js";
 import { measureOtherPods } from "./cluster/other-pods.js";
 import { withReadyPods } from "./cluster/pods.js";
+import { measureScraping } from "./cluster/scraping.js";
 import { sum } from "./solver/fleets.js";
 import { median } from "./solver/report.js";
 
@@ -69,18 +70,41 @@ async function measurePodsOfOthers(): Promise<void> {
   });
 }
 
+async function measureMeasuring(twins: number): Promise<void> {
+  const shape = { twins, bounds: false, workloads: true, ownPods: true };
+  const { declared, first, measured } = await withFleet(shape, (plane, api) => measureScraping(plane, api, shape));
+  console.log(`${twins} twins of 10 features x 6 models, read every 5 s`);
+  console.table({
+    "readings a second": round(measured.readingsPerSecond),
+    "cores without metrics": Number(declared.cores.toFixed(3)),
+    "cores with them": Number(measured.cores.toFixed(3)),
+    "peak memory without metrics, MiB": Math.round(declared.peakMiB),
+    "peak memory with them, MiB": Math.round(measured.peakMiB),
+    "peak memory while all first figures are planned, MiB": Math.round(first.peakMiB),
+    "writes after a restart": measured.writes,
+  });
+}
+
 const command = new Command("npm run bench:cluster --")
   .option("--twins <counts>", "fleet sizes, separated by commas", "1000,10000")
   .option("--bounds", "give the server the five model bounds")
   .option("--workloads", "give each twin a Deployment")
   .option("--other-pods", `measure only what ${OTHER_PODS} pods that are not twinpick's cost`)
+  .option("--metrics", "measure only what reading every twin's metrics costs")
   .parse();
-const options = command.opts<{ twins: string; bounds?: boolean; workloads?: boolean; otherPods?: boolean }>();
+const options = command.opts<{
+  twins: string;
+  bounds?: boolean;
+  workloads?: boolean;
+  otherPods?: boolean;
+  metrics?: boolean;
+}>();
 const sizes = options.twins.split(",").map(Number);
 if (!sizes.every((size) => Number.isInteger(size) && size >= 20))
   command.error("--twins takes counts of at least 20, such as 1000,10000");
 
 if (options.otherPods) await measurePodsOfOthers();
+else if (options.metrics) for (const twins of sizes) await measureMeasuring(twins);
 else
   for (const twins of sizes)
     await measureFleet({ twins, bounds: options.bounds ?? false, workloads: options.workloads ?? false });

@@ -33,6 +33,8 @@ export interface Shape {
   readonly bounds: boolean;
   /** Whether each twin has a Deployment. */
   readonly workloads: boolean;
+  /** Whether the benchmark makes their pods itself, which spares the controllers. */
+  readonly ownPods?: boolean;
 }
 
 export function fleetOf({ twins, bounds }: Shape): Problem {
@@ -45,7 +47,7 @@ export async function withFleet<Result>(
   use: (plane: ControlPlane, api: Api) => Promise<Result>,
 ): Promise<Result> {
   const fleet = fleetOf(shape);
-  const plane = await startControlPlane({ controllerManager: shape.workloads });
+  const plane = await startControlPlane({ controllerManager: shape.workloads && !shape.ownPods });
   const api = new Api(plane.kubeconfig, "default");
   try {
     await installCrds((args) => plane.kubectl(args));

@@ -2,13 +2,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { pino } from "pino";
 import type { RawPod } from "../../src/delivery/pod.js";
+import type { KubeObject, Resource } from "../../src/kube/objects.js";
 import { runBatch } from "../../src/kube/run-batch.js";
 import { WatchCache } from "../../src/kube/watch-cache.js";
 import { PODS } from "../../src/operator/cache/resources.js";
 import type { Api, Manifest } from "../../tools/harness/api.js";
 import { times } from "../solver/fleets.js";
 
-const READY = { phase: "Running", conditions: [{ type: "Ready", status: "True" }] };
+const ignore = (): void => undefined;
+export const READY = { phase: "Running", conditions: [{ type: "Ready", status: "True" }] };
 
 export function deploymentOf(name: string): Manifest {
   const template = { metadata: { labels: { app: name } }, spec: { containers: [{ name: "twin", image: "twin" }] } };
@@ -19,23 +21,19 @@ export function deploymentOf(name: string): Manifest {
   };
 }
 
-/** Reports every pod that has a selection as Ready, while `work` runs. */
-export async function withReadyPods<Result>(api: Api, work: () => Promise<Result>): Promise<Result> {
+/** Tells `onObject` of each new version of a resource's objects, while `work` runs. */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- the caller names the kind
+export async function watching<Raw extends KubeObject, Result>(
+  api: Api,
+  resource: Resource,
+  onObject: (raw: Raw) => unknown,
+  work: () => Promise<Result>,
+): Promise<Result> {
   const stop = new AbortController();
-  const ignore = (): void => undefined;
   const context = { client: api.client, log: pino({ enabled: false }), signal: stop.signal, watchSeconds: 60 };
-  const watch = new WatchCache<RawPod, { resourceVersion: string }>(
+  const watch = new WatchCache<Raw, { resourceVersion: string }>(
     { ...context, onRestart: ignore, onHealthChange: ignore },
-    {
-      resource: PODS,
-      namespace: api.namespace,
-      reduce: ({ metadata, spec, status }) => {
-        // The controller may delete the pod at any moment.
-        if (spec.volumes && status?.phase === "Pending") api.patchStatus("Pod", metadata.name, READY).catch(ignore);
-        return undefined;
-      },
-      onChange: ignore,
-    },
+    { resource, namespace: api.namespace, reduce: (raw) => void onObject(raw), onChange: ignore },
   ).run();
   try {
     return await work();
@@ -43,6 +41,15 @@ export async function withReadyPods<Result>(api: Api, work: () => Promise<Result
     stop.abort();
     await watch;
   }
+}
+
+/** Reports every pod that has a selection as Ready, while `work` runs. */
+export function withReadyPods<Result>(api: Api, work: () => Promise<Result>): Promise<Result> {
+  const onPod = ({ metadata, spec, status }: RawPod): void => {
+    // The controller may delete the pod at any moment.
+    if (spec.volumes && status?.phase === "Pending") api.patchStatus("Pod", metadata.name, READY).catch(ignore);
+  };
+  return watching(api, PODS, onPod, work);
 }
 
 const otherName = (index: number): string => `other-${index}`;

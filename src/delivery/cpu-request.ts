@@ -1,16 +1,11 @@
 /** The CPU request in a template, and the way back from one with which no pod can run. */
 import type { Cause } from "../api/conditions.js";
-import { toMillicores } from "../api/units.js";
 import { isOfWorkload, livePods } from "./account.js";
 import { millicoresOf } from "./pod-spec.js";
-import { isSameAllocation, type Allocation, type RequestRecord } from "./record.js";
+import { isSameAllocation, wantedMillicores, type Allocation, type RequestRecord } from "./record.js";
 import { mayStopFirst } from "./stop-first.js";
 import type { TwinState } from "./twin-state.js";
 import { findContainer, isOurs } from "./workload-patch.js";
-
-export function wantedMillicores({ cpu, copies = 1 }: Allocation): number {
-  return toMillicores(cpu / copies);
-}
 
 /** The request that the template should have. */
 export function templateMillicores(allocation: Allocation, request: RequestRecord | undefined): number | undefined {

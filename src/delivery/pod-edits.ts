@@ -2,8 +2,8 @@
 import type { Cause } from "../api/conditions.js";
 import { LOAD_ANNOTATION } from "../api/names.js";
 import { carries, followsFile, isOfWorkload, livePods, missingAnnotation } from "./account.js";
-import { wantedMillicores } from "./cpu-request.js";
 import type { PodEdit, PodView } from "./pod.js";
+import { wantedMillicores } from "./record.js";
 import type { TwinState } from "./twin-state.js";
 import { findContainer, requestAboveLimit } from "./workload-patch.js";
 

@@ -1,6 +1,7 @@
 /** What a twin's ConfigMap says about the load that it was given. A new leader reads the ledger from these. */
 import { createHash } from "node:crypto";
 import * as z from "zod";
+import { toMillicores } from "../api/units.js";
 import type { Assignment } from "../plan/decision.js";
 import { REJECTED_SELECTION, selectedModels } from "../plan/selection.js";
 
@@ -69,6 +70,11 @@ export function shortHash(text: string, length: number): string {
 
 export function rejectedAllocation(server: string): Allocation {
   return { selection: REJECTED_SELECTION, server, cpu: 0, uplink: "0bps" };
+}
+
+/** The CPU request of one of its pods. */
+export function wantedMillicores({ cpu, copies = 1 }: Allocation): number {
+  return toMillicores(cpu / copies);
 }
 
 export function isSameAllocation(a: Allocation, b: Allocation | undefined): boolean {

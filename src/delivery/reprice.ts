@@ -1,8 +1,7 @@
 /** A measurement changes what a running selection is known to cost. That is a fact to record, not growth that may wait. */
 import type { WorkloadSpec } from "../api/digital-twin.js";
 import { ROUNDING } from "./account.js";
-import { wantedMillicores } from "./cpu-request.js";
-import type { Allocation, Delivery } from "./record.js";
+import { wantedMillicores, type Allocation, type Delivery } from "./record.js";
 
 /** The delivery at its measured load. Undefined when it has that already, or the load cannot be told. */
 export function repriced(
