@@ -4,7 +4,7 @@ metadata:
   name: pump-room
 spec:
   capacity:
-    cpu: 100m
+    cpu: 200m
   solver:
     tolerance: 0.005
 ---
@@ -19,9 +19,9 @@ spec:
     - name: vibration
       period: 250ms
       models: # README.md says how these figures were measured
-        - { name: short, accuracy: 0.689, input: 200B, cpuTime: 3ms, config: { samples: "100" } }
-        - { name: medium, accuracy: 0.979, input: 400B, cpuTime: 6ms, config: { samples: "200" } }
-        - { name: long, accuracy: 0.999, input: 800B, cpuTime: 12ms, config: { samples: "400" } }
+        - { name: short, accuracy: 0.689, input: 200B, cpuTime: 6.24ms, config: { samples: "100" } }
+        - { name: medium, accuracy: 0.979, input: 400B, cpuTime: 11.2ms, config: { samples: "200" } }
+        - { name: long, accuracy: 0.999, input: 800B, cpuTime: 23.8ms, config: { samples: "400" } }
   workload:
     kind: Deployment
     name: pump

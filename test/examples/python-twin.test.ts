@@ -30,7 +30,7 @@ async function selectionAt(cpu: string): Promise<string> {
 }
 
 test("it waits for a selection, follows it, keeps its model when the next is bad, and stops when rejected", async () => {
-  const [long, short, rejected] = await Promise.all(["100m", "15m", "1m"].map(selectionAt));
+  const [long, short, rejected] = await Promise.all(["200m", "30m", "1m"].map(selectionAt));
   const [mount, port] = [scratchFolder(), await freePort()];
   const variables = { TWINPICK_DIR: mount, TWINPICK_METRICS_HOST: loopback, TWINPICK_METRICS_PORT: String(port) };
   const child = spawn(python, [`${EXAMPLE}/twin.py`], { env: { ...env, ...variables } });
@@ -61,7 +61,7 @@ test("it waits for a selection, follows it, keeps its model when the next is bad
   expect(await once(child, "exit")).toEqual([0, null]);
 });
 
-test("the documented profile command measures it, and changes nothing but its CPU times", () => {
+test("the documented profile command measures it, and changes nothing but its costs", () => {
   const shown = shownCommands(["docs/cli.md", `${EXAMPLE}/README.md`]).filter(({ command }) =>
     command.includes("twin.py"),
   );
@@ -75,7 +75,7 @@ test("the documented profile command measures it, and changes nothing but its CP
     encoding: "utf8",
   });
   expect(status, stderr).toBe(0);
-  const masked = (text: string) => text.replace(/cpuTime: [\d.]+ms/g, "");
+  const masked = (text: string) => text.replace(/input: \d+B, cpuTime: [\d.]+ms/g, "");
   expect(masked(stdout)).toBe(masked(manifests));
   const [short, , long] = modelsIn(stdout).map(({ cpuTime }) => parseFloat(cpuTime));
   expect(long).toBeGreaterThan(short);

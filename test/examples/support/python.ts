@@ -26,7 +26,9 @@ export async function pythonWith(requirements: string) {
   if (!existsSync(target)) {
     const client = condaClients.map((each) => findIn(pathDirectories(env), each)).find(Boolean);
     if (!client) throw new Error("Put python3 with pip on PATH, or micromamba, mamba or conda to get one.");
-    await installFromCondaForge({ client, packages: ["python", ...packages], target, env, output: process.stderr });
+    // conda-forge gets new versions later than PyPI.
+    const names = packages.map((each) => each.split("==")[0]);
+    await installFromCondaForge({ client, packages: ["python", ...names], target, env, output: process.stderr });
   }
   return { python: join(target, "bin/python3"), env: quiet };
 }
