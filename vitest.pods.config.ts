@@ -3,7 +3,7 @@ import { defineConfig } from "vitest/config";
 /** Each wait in a test has a far shorter limit of its own. */
 const patience = { testTimeout: 600_000, hookTimeout: 240_000 };
 /** These replace the CRDs, or time the kubelet, so they get the cluster to themselves. */
-const alone = ["test/pods/{install,upgrade,reload}.test.ts"];
+const alone = ["test/pods/{install,upgrade,reload,tutorial}.test.ts"];
 
 export default defineConfig({
   test: {

@@ -5,6 +5,7 @@ metadata:
   name: base-station-bounded
 spec:
   capacity: { cpu: 1, clock: 1.2GHz }
+  solver: { tolerance: 0.005 }
   modelBounds:
     - { feature: f1, model: m4, min: 2 } # at least two twins run the best model of f1
     - { feature: f3, model: m4, max: 1 } # at most one runs the best model of f3

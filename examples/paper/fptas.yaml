@@ -6,6 +6,7 @@ metadata:
   name: base-station
 spec:
   capacity: { cpu: 1, clock: 1.2GHz }
+  solver: { tolerance: 0.005 }
 ---
 apiVersion: twinpick.dev/v1alpha1
 kind: DigitalTwin

@@ -7,6 +7,8 @@ metadata:
 spec:
   capacity:
     cpu: 2
+  solver:
+    tolerance: 0.005
   modelBounds:
     - { feature: seam, model: large, max: 1 }
 ---

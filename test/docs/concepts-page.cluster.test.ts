@@ -5,7 +5,9 @@ import { eventually, useCluster } from "../support/scenario.js";
 
 const cluster = useCluster();
 const blocks = (language: string, page = "docs/concepts.md") =>
-  [...readFileSync(page, "utf8").matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, "gm"))].map(([, text]) => text!);
+  [...readFileSync(page, "utf8").matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, "gm"))].map(
+    ([, text]) => text!,
+  );
 
 test("the manifests on the concepts page do what it and the delivery page say", async () => {
   const s = await cluster.run(workload("press-7"));
