@@ -148,14 +148,19 @@ export function peaksOf(account: Account, allocation: Allocation, restarts: bool
     Math.max(loadOf(account, pod)[server] ?? 0, carries(account, pod, selection) ? each : 0);
   // Going back to the selection of pods that still run brings their ReplicaSet back, and makes no new ones.
   const goesBack = !reloads && workload?.template.selection !== selection;
+  const type = workload?.strategy.type ?? "Overlap";
+  const isRevived = (pod: PodView): boolean => restarts && goesBack && pod.selection === selection;
+  // Unless they are ending, or are about to: even Recreate waits only for the pods of other ReplicaSets.
+  const isEnding = (pod: PodView): boolean => pod.terminating || type === "Recreate";
+  const lingering = pods.filter((pod) => type !== "OneByOne" && isRevived(pod) && isEnding(pod));
   const count = restarts
-    ? missingPods(account, (pod) => goesBack && pod.selection === selection)
+    ? missingPods(account, (pod) => isRevived(pod) && !isEnding(pod))
     : workload && carries(account, workload.template, selection)
       ? podsToCome(account)
       : 0;
-  const type = workload?.strategy.type ?? "Overlap";
+  const least = Math.max(cpu, count > 0 ? sum(lingering.map(loadOfPod)) + count * each : 0);
   const [asItIs = 0, stoppingFirst = 0] = [type, restarts && type === "Overlap" ? "Recreate" : type].map((strategy) =>
-    Math.max(cpu, peak(account, loadOfPod, { count, each, type: strategy })),
+    Math.max(least, peak(account, loadOfPod, { count, each, type: strategy })),
   );
   return { asItIs, stoppingFirst };
 }
