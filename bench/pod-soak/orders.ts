@@ -1,5 +1,5 @@
 import { choiceIn } from "../../tools/harness/pods/fleet.js";
-import type { History, Watched } from "../../tools/harness/pods/history.js";
+import type { History, Watched, WatchedKind } from "../../tools/harness/pods/history.js";
 import type { Order } from "./audit.js";
 
 interface Template {
@@ -17,7 +17,7 @@ export function versionOf({ metadata }: Watched): string {
 /** What a twin's pods have been asked to run: by each new template, and under Reload by each new ConfigMap too. */
 export function ordersOf(
   history: History,
-  twin: { readonly name: string; readonly kind: string; readonly reloads: boolean },
+  twin: { readonly name: string; readonly kind: WatchedKind; readonly reloads?: boolean },
   rollbacks: ReadonlySet<string>,
 ): Order[] {
   const files = twin.reloads ? history.of("ConfigMap", `${twin.name}-models`) : [];

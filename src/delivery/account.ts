@@ -32,8 +32,11 @@ function larger(a: Load, b: Load): Load {
   return Object.fromEntries(servers.map((server) => [server, Math.max(a[server] ?? 0, b[server] ?? 0)]));
 }
 
-export const isOfWorkload = ({ workload }: Account, pod: PodView): boolean =>
-  workload !== undefined && pod.workload === workload.key;
+export function isOfWorkload({ workload }: Account, pod: PodView): boolean {
+  if (!workload || pod.workload !== workload.key) return false;
+  // A Deployment does not wait for the pods of a deleted one of its name.
+  return !(pod.terminating && workload.kind === "Deployment" && pod.created < workload.created);
+}
 
 export const followsFile = ({ configMapName }: Account, { configMap, selection }: Carried): boolean =>
   configMap === configMapName && selection === undefined;
@@ -75,7 +78,7 @@ export function missingAnnotation(account: Account, pod: PodView): string | unde
   const isAsItShould = JSON.stringify(load) === JSON.stringify(pod.annotation?.cpu ?? {});
   return isAsItShould && reload === pod.annotation?.reload
     ? undefined
-    : formatLoad(account.name, pod.selection, load, reload);
+    : formatLoad(account.name, pod.selection, load, { reload, restart: pod.annotation?.restart });
 }
 
 /** What runs now. A twin that names no workload is taken to run what it was given. */
@@ -131,6 +134,25 @@ export function heldOn(server: string, account: Account): number {
   );
 }
 
+/**
+ * Going back to a template brings its ReplicaSet back, and even Recreate waits only for the pods of other ReplicaSets.
+ * So if such a pod is ending, or about to, the template gets a mark that makes it a new one. Otherwise it gets the mark
+ * of the pods that are to stay.
+ */
+export function restartMark(account: Account, selection: string): { mark: number | undefined; isNew: boolean } {
+  const { workload, pods = [] } = account;
+  if (workload?.kind !== "Deployment") return { mark: undefined, isNew: false };
+  const own = pods.filter((pod) => isOfWorkload(account, pod));
+  const alike = own.filter((pod) => carries(account, pod, selection));
+  const isReplaced =
+    workload.template.selection !== selection &&
+    own.some(
+      (pod) => pod.ready && !pod.terminating && !alike.includes(pod) && pod.selection === workload.template.selection,
+    );
+  const isNew = alike.some((pod) => pod.terminating || isReplaced || workload.strategy.type === "Recreate");
+  return { mark: isNew ? workload.generation : alike[0]?.annotation?.restart, isNew };
+}
+
 export interface Peaks {
   /** With the workload's strategy as it is. */
   readonly asItIs: number;
@@ -147,20 +169,15 @@ export function peaksOf(account: Account, allocation: Allocation, restarts: bool
   const loadOfPod = (pod: PodView): number =>
     Math.max(loadOf(account, pod)[server] ?? 0, carries(account, pod, selection) ? each : 0);
   // Going back to the selection of pods that still run brings their ReplicaSet back, and makes no new ones.
-  const goesBack = !reloads && workload?.template.selection !== selection;
-  const type = workload?.strategy.type ?? "Overlap";
-  const isRevived = (pod: PodView): boolean => restarts && goesBack && pod.selection === selection;
-  // Unless they are ending, or are about to: even Recreate waits only for the pods of other ReplicaSets.
-  const isEnding = (pod: PodView): boolean => pod.terminating || type === "Recreate";
-  const lingering = pods.filter((pod) => type !== "OneByOne" && isRevived(pod) && isEnding(pod));
+  const goesBack = !reloads && workload?.template.selection !== selection && !restartMark(account, selection).isNew;
   const count = restarts
-    ? missingPods(account, (pod) => isRevived(pod) && !isEnding(pod))
+    ? missingPods(account, (pod) => goesBack && pod.selection === selection)
     : workload && carries(account, workload.template, selection)
       ? podsToCome(account)
       : 0;
-  const least = Math.max(cpu, count > 0 ? sum(lingering.map(loadOfPod)) + count * each : 0);
+  const type = workload?.strategy.type ?? "Overlap";
   const [asItIs = 0, stoppingFirst = 0] = [type, restarts && type === "Overlap" ? "Recreate" : type].map((strategy) =>
-    Math.max(least, peak(account, loadOfPod, { count, each, type: strategy })),
+    Math.max(cpu, peak(account, loadOfPod, { count, each, type: strategy })),
   );
   return { asItIs, stoppingFirst };
 }

@@ -35,6 +35,8 @@ const loadAnnotationSchema = z.object({
   cpu: z.record(z.string(), z.number().nonnegative()),
   /** The change of file that the kubelet has been told of. */
   reload: z.number().optional(),
+  /** Sets a template apart from an earlier one whose pod was still stopping. */
+  restart: z.number().optional(),
 });
 export type LoadAnnotation = z.output<typeof loadAnnotationSchema>;
 
@@ -48,8 +50,13 @@ export interface Carried {
 
 const hashOf = (selection: string | undefined): string | undefined => selection && shortHash(selection, 10);
 
-export function formatLoad(twin: string, selection: string | undefined, cpu: Load, reload?: number): string {
-  return JSON.stringify({ twin, selection: hashOf(selection), cpu, reload });
+export function formatLoad(
+  twin: string,
+  selection: string | undefined,
+  cpu: Load,
+  { reload, restart }: Pick<LoadAnnotation, "reload" | "restart">,
+): string {
+  return JSON.stringify({ twin, selection: hashOf(selection), cpu, reload, restart });
 }
 
 function parseLoad(text: string | undefined): LoadAnnotation | undefined {

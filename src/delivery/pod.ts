@@ -15,6 +15,8 @@ export interface PodContainer {
 export interface PodView extends Named, Carried {
   readonly uid: string;
   readonly resourceVersion: string;
+  /** An ISO timestamp, so it sorts as text. */
+  readonly created: string;
   /** The key of the Deployment or StatefulSet that it would be of, going by its controller's name. */
   readonly workload: string | undefined;
   /** Of its StatefulSet. */
@@ -58,6 +60,7 @@ export interface RawPod extends RawTemplate {
     readonly namespace?: string;
     readonly uid: string;
     readonly resourceVersion: string;
+    readonly creationTimestamp?: string;
     readonly deletionTimestamp?: string;
     readonly labels?: Readonly<Record<string, string>>;
     readonly annotations?: Readonly<Record<string, string>>;
@@ -133,6 +136,7 @@ export function viewPod(raw: RawPod): PodView | undefined {
     name,
     uid,
     resourceVersion,
+    created: raw.metadata.creationTimestamp ?? "",
     ...carried,
     workload,
     revision: labels?.["controller-revision-hash"],

@@ -77,8 +77,8 @@ export class Room {
     return this.isWithin(this.total.now + Math.max(0, peak - this.heldBy(twin)));
   }
 
-  /** Whether the twin could hold `load` once all that is under way has ended, or also every shrink that is planned. */
-  willFit(twin: TwinState, load: number, after: "settled" | "least"): boolean {
+  /** Whether the twin could hold `load` in place of its own: now, once all that is under way has ended, or every shrink too. */
+  willFit(twin: TwinState, load: number, after: keyof Holding): boolean {
     return this.isWithin(this.total[after] - this.holding(twin)[after] + load);
   }
 

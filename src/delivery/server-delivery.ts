@@ -17,6 +17,7 @@ import {
   waitingForRestart,
 } from "./waiting.js";
 import type { Blocker } from "./waiting.js";
+import { isRolledOut } from "./workload.js";
 
 export interface ServerDelivery {
   readonly server: string;
@@ -40,6 +41,11 @@ function asBlocker({ namespace, name, rollout }: TwinState): Blocker {
   return { namespace, name, stuck: rollout.state === "Stuck" };
 }
 
+/** Whether the workload has done all that it was told, which may be less than the twin's record says. */
+function isAtRest({ account: { workload, pods } }: TwinState): boolean {
+  return !workload || (isRolledOut(workload) && !pods?.some(({ terminating }) => terminating));
+}
+
 class Scheduler {
   private readonly room: Room;
   /** A rollout that cannot move takes no place. */
@@ -53,9 +59,10 @@ class Scheduler {
   constructor(private readonly input: ServerDelivery) {
     const { server, ceiling, twins, others, atRest } = input;
     this.room = new Room(server, ceiling, twins, others, atRest);
-    const rolling = twins.filter(isRollingOut);
-    this.restarting = new Set(rolling.filter(({ account }) => account.delivered?.rolling));
-    this.overlapping = new Set(rolling.filter((twin) => this.overlaps(twin)));
+    const isRestarting = (twin: TwinState): boolean =>
+      isRollingOut(twin) || (twin.rollout.state === "Rolling" && !isAtRest(twin));
+    this.restarting = new Set(twins.filter((twin) => twin.account.delivered?.rolling && isRestarting(twin)));
+    this.overlapping = new Set(twins.filter((twin) => isRollingOut(twin) && this.overlaps(twin)));
     this.othersRolling = others.filter(({ rolling }) => rolling);
     this.capacityBlockers = blockerNames([
       ...twins.filter((twin) => this.isShrinking(twin)).map(asBlocker),
@@ -154,7 +161,9 @@ class Scheduler {
     const waiting = (cpu: number): Cause => waitingForCapacity(cpu, this.capacityBlockers(twin.namespace));
     const grows = room.isGrowth(twin, allocation, peaks.stoppingFirst);
     if (grows && !room.fits(twin, peaks.stoppingFirst)) return waiting(allocation.cpu);
-    if (!overlaps || room.fits(twin, peaks.asItIs)) return { stopsFirst: false, needsRoom: grows || overlaps };
+    // A peak that was booked for a restart which a rollback has undone must not be what the repair waits for.
+    const fitsTogether = room.fits(twin, peaks.asItIs) || (isAtRest(twin) && room.willFit(twin, peaks.asItIs, "now"));
+    if (!overlaps || fitsTogether) return { stopsFirst: false, needsRoom: grows || overlaps };
 
     // A shrink waits only for what is under way: two that waited for each other would never start.
     const together = room.settledOverlap(twin, allocation, peaks.asItIs);

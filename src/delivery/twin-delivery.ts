@@ -2,7 +2,17 @@
 import { workloadClaimed } from "../plan/references.js";
 import { REJECTED_SELECTION } from "../plan/selection.js";
 import type { Progress } from "../plan/statuses.js";
-import { carries, followsFile, livePods, peaksOf, podsToCome, ROUNDING, shareOf, type Peaks } from "./account.js";
+import {
+  carries,
+  followsFile,
+  livePods,
+  peaksOf,
+  podsToCome,
+  restartMark,
+  ROUNDING,
+  shareOf,
+  type Peaks,
+} from "./account.js";
 import { needsOldPodsRoom, nextRequestRecord, requestRefused, templateMillicores } from "./cpu-request.js";
 import type { PodEdit } from "./pod.js";
 import { bookedOn, isSameAllocation, isSameDelivery, serversOf } from "./record.js";
@@ -41,7 +51,8 @@ export function propose(twin: TwinState, allocation: Allocation): Proposal {
     if (!spec) return {};
     if (claimedBy !== undefined) return { cause: workloadClaimed(spec, claimedBy) };
     const wanted = templateMillicores(allocation, request);
-    const contents = { selection: allocation.selection, load: shareOf(account, allocation) };
+    const { selection } = allocation;
+    const contents = { selection, load: shareOf(account, allocation), restart: restartMark(account, selection).mark };
     return attach(name, spec, account.workload, { ...contents, millicores: spec.setCPURequest ? wanted : undefined });
   };
   const attached = attachment();

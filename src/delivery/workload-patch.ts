@@ -21,6 +21,8 @@ export interface Contents {
   readonly load: Load;
   /** The CPU request. */
   readonly millicores: number | undefined;
+  /** See `restartMark`. */
+  readonly restart: number | undefined;
 }
 
 export interface Attachment {
@@ -80,7 +82,7 @@ function assemble(
   twin: string | undefined,
   wantedIn: (container: ContainerView) => Wanted,
   volume: object | false,
-  load?: () => string,
+  load?: () => string | undefined,
 ): Attachment {
   const lists = CONTAINER_LISTS.flatMap((list) => {
     const containers = view.template.containers.filter((container) => container.list === list);
@@ -167,7 +169,7 @@ export function attach(
   twin: string,
   spec: WorkloadSpec,
   view: WorkloadView | undefined,
-  { selection, load, millicores }: Contents,
+  { selection, load, millicores, restart }: Contents,
 ): Attachment {
   const title = titleOf(spec);
   if (!view) {
@@ -202,7 +204,10 @@ export function attach(
   const blocking = findConflict(view, container, wanted, configMap);
   if (blocking) return { cause: blocking };
 
-  const annotation = pins ? (): string => formatLoad(twin, selection, load) : undefined;
+  const annotation = (): string | undefined => {
+    if (pins) return formatLoad(twin, selection, load, { restart });
+    return restart === undefined ? undefined : formatLoad(twin, undefined, {}, { restart });
+  };
   const attachment = assemble(view, twin, (each) => (each === container ? wanted : NOTHING), volume, annotation);
   return { ...attachment, container: container.name, cause };
 }

@@ -14,6 +14,7 @@ export interface WorkloadView extends names.Named {
   readonly uid: string;
   readonly resourceVersion: string;
   readonly generation: number;
+  readonly created: string;
   readonly managed: boolean;
   /** The twin whose selection it carries. */
   readonly twin: string | undefined;
@@ -41,6 +42,7 @@ export interface RawWorkload {
     readonly uid: string;
     readonly resourceVersion: string;
     readonly generation?: number;
+    readonly creationTimestamp?: string;
     readonly labels?: Readonly<Record<string, string>>;
     readonly annotations?: Readonly<Record<string, string>>;
     readonly managedFields?: readonly ManagedFields[];
@@ -84,6 +86,7 @@ export function viewWorkload(kind: WorkloadView["kind"], { metadata, spec, statu
     uid,
     resourceVersion,
     generation,
+    created: metadata.creationTimestamp ?? "",
     managed: labels?.[names.MANAGED_LABEL] === "true",
     twin: annotations?.[names.TWIN_ANNOTATION],
     template: viewTemplate(ownership, spec.template),

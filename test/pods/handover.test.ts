@@ -119,6 +119,26 @@ describe.concurrent("a change is taken back while the old pod is stopping", () =
   }
 });
 
+describe.concurrent("a twin comes back while its old pod is stopping", () => {
+  for (const name of ["the default strategy", "Recreate", "Reload"] as const) {
+    for (const kinds of [["DigitalTwin"], ["DigitalTwin", "Deployment"]]) {
+      test(`with ${name} and a new ${kinds.join(" and ")}, no second large pod starts`, async ({ site }) => {
+        const way: Way = ways[name];
+        const objects = [twin("a", way.twin), site.workload("a", way.pods)];
+        await site.apply([server("800m"), ...objects]);
+        await site.settles({ a: "large" });
+        const { name: old } = check.latestPod(site, "a").metadata;
+        await Promise.all(kinds.map((kind) => site.api.delete(kind, "a")));
+        await waitFor("the pod to be told to stop", () => check.objectOf(site, "Pod", old)?.metadata.deletionTimestamp);
+        await site.apply(objects);
+        await check.firstModelEnds(site, "a");
+        await site.settles({ a: "large" });
+        check.expectNoOverload(site, 800);
+      });
+    }
+  }
+});
+
 describe.concurrent("a twin and its workload are deleted", () => {
   for (const [name, way] of Object.entries<Way>(ways)) {
     test(`with ${name}, its room is given away only when its pod has ended`, async ({ site }) => {

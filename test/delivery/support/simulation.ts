@@ -151,7 +151,9 @@ export class SimulatedTwin {
       const mayStop = !overlaps || current?.state === "Ready" || pod.state === "Starting";
       if (pod !== current && mayStop) pod.state = "Terminating";
     }
-    if (!current && (overlaps || this.pods.length === 0)) {
+    // Recreate waits only for the pods of other templates.
+    const awaited = this.pods.filter((pod) => this.style === "StatefulSet" || !this.isCurrent(pod));
+    if (!current && (overlaps || awaited.length === 0)) {
       const { template } = this.raw.spec;
       const pinned = template.spec.containers[0].env?.find(({ name }: any) => name === "TWINPICK_SELECTION")?.value;
       const pod: Pod = {
