@@ -28,8 +28,8 @@ interface Options {
 
 const command = new Command("npm run bench:deadlines --")
   .argument("[folder]", "link traces, as .csv files with the columns duration_ms and kbps")
-  .option("--phase-seconds <count>", "the length of each phase", wholeNumber, 60)
-  .option("--cut-to <percent>", "what the cut leaves of the capacity", wholeNumber, 25)
+  .option("--phase-seconds <count>", "the length of each phase", wholeNumber, 120)
+  .option("--cut-to <percent>", "what the cut leaves of the capacity", wholeNumber, 12)
   .option("--only <contenders...>", "Declared, Measured or the name of a model")
   .option("--profiled <file>", "take the costs from these manifests, and do not run twinpick profile")
   .option("--out <stem>", "write STEM.json.gz, the samples, and STEM.svg, the chart", "docs/figures/deadlines")

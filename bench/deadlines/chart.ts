@@ -34,7 +34,8 @@ function drawBand(samples: Samples, contender: string, top: number): string[] {
   }
 
   const isPlanned = PLANNED.includes(contender);
-  const role = isPlanned ? "twinpick" : rolesOf(samples, contender).join(", ");
+  // There is room for one role.
+  const role = isPlanned ? "twinpick" : (rolesOf(samples, contender).at(-1) ?? "");
   const weight = isPlanned ? ' font-weight="600"' : "";
   const { onTime, worst } = scoreOf(samples.updates, contender);
   return [

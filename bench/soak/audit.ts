@@ -54,10 +54,13 @@ export function audit(
   const capacities = new Map<string, Capacity[]>();
   const result = { changes: 0, rises: 0, crossedWithCut: 0, overloads: [] as string[] };
 
-  const total = (server: string): number =>
-    [...delivered].reduce((sum, [twin, load]) => {
-      return sum + Math.max(...[load, ...(running.get(twin) ?? [])].map((each) => each.get(server) ?? 0));
-    }, 0);
+  const held = (twin: string, server: string): number =>
+    Math.max(...[delivered.get(twin)!, ...(running.get(twin) ?? [])].map((each) => each.get(server) ?? 0));
+  const total = (server: string): number => [...delivered.keys()].reduce((sum, twin) => sum + held(twin, server), 0);
+  const list = (server: string): string =>
+    [...delivered.keys()]
+      .flatMap((twin) => (held(twin, server) > 0 ? `${twin} ${held(twin, server).toFixed(3)}` : []))
+      .join(", ");
 
   const checked = (what: string, change: () => void): void => {
     const before = [...capacities.keys()].map(total);
@@ -69,7 +72,8 @@ export function audit(
       const capacity = recent.at(-1)!.cpu;
       if (load <= capacity + SLACK) return;
       if (recent.some(({ cpu }) => load <= cpu + SLACK)) result.crossedWithCut++;
-      else result.overloads.push(`${what} raised ${server} to ${load.toFixed(3)} of ${capacity} cores`);
+      else
+        result.overloads.push(`${what} raised ${server} to ${load.toFixed(3)} of ${capacity} cores: ${list(server)}`);
     });
   };
 

@@ -21,7 +21,7 @@ test("the soak's audit catches growth that comes before the shrink has rolled ou
       [pods(3, 1, 1, true), pods(5, 2, 0.5, false), pods(7, 2, 0.5, true)],
       [capacity(1, 1, 1, 1)],
     ).overloads;
-  expect(overloads(6)).toEqual(["ConfigMap b-models at revision 6 raised hall to 1.500 of 1 cores"]);
+  expect(overloads(6)).toEqual(["ConfigMap b-models at revision 6 raised hall to 1.500 of 1 cores: a 1.000, b 0.500"]);
   expect(overloads(8)).toEqual([]);
 });
 

@@ -14,8 +14,24 @@ function apply(content: string | Buffer) {
   return controlPlane.kubectl(["apply", "--dry-run=server", "-o", "json", "-f", file]);
 }
 
-test.each(Object.entries(ACCEPTED))("both accept %s, and read the same spec", async (_, content) => {
+/** What kubectl 1.34 takes, and 1.29 refuses with these words. twinpick follows the newer. */
+const REFUSED_BY_OLDER: Record<string, string> = {
+  "JSON with a trailing comma": "invalid character",
+  "JSON documents between ---": "invalid character",
+  "a null unknown field": "unknown field",
+};
+
+async function isKubectlOlder() {
+  const { stdout } = await controlPlane.kubectl(["version", "--client", "-o", "json"]);
+  return parseInt(JSON.parse(stdout).clientVersion.minor) < 34;
+}
+
+test.each(Object.entries(ACCEPTED))("both accept %s, and read the same spec", async (name, content) => {
   const { code, stdout, stderr } = await apply(content);
+  if (code !== 0 && name in REFUSED_BY_OLDER && (await isKubectlOlder())) {
+    expect([stderr, (await readText(content)).errors]).toEqual([expect.stringContaining(REFUSED_BY_OLDER[name]!), []]);
+    return;
+  }
   expect(code, stderr).toBe(0);
   const answer = JSON.parse(stdout);
   const stored = answer.items ?? [answer];

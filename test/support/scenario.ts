@@ -10,7 +10,7 @@ import { waitFor } from "../../tools/harness/wait.js";
 import { sharedPlane } from "./shared-plane.js";
 
 export const eventually = <Value>(read: () => Value | Promise<Value>) =>
-  expect.poll(read, { timeout: 45_000, interval: 200 });
+  expect.poll(read, { timeout: 45_000, interval: 300 });
 
 /** A user's view of one namespace. */
 export class Tenant {

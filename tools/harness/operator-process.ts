@@ -23,6 +23,8 @@ export class OperatorProcess {
     const addresses = ["--health-address", "127.0.0.1:0", "--metrics-address", "127.0.0.1:0"];
     const child = spawn(process.execPath, [TWINPICK, "run", "--kubeconfig", kubeconfig, ...addresses, ...args], {
       stdio: ["ignore", "pipe", "pipe"],
+      // It needs only the kubeconfig's CA, and reading more would be a fifth of its start.
+      env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
     });
     this.child = child;
     createInterface(child.stdout).on("line", (line) => this.logs.push(JSON.parse(line) as LogLine));
