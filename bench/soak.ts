@@ -1,10 +1,6 @@
-import { Command, InvalidArgumentError } from "commander";
+import { Command } from "commander";
 import { soak } from "./soak/run.js";
-
-function wholeNumber(text: string): number {
-  if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError("Write a whole number from 1 to 999999.");
-  return Number(text);
-}
+import { wholeNumber } from "./whole-number.js";
 
 const options = new Command("npm run soak --")
   .option("--edits <count>", "how many edits to make", wholeNumber, 1000)

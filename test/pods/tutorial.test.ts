@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, readFileSync, symlinkSync } from "node:fs";
+import { mkdirSync, mkdtempSync, symlinkSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
@@ -6,12 +6,8 @@ import { clientEnvironment } from "../../tools/control-plane/control-plane.js";
 import { findProgram, succeed } from "../../tools/control-plane/index.js";
 import { loadBuiltImage } from "../../tools/harness/pods/built-image.js";
 import { deleteCrds, run } from "../../tools/harness/pods/cluster.js";
+import { documentedBlocks } from "../install/support/commands.js";
 import { cluster } from "./support/site.js";
-
-const blocks = (page: string, language: string) =>
-  [...readFileSync(page, "utf8").matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, "gm"))].map(
-    ([, text]) => text!,
-  );
 
 /** Runs lines of shell in a folder that looks like the checkout, so that their files stay out of it. */
 async function openShell() {
@@ -29,7 +25,7 @@ async function openShell() {
 }
 
 async function expectPolicyToSelectBothEnds() {
-  const [policy] = blocks("docs/measuring.md", "yaml");
+  const [policy] = documentedBlocks("yaml", "docs/measuring.md");
   await run(cluster, "kubectl", ["apply", "--dry-run=server", "-f", "-"], policy);
   const selected = (kind: string, { matchLabels }, ...flags: string[]) => {
     const selector = Object.entries(matchLabels).map((label) => label.join("="));
@@ -50,7 +46,7 @@ test("the tutorial's commands take a real model to a measured twin, which steps 
   });
   const shell = await openShell();
   const outputs = new Map<string, string>();
-  for (const line of blocks("docs/tutorial.md", "sh").join("").match(/.+/g)!) {
+  for (const line of documentedBlocks("sh", "docs/tutorial.md").join("").match(/.+/g)!) {
     outputs.set(line, await shell(line));
     if (line.startsWith("kubectl logs")) await expectPolicyToSelectBothEnds();
   }

@@ -17,8 +17,8 @@ export async function shell(controlPlane: ControlPlane, line: string, input?: st
   return succeed("sh", ["-c", line], { env, input });
 }
 
-export function documentedBlocks(language: string) {
-  const blocks = readFileSync("docs/install.md", "utf8").matchAll(/^```(\w+)\n([^]*?)^```/gm);
+export function documentedBlocks(language: string, page = "docs/install.md") {
+  const blocks = readFileSync(page, "utf8").matchAll(/^```(\w+)\n([^]*?)^```/gm);
   return [...blocks].filter((block) => block[1] === language).map((block) => block[2]!);
 }
 
