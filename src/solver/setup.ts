@@ -1,11 +1,11 @@
 import { GuardedHighs } from "./bounds/highs.js";
-import { mergeBounds, type Quota } from "./bounds/quotas.js";
+import { mergeBounds, type Quota, type Quotas } from "./bounds/quotas.js";
 import { withBounds } from "./bounds/with-bounds.js";
 import { type FlatTwin, flattenTwins } from "./flat-twin.js";
 import { type Method, withoutBounds } from "./method.js";
 import { Selector } from "./selector.js";
 import type { Options, Problem } from "./types.js";
-import { checkProblem, readOptions } from "./validate.js";
+import { checkProblem, readOptions, type Settings } from "./validate.js";
 import { Work } from "./work.js";
 
 /** What every stage of one solve is given. */
@@ -29,11 +29,26 @@ const STAGE_SHARE = 1 / 10;
 export async function prepare(problem: Problem, options: Options): Promise<Setup> {
   const settings = readOptions(options);
   checkProblem(problem);
-  const quotas = mergeBounds(problem.bounds ?? [], problem.twins.length);
-  const flatTwins = flattenTwins(problem.twins, quotas);
+  const flat = flatten(problem);
+  return setUp(flat, settings, flat.isBounded ? await GuardedHighs.load() : undefined);
+}
+
+interface FlatProblem {
+  readonly quotas: Quotas;
+  readonly flatTwins: readonly FlatTwin[];
+  readonly isBounded: boolean;
+}
+
+export function flatten({ twins, bounds = [] }: Problem): FlatProblem {
+  const quotas = mergeBounds(bounds, twins.length);
+  const flatTwins = flattenTwins(twins, quotas);
+  return { quotas, flatTwins, isBounded: flatTwins.some(({ counted }) => counted.length > 0) };
+}
+
+export function setUp(flat: FlatProblem, settings: Settings, loaded: GuardedHighs | undefined): Setup {
+  const { quotas, flatTwins } = flat;
   const { rounds, seed } = settings;
-  const bounded = flatTwins.some(({ counted }) => counted.length > 0);
-  const highs = bounded ? await GuardedHighs.load() : undefined;
+  const highs = flat.isBounded ? loaded : undefined;
   const stages: Work[] = [];
   return {
     flatTwins,

@@ -88,7 +88,7 @@ export function searchThresholds(
 }
 
 /** Above `low`, and not above `high`. */
-function halfway(low: number, high: number): number {
+export function halfway(low: number, high: number): number {
   return Math.max((low + high) / 2, justAbove(low));
 }
 

@@ -1,3 +1,4 @@
+import type { PoolProblem } from "./place/types.js";
 import type { Bound, Feature, Model, Options, Problem, Twin } from "./types.js";
 
 export type Settings = Required<Options>;
@@ -32,31 +33,56 @@ export function checkProblem({ capacity, twins, bounds = [] }: Problem): void {
   bounds.forEach(checkBound);
 }
 
+export function checkPool({ servers, twins }: PoolProblem): void {
+  const fault = faultOfList(servers);
+  if (fault) throw new RangeError(`problem: servers ${fault}`);
+  for (const { name, capacity, bounds = [], options = {} } of servers) {
+    if (!within(capacity, 0, Number.MAX_VALUE)) refuse(`server "${name}"`, "capacity", capacity, COST);
+    if (!isList(bounds)) refuse(`server "${name}"`, "bounds", bounds, "a list");
+    bounds.forEach(checkBound);
+    readOptions(options);
+  }
+  checkProblem({ capacity: 0, twins });
+  const names = new Set<unknown>(servers.map(({ name }) => name));
+  const checked = new Set<unknown>([undefined]);
+  for (const twin of twins) {
+    const { fixed, server, servers: allowed, costs = {} } = twin;
+    if (fixed && !names.has(server)) refuse(pathOf(twin), "server", server, "a fixed twin one of the pool's servers");
+    if (!checked.has(allowed) && !(isList(allowed) && allowed?.every((name) => names.has(name)))) {
+      refuse(pathOf(twin), "servers", allowed, "a list of the pool's servers");
+    }
+    checked.add(allowed);
+    for (const { features = twin.features, uplink = twin.uplink } of new Set(Object.values(costs))) {
+      if (features !== twin.features || uplink !== twin.uplink) checkTwin({ name: twin.name, features, uplink });
+    }
+  }
+}
+
 export function checkTarget(target: number): void {
   if (!within(target, 0, 1)) refuse("leastCapacity", "target", target, FRACTION);
 }
 
 function checkTwin(twin: Twin): void {
   const { uplink, priority = 0, created = 0, running = [] } = twin;
-  if (!within(uplink, 0, Infinity)) refuse(place(twin), "uplink", uplink, "a number, 0 or more");
-  if (!Number.isFinite(priority)) refuse(place(twin), "priority", priority, "a finite number");
-  if (!Number.isFinite(created)) refuse(place(twin), "created", created, "a finite number");
-  if (!isList(running)) refuse(place(twin), "running", running, "a list of model names");
+  if (!within(uplink, 0, Infinity)) refuse(pathOf(twin), "uplink", uplink, "a number, 0 or more");
+  if (!Number.isFinite(priority)) refuse(pathOf(twin), "priority", priority, "a finite number");
+  if (!Number.isFinite(created)) refuse(pathOf(twin), "created", created, "a finite number");
+  if (!isList(running)) refuse(pathOf(twin), "running", running, "a list of model names");
   const fault = faultOfList(twin.features);
-  if (fault) throw new RangeError(`${place(twin)}: features ${fault}`);
+  if (fault) throw new RangeError(`${pathOf(twin)}: features ${fault}`);
   for (const feature of twin.features) checkFeature(twin, feature);
 }
 
 function checkFeature(twin: Twin, feature: Feature): void {
   const { models, minAccuracy = 0 } = feature;
-  if (!within(minAccuracy, 0, Infinity)) refuse(place(twin, feature), "minAccuracy", minAccuracy, FRACTION);
+  if (!within(minAccuracy, 0, Infinity)) refuse(pathOf(twin, feature), "minAccuracy", minAccuracy, FRACTION);
   const fault = faultOfList(models) ?? (models.length === 0 ? "is empty: list at least one model" : undefined);
-  if (fault) throw new RangeError(`${place(twin, feature)}: models ${fault}`);
+  if (fault) throw new RangeError(`${pathOf(twin, feature)}: models ${fault}`);
   for (const model of models) {
     const { accuracy, cpu, bandwidth } = model;
-    if (!within(accuracy, 0, 1)) refuse(place(twin, feature, model), "accuracy", accuracy, FRACTION);
-    if (!within(cpu, 0, Number.MAX_VALUE)) refuse(place(twin, feature, model), "cpu", cpu, COST);
-    if (!within(bandwidth, 0, Number.MAX_VALUE)) refuse(place(twin, feature, model), "bandwidth", bandwidth, COST);
+    if (!within(accuracy, 0, 1)) refuse(pathOf(twin, feature, model), "accuracy", accuracy, FRACTION);
+    if (!within(cpu, 0, Number.MAX_VALUE)) refuse(pathOf(twin, feature, model), "cpu", cpu, COST);
+    if (!within(bandwidth, 0, Number.MAX_VALUE)) refuse(pathOf(twin, feature, model), "bandwidth", bandwidth, COST);
   }
 }
 
@@ -101,7 +127,7 @@ function within(value: unknown, least: number, most: number): boolean {
   return typeof value === "number" && value >= least && value <= most;
 }
 
-function place(twin: Twin, feature?: Feature, model?: Model): string {
+function pathOf(twin: Twin, feature?: Feature, model?: Model): string {
   return `twin "${twin.name}"${feature ? `, feature "${feature.name}"` : ""}${model ? `, model "${model.name}"` : ""}`;
 }
 

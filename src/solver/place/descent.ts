@@ -1,0 +1,114 @@
+/** Changes that each make a packing better: they empty overfilled servers, and undo moves that were not needed. */
+import type { Work } from "../work.js";
+import { overflow, type Packing } from "./packing.js";
+import { isMoved, NOWHERE } from "./pool.js";
+
+/** Of a server's twins, only so many are tried in swaps. That many pairs nearly always hold a good one. */
+const SWAP_SAMPLE = 64;
+const SWAP_PARTNERS = 12;
+
+interface Change {
+  readonly twin: number;
+  readonly to: number;
+  /** The twin that comes the other way, or NOWHERE. */
+  readonly other: number;
+  readonly relief: number;
+  readonly disturbance: number;
+  /** What it adds to the other server. */
+  readonly adds: number;
+}
+
+/** Keeps the best change offered: the most relief for each twin that it moves from home, then the least CPU. */
+class Best {
+  change: Change | undefined;
+  private worth = 0;
+
+  constructor(
+    private readonly packing: Packing,
+    private readonly from: number,
+  ) {}
+
+  offer(twin: number, to: number, other: number): void {
+    const { packing, from } = this;
+    const { room, level } = packing;
+    const isSwap = other !== NOWHERE;
+    const frees = packing.size(twin, from) - (isSwap ? packing.sizeIfMoved(other, from) : 0);
+    if (!(frees > 0)) return;
+    const adds = packing.sizeIfMoved(twin, to) - (isSwap ? packing.size(other, to) : 0);
+    const relief = Math.min(frees, -room[from]!) - (overflow(room[to]! - adds) - overflow(room[to]!));
+    if (!(relief > level.capacity[from]! * 1e-12)) return;
+    const disturbance = packing.disturbance(twin, to) + (isSwap ? packing.disturbance(other, from) : 0);
+    const worth = relief / (Math.max(0, disturbance) + 1e-3);
+    if (worth < this.worth || (worth === this.worth && adds >= (this.change?.adds ?? Infinity))) return;
+    this.worth = worth;
+    this.change = { twin, to, other, relief, disturbance, adds };
+  }
+}
+
+function bestChange(packing: Packing, from: number, work: Work): Change | undefined {
+  const { pool, room, movable, closed } = packing;
+  const best = new Best(packing, from);
+  const isOpen = (server: number): boolean => server !== from && !closed[server];
+  for (const tier of pool.tiers) {
+    let to = NOWHERE;
+    for (const server of tier) if (isOpen(server) && (to === NOWHERE || room[server]! > room[to]!)) to = server;
+    if (to !== NOWHERE) for (const twin of movable[from]!) best.offer(twin, to, NOWHERE);
+  }
+  work.spend(room.length + pool.tiers.length * movable[from]!.length);
+  if (best.change) return best.change;
+
+  const partners = [...room.keys()].filter(isOpen).sort((a, b) => room[b]! - room[a]! || 0);
+  for (const to of partners.slice(0, SWAP_PARTNERS)) {
+    const [ours, theirs] = [movable[from]!.slice(-SWAP_SAMPLE), movable[to]!.slice(-SWAP_SAMPLE)];
+    for (const twin of ours) for (const other of theirs) best.offer(twin, to, other);
+    work.spend(ours.length * theirs.length);
+    const { change } = best as Best;
+    if (change) return change;
+  }
+  return undefined;
+}
+
+/** Whether moves and swaps that each lessen the overflow make the packing fit. */
+export function descend(packing: Packing, work: Work): boolean {
+  // Each change lessens the overflow, but maybe by ever less.
+  let changesLeft = 4 * packing.layout.length;
+  for (let hasChanged = true; hasChanged && !work.exhausted();) {
+    hasChanged = false;
+    for (let from = 0; from < packing.room.length; from++) {
+      while (packing.room[from]! < 0 && changesLeft > 0) {
+        const change = bestChange(packing, from, work);
+        if (!change) break;
+        packing.put(change.twin, change.to);
+        if (change.other !== NOWHERE) packing.put(change.other, from);
+        hasChanged = true;
+        changesLeft--;
+      }
+    }
+  }
+  return packing.fits;
+}
+
+/** Takes back each move that a packing can do without, if need be by sending another moved twin there instead. */
+export function bringHome(packing: Packing, work: Work): void {
+  const { pool, layout, room, movable } = packing;
+  const goHome = (twin: number): boolean => {
+    const [from, { home }] = [layout[twin]!, pool.twins[twin]!];
+    const lacks = packing.sizeIfMoved(twin, home) - room[home]!;
+    const makesRoom = (other: number): boolean =>
+      pool.twins[other]!.home !== home &&
+      packing.size(other, home) >= lacks &&
+      packing.sizeIfMoved(other, from) <= room[from]! + packing.size(twin, from);
+    work.spend(movable[home]!.length);
+    if (!(lacks <= 0)) {
+      const other = movable[home]!.find(makesRoom);
+      if (other === undefined) return false;
+      packing.put(other, from);
+    }
+    packing.put(twin, home);
+    return true;
+  };
+  for (let hasChanged = true; hasChanged;) {
+    hasChanged = false;
+    for (const twin of movable.flat()) if (isMoved(pool, layout, twin) && goHome(twin)) hasChanged = true;
+  }
+}
