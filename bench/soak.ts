@@ -12,7 +12,7 @@ const started = performance.now();
 const onProgress = (done: number): void => {
   if (done % 500 === 0) console.error(`${done} of ${options.edits} edits`);
 };
-const { faults, changes, rises, crossedWithCut, overloads, crashes, differences } = await soak({
+const { faults, moves, changes, rises, crossedWithCut, overloads, crashes, differences } = await soak({
   ...options,
   onProgress,
 });
@@ -26,6 +26,7 @@ console.table({
   "watches held back": faults.watchLags,
   "writes or their answers lost": faults.lostWrites,
   "API server restarts": faults.apiServerRestarts,
+  ...Object.fromEntries(Object.entries(moves).map(([reason, count]) => [`moves: ${reason}`, count])),
   "ConfigMap changes checked": changes,
   "rises in a server's load": rises,
   "rises that crossed with a capacity cut": crossedWithCut,

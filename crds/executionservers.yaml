@@ -115,6 +115,20 @@ spec:
                     - required:
                         - fromNode
                   description: The CPU that the twins share. Give `cpu` or `fromNode`.
+                nodeName:
+                  description: "The Node to which the pods of placed twins are pinned. Default: `capacity.fromNode.name`."
+                  type: string
+                  maxLength: 253
+                  x-kubernetes-validations:
+                    - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                      message: "write a Kubernetes name: lower-case letters, digits, '-' and '.', such as hall-a"
+                failoverAfter:
+                  description: "How long that Node may be not Ready before placed twins leave. Default: 60s."
+                  x-kubernetes-int-or-string: true
+                  maxLength: 32
+                  x-kubernetes-validations:
+                    - rule: type(self) == string && self.matches(r'^(([0-9]+(\.[0-9]+)?|\.[0-9]+) ?(ms|s|m|h|us|µs|μs|ns))+$')
+                      message: write a duration with its unit, such as 500ms, 1.5s or 1m30s
                 modelBounds:
                   description: How many twins on this server use a model.
                   maxItems: 64
@@ -299,7 +313,7 @@ spec:
                     - capacity
                     - used
                 twins:
-                  description: The twins that name this server.
+                  description: The twins that name this server, or are placed on it.
                   type: object
                   properties:
                     admitted:
@@ -375,7 +389,7 @@ spec:
                   description: Why HiGHS failed or cannot load, while the plan is made without it.
                   type: string
                 conditions:
-                  description: Ready, AllAdmitted and BoundsSatisfied; Reconciling and Stalled while true.
+                  description: Ready, AllAdmitted and BoundsSatisfied; Schedulable in a pool; Reconciling and Stalled while true.
                   type: array
                   items:
                     type: object

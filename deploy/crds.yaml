@@ -115,6 +115,20 @@ spec:
                     - required:
                         - fromNode
                   description: The CPU that the twins share. Give `cpu` or `fromNode`.
+                nodeName:
+                  description: "The Node to which the pods of placed twins are pinned. Default: `capacity.fromNode.name`."
+                  type: string
+                  maxLength: 253
+                  x-kubernetes-validations:
+                    - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                      message: "write a Kubernetes name: lower-case letters, digits, '-' and '.', such as hall-a"
+                failoverAfter:
+                  description: "How long that Node may be not Ready before placed twins leave. Default: 60s."
+                  x-kubernetes-int-or-string: true
+                  maxLength: 32
+                  x-kubernetes-validations:
+                    - rule: type(self) == string && self.matches(r'^(([0-9]+(\.[0-9]+)?|\.[0-9]+) ?(ms|s|m|h|us|µs|μs|ns))+$')
+                      message: write a duration with its unit, such as 500ms, 1.5s or 1m30s
                 modelBounds:
                   description: How many twins on this server use a model.
                   maxItems: 64
@@ -299,7 +313,7 @@ spec:
                     - capacity
                     - used
                 twins:
-                  description: The twins that name this server.
+                  description: The twins that name this server, or are placed on it.
                   type: object
                   properties:
                     admitted:
@@ -375,7 +389,7 @@ spec:
                   description: Why HiGHS failed or cannot load, while the plan is made without it.
                   type: string
                 conditions:
-                  description: Ready, AllAdmitted and BoundsSatisfied; Reconciling and Stalled while true.
+                  description: Ready, AllAdmitted and BoundsSatisfied; Schedulable in a pool; Reconciling and Stalled while true.
                   type: array
                   items:
                     type: object
@@ -441,7 +455,7 @@ spec:
       additionalPrinterColumns:
         - name: Server
           type: string
-          jsonPath: .spec.serverRef.name
+          jsonPath: .*['serverRef.name','placement.server']
         - name: Ready
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].status
@@ -485,6 +499,7 @@ spec:
               type: object
               properties:
                 serverRef:
+                  description: The ExecutionServer that hosts this twin.
                   type: object
                   properties:
                     name:
@@ -503,7 +518,15 @@ spec:
                           message: write lower-case letters, digits and '-', such as factory
                   required:
                     - name
-                  description: The ExecutionServer that hosts this twin.
+                serverSelector:
+                  description: "In place of `serverRef`: twinpick places the twin on any matching server in its namespace."
+                  type: object
+                  properties:
+                    matchLabels:
+                      description: "The labels that a server must have. Default: none."
+                      type: object
+                      additionalProperties:
+                        type: string
                 uplink:
                   x-kubernetes-int-or-string: true
                   maxLength: 32
@@ -697,12 +720,13 @@ spec:
                   required:
                     - name
               required:
-                - serverRef
                 - uplink
               x-kubernetes-validations:
                 - rule: has(self.className) || (has(self.features) && size(self.features) > 0 && self.features.all(f, has(f.period) &&
                     has(f.models)))
                   message: set className, or list features that each have a period and models
+                - rule: has(self.serverRef) != has(self.serverSelector)
+                  message: "give exactly one of serverRef (such as {name: hall-a}) and serverSelector"
               description: What the twin asks for.
             status:
               type: object
@@ -717,6 +741,29 @@ spec:
                 server:
                   description: The server, as namespace/name, that carries the twin's load.
                   type: string
+                placement:
+                  description: "Under `serverSelector`: where the twin was placed."
+                  type: object
+                  properties:
+                    server:
+                      description: The name of the server that plans the twin. Absent while none matches.
+                      type: string
+                    noRoom:
+                      description: True while no server has room, so that this one rejects the twin.
+                      type: boolean
+                    from:
+                      description: The server that it last moved from.
+                      type: string
+                    reason:
+                      description: Why it last moved.
+                      type: string
+                      enum:
+                        - ServerGone
+                        - NoLongerMatches
+                        - NodeCordoned
+                        - NodeLost
+                        - AdmitsTwin
+                        - RaisesFloor
                 minAccuracy:
                   description: The lowest accuracy among the twin's features.
                   type: number

@@ -1,4 +1,4 @@
-/** Shows twinpick pick models on a real control plane, and pick again when the capacity is cut. */
+/** Shows twinpick pick models on a real control plane, pick again when the capacity is cut, and outlive a server. */
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { resolve } from "node:path";
@@ -7,16 +7,20 @@ import { fileURLToPath } from "node:url";
 import { Command } from "commander";
 import type { TwinStatus } from "../src/api/digital-twin.js";
 import type { ServerStatus } from "../src/api/execution-server.js";
+import { describeMove } from "../src/api/placement.js";
 import { messageOf } from "../src/kube/errors.js";
 import type { CustomObject } from "../src/operator/cache/entries.js";
 import { findProgram, runCommand, startControlPlane, type CommandResult } from "./control-plane/index.js";
 import { Api, installCrds, succeed } from "./harness/api.js";
+import { addNode, setNodeReady } from "./harness/nodes.js";
 import { OperatorProcess } from "./harness/operator-process.js";
 import { finishAllRollouts } from "./harness/rollouts.js";
 import { waitFor } from "./harness/wait.js";
 
 const EXAMPLES = ["camera-line", "paper"].map((name) => fileURLToPath(new URL(`../examples/${name}`, import.meta.url)));
+const POOL = fileURLToPath(new URL("../examples/pool", import.meta.url));
 const SERVER = "hall-a";
+const TO_LOSE = "yard-1";
 const CUT_TO = 2;
 
 const options = new Command("npm run demo --")
@@ -149,6 +153,39 @@ async function perform(stage: Stage): Promise<void> {
   }
 }
 
+/** On someone else's cluster the Nodes are not the demo's to touch, so there it deletes the server. */
+async function loseServer(stage: Stage): Promise<void> {
+  const { api } = stage;
+  const placed = async (): Promise<Twin[]> => (await settle(stage)).twins.filter(({ status }) => status?.placement);
+  heading("Applying a pool of three servers, and twins that may run on any");
+  console.log((await succeed(stage.kubectl, ["apply", "-f", POOL])).trimEnd());
+  for (const number of options.kubeconfig ? [] : [1, 2, 3]) {
+    await addNode(api, `edge-${number}`);
+    await api.patch("ExecutionServer", `yard-${number}`, { spec: { nodeName: `edge-${number}`, failoverAfter: "2s" } });
+  }
+  const before = await placed();
+  await show(stage, "get", "executionservers", "-l", "site=yard");
+
+  if (options.kubeconfig) {
+    heading(`Losing ${TO_LOSE}`);
+    await show(stage, "delete", "es", TO_LOSE);
+  } else {
+    heading(`Losing ${TO_LOSE}: its Node stops answering, and its failoverAfter is 2s`);
+    await setNodeReady(api, "edge-1", false);
+  }
+  const after = await waitFor(`the twins of ${TO_LOSE} to leave`, async () => {
+    const twins = await placed();
+    return twins.some(({ status }) => status?.server?.endsWith(`/${TO_LOSE}`)) ? undefined : twins;
+  });
+
+  heading("Where its twins went, and what the others gave up");
+  for (const { metadata, status } of after) {
+    const move = status?.placement?.from === TO_LOSE && describeMove(status.placement);
+    if (move) console.log(`${metadata.name.padEnd(12)} ${move}`);
+  }
+  printChanges(before, after);
+}
+
 async function keepUp({ api, kubeconfig, namespace }: Stage): Promise<void> {
   heading("Still running: Ctrl-C ends it. In another terminal:");
   console.log(`export KUBECONFIG=${kubeconfig}\n${await findProgram("kubectl")} -n ${namespace} get twinpick`);
@@ -162,6 +199,7 @@ async function keepUp({ api, kubeconfig, namespace }: Stage): Promise<void> {
 try {
   const stage = await setStage();
   await perform(stage);
+  await loseServer(stage);
   if (options.keep) await keepUp(stage);
 } catch (error) {
   console.error(`demo: ${messageOf(error)}`);

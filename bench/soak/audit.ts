@@ -1,6 +1,7 @@
 /**
  * Judges a history of ConfigMaps, Deployments and servers. It reads loads only from what the pods are given, where
- * the soak's models state their own cost and server, and ignores the operator's accounts.
+ * the soak's models state their own cost and server, and ignores the operator's accounts. A placed twin's server is
+ * the Node that its template is pinned to, and for its ConfigMap the one name that the audit takes from the record.
  */
 import type { Revision } from "./history.js";
 
@@ -28,13 +29,17 @@ export interface Audit {
   readonly overloads: readonly string[];
 }
 
-export function loadOf(selection: string): Load {
+/** What the models of a twin with a selector state as their server. */
+export const POOL = "pool";
+
+export function loadOf(selection: string, placedOn = POOL): Load {
   const { features } = JSON.parse(selection) as {
     features: Record<string, { config: { server: string; cores: string } }>;
   };
   const load = new Map<string, number>();
   for (const { config } of Object.values(features)) {
-    load.set(config.server, (load.get(config.server) ?? 0) + Number(config.cores));
+    const server = config.server === POOL ? placedOn : config.server;
+    load.set(server, (load.get(server) ?? 0) + Number(config.cores));
   }
   return load;
 }

@@ -1,6 +1,8 @@
 import { hasCode } from "../../src/kube/errors.js";
 import type { Random } from "../../src/solver/random.js";
 import type { Api, Manifest } from "../../tools/harness/api.js";
+import { addNode, cordon, setNodeReady } from "../../tools/harness/nodes.js";
+import { POOL } from "./audit.js";
 import { times, uniform } from "../solver/fleets.js";
 
 const SERVERS = ["north", "south", "west"];
@@ -25,7 +27,8 @@ export class Edits {
 
   initial(): Edit[] {
     return [
-      ...SERVERS.flatMap((server) => [this.server(server), this.twinClass(server)]),
+      ...SERVERS.flatMap((server): Edit[] => [(api) => addNode(api, server), this.server(server)]),
+      ...[...SERVERS, POOL].map((server) => this.twinClass(server)),
       ...TWINS.filter(updateOf).map((twin) => this.deployment(twin)),
       ...TWINS.map((twin) => this.twin(twin)),
     ];
@@ -34,7 +37,8 @@ export class Edits {
   next(): Edit {
     const draw = this.random();
     if (draw < 0.12) return this.server(this.pick(SERVERS));
-    if (draw < 0.17) return this.twinClass(this.pick(SERVERS));
+    if (draw < 0.17) return this.twinClass(this.pick([...SERVERS, POOL]));
+    if (draw < 0.22) return this.node(this.pick(SERVERS));
     const twin = this.pick(TWINS);
     if (draw < 0.7) return this.twin(twin);
     const uplink = `${uniform(this.random, 2, 14).toFixed(1)}Mbps`;
@@ -68,6 +72,12 @@ export class Edits {
     }));
   }
 
+  /** Each Node has its server's name, and is cordoned or not Ready about half of the time. */
+  private node(name: string): Edit {
+    const [isCordon, isWell] = [this.random() < 0.4, this.random() < 0.7];
+    return (api) => (isCordon ? cordon(api, name, !isWell) : setNodeReady(api, name, isWell));
+  }
+
   private server(name: string): Edit {
     const bounds = [
       { feature: "f0", model: "m2", max: this.pick([0, 2, 4]) },
@@ -75,28 +85,33 @@ export class Edits {
     ];
     const spec = {
       capacity: { cpu: Number(uniform(this.random, 1.2, 6).toFixed(2)) },
+      nodeName: name,
+      failoverAfter: "500ms",
       maxRestarts: this.pick([1, 3, "100%"]),
       ...(this.random() < 0.3 && { modelBounds: bounds }),
     };
-    return put({ kind: "ExecutionServer", metadata: { name }, spec });
+    return put({ kind: "ExecutionServer", metadata: { name, labels: { wing: name === "west" ? "b" : "a" } }, spec });
   }
 
   private twinClass(server: string): Edit {
     return put({ kind: "TwinClass", metadata: { name: server }, spec: { features: this.features(server) } });
   }
 
-  /** Two times in three a move, and now and then a spec that gets the twin set aside. */
+  /** Half of the time with a selector, and now and then a spec that gets the twin set aside. */
   private twin(name: string): Edit {
-    const server = this.pick(SERVERS);
+    const server = this.random() < 0.5 ? POOL : this.pick(SERVERS);
     const features = this.features(server);
     const update = updateOf(name);
     const faults = [
       { className: "missing" },
-      { serverRef: { name: "missing" } },
+      { serverRef: { name: "missing" }, serverSelector: undefined },
+      { serverRef: undefined, serverSelector: { matchLabels: { wing: "missing" } } },
       { className: undefined, features: [features[0], features[0]] },
     ];
     const spec = {
-      serverRef: { name: server },
+      ...(server === POOL
+        ? { serverSelector: this.pick([{}, { matchLabels: { wing: "a" } }]) }
+        : { serverRef: { name: server } }),
       uplink: `${uniform(this.random, 3, 14).toFixed(1)}Mbps`,
       priority: this.pick([0, 0, 0, 1, 2]),
       ...(this.random() < 0.3 ? { className: server } : { features }),

@@ -62,7 +62,7 @@ export class Faults {
   }
 
   private lagOneWatch(): void {
-    const resources = ["configmaps", "deployments", "digitaltwins", "executionservers"];
+    const resources = ["configmaps", "deployments", "digitaltwins", "executionservers", "nodes"];
     this.endLag = this.proxy.silenceWatches(resources[Math.floor(this.random() * resources.length)]);
   }
 

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { MOVE_REASONS } from "../../src/api/placement.js";
 import { hasCode } from "../../src/kube/errors.js";
 import type { RawConfigMap } from "../../src/operator/cache/config-maps.js";
 import type { KubeObject } from "../../src/kube/objects.js";
@@ -9,6 +10,7 @@ import { Api, installCrds } from "../../tools/harness/api.js";
 import { FaultProxy } from "../../tools/harness/fault-proxy.js";
 import { finishAllRollouts, finishRollout, isAwaitingRollout } from "../../tools/harness/rollouts.js";
 import { waitFor } from "../../tools/harness/wait.js";
+import { sum } from "../solver/fleets.js";
 import { audit, loadOf, type Audit, type Capacity, type Load, type Pods } from "./audit.js";
 import { differencesFromPlan, pinnedSelection } from "./compare.js";
 import { Edits, type Edit } from "./edits.js";
@@ -27,6 +29,7 @@ export interface SoakOptions {
 
 export interface SoakResult extends Audit {
   readonly faults: Faults["counts"];
+  readonly moves: Readonly<Record<string, number>>;
   readonly crashes: readonly string[];
   readonly differences: readonly string[];
 }
@@ -38,12 +41,26 @@ interface RawServer extends KubeObject {
 
 function viewPods(deployment: RawWorkload): Pods {
   const pinned = pinnedSelection(deployment);
+  const [, node] = /"values":\["(\w+)"/.exec(JSON.stringify(deployment.spec.template.spec.affinity ?? {})) ?? [];
   const generation = deployment.metadata.generation ?? 0;
   return {
     generation,
-    pinned: pinned === undefined ? undefined : loadOf(pinned),
+    pinned: pinned === undefined ? undefined : loadOf(pinned, node),
     isRolledOut: !isAwaitingRollout(deployment),
   };
+}
+
+function viewFile({ metadata, data }: RawConfigMap): Load {
+  const { server } = JSON.parse(metadata.annotations!["twinpick.dev/delivery"]!) as { server: string };
+  return loadOf(data!["selection.json"]!, server.split("/")[1]);
+}
+
+/** The Events of moves, by their cause. */
+async function countMoves(api: Api): Promise<Record<string, number>> {
+  const events = await api.list<{ reason: string; message: string; count?: number }>("Event");
+  const countOf = (words: string): number =>
+    sum(events, ({ reason, message, count = 1 }) => (reason === "Moved" && message.includes(words) ? count : 0));
+  return Object.fromEntries(Object.entries(MOVE_REASONS).map(([reason, words]) => [reason, countOf(words)]));
 }
 
 function viewCapacity({ metadata, spec, status }: RawServer): Capacity {
@@ -104,7 +121,7 @@ async function settle(api: Api): Promise<string[]> {
 async function soakOn(plane: ControlPlane, proxy: FaultProxy, api: Api, options: SoakOptions): Promise<SoakResult> {
   const edits = new Edits(seededRandom(options.seed));
   for (const edit of edits.initial()) await apply(edit, api);
-  const configMaps = new History<RawConfigMap, Load>(api, "ConfigMap", ({ data }) => loadOf(data!["selection.json"]!));
+  const configMaps = new History(api, "ConfigMap", viewFile);
   const deployments = new History(api, "Deployment", viewPods);
   const servers = new History(api, "ExecutionServer", viewCapacity);
   const histories = [configMaps, deployments, servers];
@@ -117,7 +134,7 @@ async function soakOn(plane: ControlPlane, proxy: FaultProxy, api: Api, options:
     const differences = await settle(api);
     for (const history of histories) await waitFor("the watcher to catch up", () => history.isCurrent());
     const verdict = audit(configMaps.revisions, deployments.revisions, servers.revisions);
-    return { ...verdict, faults: faults.counts, crashes: faults.crashes, differences };
+    return { ...verdict, faults: faults.counts, moves: await countMoves(api), crashes: faults.crashes, differences };
   } finally {
     await Promise.all([faults.stop(), ...histories.map((history) => history.stop())]);
   }

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { conditionsSchema } from "./conditions.js";
 import { featureList, featureSchema, limitSchema } from "./features.js";
 import * as fields from "./fields.js";
+import { placementSchema } from "./placement.js";
 
 export const workloadSchema = z.strictObject({
   kind: z.enum(["Deployment", "StatefulSet"]).default("Deployment").describe("The workload's kind."),
@@ -47,7 +48,14 @@ export const twinSpecSchema = fields
           name: fields.objectName.describe("The server's name."),
           namespace: fields.dnsLabel.optional().describe("The server's namespace. Default: the twin's."),
         })
+        .optional()
         .describe("The ExecutionServer that hosts this twin."),
+      serverSelector: z
+        .strictObject({
+          matchLabels: fields.stringMap.optional().describe("The labels that a server must have. Default: none."),
+        })
+        .optional()
+        .describe("In place of `serverRef`: twinpick places the twin on any matching server in its namespace."),
       uplink: fields.uplink.describe("The rate from the device to the server, such as 100Mbps."),
       priority: fields.int32.default(0).describe("Higher is admitted first. It does not buy better models."),
       className: fields.objectName.optional().describe("A TwinClass in this namespace to take features from."),
@@ -62,6 +70,11 @@ export const twinSpecSchema = fields
         className !== undefined ||
         (features.length > 0 && features.every(({ period, models }) => period !== undefined && models !== undefined)),
       message: "set className, or list features that each have a period and models",
+    },
+    {
+      cel: "has(self.serverRef) != has(self.serverSelector)",
+      holds: ({ serverRef, serverSelector }) => (serverRef === undefined) !== (serverSelector === undefined),
+      message: "give exactly one of serverRef (such as {name: hall-a}) and serverSelector",
     },
   )
   .describe("What the twin asks for.");
@@ -103,6 +116,7 @@ export const twinStatusSchema = z
     observedGeneration: z.int().default(-1).describe("The generation of the spec that this status is about."),
     admitted: z.boolean().optional().describe("Whether the twin, as specified now, has a place on its server."),
     server: z.string().optional().describe("The server, as namespace/name, that carries the twin's load."),
+    placement: placementSchema.optional().describe("Under `serverSelector`: where the twin was placed."),
     minAccuracy: z.number().optional().describe("The lowest accuracy among the twin's features."),
     cpu: z.string().optional().describe("The selection's CPU load, rounded up."),
     cores: z.number().optional().describe("The same load, unrounded."),

@@ -62,6 +62,12 @@ const solverSchema = z.strictObject({
 export const serverSpecSchema = z
   .strictObject({
     capacity: capacitySchema.describe("The CPU that the twins share. Give `cpu` or `fromNode`."),
+    nodeName: fields.objectName
+      .optional()
+      .describe("The Node to which the pods of placed twins are pinned. Default: `capacity.fromNode.name`."),
+    failoverAfter: fields.delay
+      .optional()
+      .describe("How long that Node may be not Ready before placed twins leave. Default: 60s."),
     modelBounds: z
       .array(boundSchema)
       .max(MAX_BOUNDS, `list at most ${MAX_BOUNDS} bounds`)
@@ -141,7 +147,7 @@ export const serverStatusSchema = z
         rejected: z.int().describe("Twins without one. Those of namespaces that may not join are not counted."),
       })
       .optional()
-      .describe("The twins that name this server."),
+      .describe("The twins that name this server, or are placed on it."),
     bottleneck: constraintSchema
       .extend({
         nextAccuracy: z
@@ -156,7 +162,7 @@ export const serverStatusSchema = z
     warning: z.string().optional().describe("Why HiGHS failed or cannot load, while the plan is made without it."),
     conditions: conditionsSchema
       .optional()
-      .describe("Ready, AllAdmitted and BoundsSatisfied; Reconciling and Stalled while true."),
+      .describe("Ready, AllAdmitted and BoundsSatisfied; Schedulable in a pool; Reconciling and Stalled while true."),
   })
   .describe("The server's plan.");
 export type ServerStatus = z.output<typeof serverStatusSchema>;

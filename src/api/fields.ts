@@ -21,8 +21,10 @@ function validations(rule: string, message: string): Record<string, unknown> {
   return { "x-kubernetes-validations": [{ rule, message }] };
 }
 
-export function withRule<Schema extends z.ZodType>(schema: Schema, rule: Rule<z.output<Schema>>): Schema {
-  return schema.refine(rule.holds, rule.message).meta(validations(rule.cel, rule.message));
+export function withRule<Schema extends z.ZodType>(schema: Schema, ...rules: Rule<z.output<Schema>>[]): Schema {
+  return rules
+    .reduce((refined, { holds, message }) => refined.refine(holds, message), schema)
+    .meta({ "x-kubernetes-validations": rules.map(({ cel, message }) => ({ rule: cel, message })) });
 }
 
 function checked<T>(holds: (value: unknown) => boolean, hint: string): z.ZodType<T, T> {

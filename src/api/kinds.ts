@@ -54,7 +54,8 @@ export const digitalTwinKind = {
   spec: twinSpecSchema,
   status: twinStatusSchema,
   columns: [
-    { name: "Server", type: "string", jsonPath: ".spec.serverRef.name" },
+    // Whichever of spec and status has its field.
+    { name: "Server", type: "string", jsonPath: ".*['serverRef.name','placement.server']" },
     { name: "Ready", type: "string", jsonPath: ready("status") },
     { name: "Reason", type: "string", jsonPath: ready("reason") },
     { name: "Accuracy", type: "number", jsonPath: ".status.minAccuracy" },

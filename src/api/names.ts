@@ -13,6 +13,8 @@ export const DELIVERY_ANNOTATION = `${GROUP}/delivery`;
 export const LOAD_ANNOTATION = `${GROUP}/load`;
 /** On a Deployment whose strategy is Recreate for one restart. Not an annotation, which a rollback would replace. */
 export const STOP_FIRST_LABEL = `${GROUP}/stop-first`;
+/** On a pod or its template: the Node that twinpick pinned it to, and by which field. */
+export const PIN_ANNOTATION = `${GROUP}/pin`;
 export const MANAGED_BY_LABEL = "app.kubernetes.io/managed-by";
 
 export const SELECTION_KEY = "selection.json";

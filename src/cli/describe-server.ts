@@ -2,7 +2,9 @@
 import { findCondition } from "../api/conditions.js";
 import type { ServerStatus } from "../api/execution-server.js";
 import { splitKey } from "../api/names.js";
-import type { PlannedServer, ServerResource } from "../plan/fleet.js";
+import { SCHEDULABLE } from "../api/placement.js";
+import type { PlannedServer } from "../plan/fleet.js";
+import type { ServerResource } from "../plan/resolve-fleet.js";
 import { quote } from "../plan/resolve-features.js";
 import type { Block } from "./output/report.js";
 import { counted, formatAccuracy, listed } from "./output/words.js";
@@ -93,6 +95,8 @@ export function describeServer(server: PlannedServer): Block[] {
   if (status.bottleneck) blocks.push({ item: describeBottleneck(status.bottleneck, server) });
   if (bounds?.status === "False") blocks.push({ item: `${bounds.reason}: ${bounds.message}`, tone: "bad" });
   else if (bounds && resource.spec.modelBounds?.length) blocks.push({ item: bounds.message });
+  const inPool = findCondition(status, SCHEDULABLE);
+  if (inPool && inPool.status !== "True") blocks.push({ item: inPool.message, tone: "bad" });
   if (resource.spec.mode === "Recommend") blocks.push({ item: "The mode is Recommend, so nothing is delivered." });
   return blocks;
 }

@@ -6,6 +6,10 @@ export function collect(value: string, earlier: readonly string[] | undefined): 
   return [...(earlier ?? []), value];
 }
 
+export function collectName(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
 export function filenameOption(): Option {
   const description = "manifests: a file, a folder, or - for the standard input; may be repeated";
   return new Option("-f, --filename <path>", description).argParser(collect);

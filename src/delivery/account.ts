@@ -18,6 +18,8 @@ export interface Account {
   readonly reloads: boolean;
   /** Every pod of the workload or with the twin's volume. Undefined when pods may not be read. */
   readonly pods: readonly PodView[] | undefined;
+  /** Whether twinpick pinned a pod to a Node that no longer answers. Such a pod cannot be seen to end. */
+  readonly isCutOff: (pod: PodView) => boolean;
   /** The load of a selection that is on no record, by the twin's spec. */
   readonly estimate: (selection: string) => Allocation | undefined;
 }
@@ -41,31 +43,45 @@ export function isOfWorkload({ workload }: Account, pod: PodView): boolean {
 export const followsFile = ({ configMapName }: Account, { configMap, selection }: Carried): boolean =>
   configMap === configMapName && selection === undefined;
 
-/** Whether a pod or a template has this selection, or will come to have it with no restart. */
-export const carries = (account: Account, carried: Carried, selection: string): boolean =>
-  carried.selection === selection || followsFile(account, carried);
+/** What only a restart changes in a pod that does not follow the file. */
+type Version = Partial<Pick<Carried, "selection" | "node">>;
+
+export const isSameVersion = (a: Version, b: Version | undefined): boolean =>
+  a.selection === b?.selection && a.node === b?.node;
+
+/** Whether a pod or a template has this selection and pin, or will come to have them with no restart. */
+export const carries = (account: Account, carried: Carried, { selection = "", node }: Version = {}): boolean =>
+  carried.node === node && (carried.selection === selection || followsFile(account, carried));
+
+/** Whether a pod is on another Node than the one to which its twin is pinned. */
+export const isElsewhere = (pod: Pick<PodView, "node" | "boundTo">, { node }: Version = {}): boolean =>
+  node !== undefined && (pod.boundTo ?? pod.node) !== node;
+
+/** Whether a pod is stopping, and will be seen to end. */
+export const isEnding = (account: Account, pod: PodView): boolean => pod.terminating && !account.isCutOff(pod);
 
 export const livePods = ({ pods = [] }: Account): PodView[] => pods.filter(({ terminating }) => !terminating);
 
 /** One pod's part of an allocation. A workload at zero may lend its template to pods that are not its own. */
 export function shareOf(account: Account, allocation: Allocation | undefined): Load {
   if (!allocation) return {};
-  const { server, cpu, selection, copies } = allocation;
+  const { server, cpu, copies } = allocation;
   const replicas = account.workload?.replicas ?? 0;
-  const sharing = replicas > 0 ? replicas : livePods(account).filter((pod) => carries(account, pod, selection)).length;
+  const sharing = replicas > 0 ? replicas : livePods(account).filter((pod) => carries(account, pod, allocation)).length;
   return { [server]: cpu / (copies ?? Math.max(1, sharing)) };
 }
 
-export function loadOf(account: Account, pod: Carried & { readonly terminating?: boolean }): Load {
+export function loadOf(account: Account, pod: Carried & Partial<Pick<PodView, "terminating" | "boundTo">>): Load {
   const { delivered, reloads } = account;
   const annotated = pod.annotation?.cpu;
   if (followsFile(account, pod)) {
+    if (isElsewhere(pod, delivered)) return annotated ?? {};
     // The file may reach the pod at any moment, but is known to have only once the reload is over.
     const hasSwitched = reloads && delivered && delivered.reload === undefined && !pod.terminating;
     return larger(shareOf(account, delivered), hasSwitched ? {} : (annotated ?? {}));
   }
   if (pod.selection === undefined) return annotated ?? {};
-  const isCurrent = pod.selection === delivered?.selection;
+  const isCurrent = isSameVersion(pod, delivered);
   if (annotated && (pod.terminating || !isCurrent)) return annotated;
   return shareOf(account, isCurrent ? delivered : account.estimate(pod.selection));
 }
@@ -113,8 +129,7 @@ export function podsToCome(account: Account): number {
   if (!account.workload) return 0;
   const { template, replicas, updated, paused } = account.workload;
   if (paused) return missingPods(account, () => true);
-  const isAlike = (pod: PodView): boolean =>
-    pod.selection === template.selection && pod.configMap === template.configMap;
+  const isAlike = (pod: PodView): boolean => isSameVersion(pod, template) && pod.configMap === template.configMap;
   return Math.max(missingPods(account, isAlike), replicas - updated);
 }
 
@@ -139,16 +154,14 @@ export function heldOn(server: string, account: Account): number {
  * So if such a pod is ending, or about to, the template gets a mark that makes it a new one. Otherwise it gets the mark
  * of the pods that are to stay.
  */
-export function restartMark(account: Account, selection: string): { mark: number | undefined; isNew: boolean } {
+export function restartMark(account: Account, wanted: Version): { mark: number | undefined; isNew: boolean } {
   const { workload, pods = [] } = account;
   if (workload?.kind !== "Deployment") return { mark: undefined, isNew: false };
   const own = pods.filter((pod) => isOfWorkload(account, pod));
-  const alike = own.filter((pod) => carries(account, pod, selection));
+  const alike = own.filter((pod) => carries(account, pod, wanted));
   const isReplaced =
-    workload.template.selection !== selection &&
-    own.some(
-      (pod) => pod.ready && !pod.terminating && !alike.includes(pod) && pod.selection === workload.template.selection,
-    );
+    !isSameVersion(workload.template, wanted) &&
+    own.some((pod) => pod.ready && !pod.terminating && !alike.includes(pod) && isSameVersion(pod, workload.template));
   const isNew = alike.some((pod) => pod.terminating || isReplaced || workload.strategy.type === "Recreate");
   return { mark: isNew ? workload.generation : alike[0]?.annotation?.restart, isNew };
 }
@@ -162,17 +175,19 @@ export interface Peaks {
 
 /** The most that the twin would put on an allocation's server, on its way there. */
 export function peaksOf(account: Account, allocation: Allocation, restarts: boolean): Peaks {
-  const { server, selection, cpu } = allocation;
+  const { server, cpu } = allocation;
   const { workload, pods, reloads } = account;
   if (!pods?.length) return { asItIs: cpu, stoppingFirst: cpu };
   const each = shareOf(account, allocation)[server] ?? 0;
-  const loadOfPod = (pod: PodView): number =>
-    Math.max(loadOf(account, pod)[server] ?? 0, carries(account, pod, selection) ? each : 0);
+  const willRunIt = (pod: PodView): boolean =>
+    followsFile(account, pod) ? !isElsewhere(pod, allocation) : isSameVersion(pod, allocation);
+  const loadOfPod = (pod: PodView): number => Math.max(loadOf(account, pod)[server] ?? 0, willRunIt(pod) ? each : 0);
   // Going back to the selection of pods that still run brings their ReplicaSet back, and makes no new ones.
-  const goesBack = !reloads && workload?.template.selection !== selection && !restartMark(account, selection).isNew;
+  const goesBack =
+    !reloads && !isSameVersion(allocation, workload?.template) && !restartMark(account, allocation).isNew;
   const count = restarts
-    ? missingPods(account, (pod) => goesBack && pod.selection === selection)
-    : workload && carries(account, workload.template, selection)
+    ? missingPods(account, (pod) => goesBack && isSameVersion(pod, allocation))
+    : workload && carries(account, workload.template, allocation)
       ? podsToCome(account)
       : 0;
   const type = workload?.strategy.type ?? "Overlap";

@@ -124,6 +124,7 @@ export function accountOf(books: Books, twinKey: string): Account {
     workload,
     reloads: twin?.workload?.update === "Reload",
     pods: books.podsOf(twinKey, workload?.key),
+    isCutOff: (pod) => pod.node !== undefined && books.isNodeDown(pod.boundTo),
     estimate: (selection) => books.estimate(twinKey, selection),
   };
 }

@@ -1,7 +1,7 @@
 /** The writes to a twin's pods: annotating their load, resizing them, and deleting one that blocks its StatefulSet. */
 import type { Cause } from "../api/conditions.js";
 import { LOAD_ANNOTATION } from "../api/names.js";
-import { carries, followsFile, isOfWorkload, livePods, missingAnnotation } from "./account.js";
+import { carries, followsFile, isElsewhere, isOfWorkload, livePods, missingAnnotation } from "./account.js";
 import type { PodEdit, PodView } from "./pod.js";
 import { wantedMillicores } from "./record.js";
 import type { TwinState } from "./twin-state.js";
@@ -14,7 +14,7 @@ function blocksStatefulSet({ account }: TwinState, pod: PodView): boolean {
   const ordinal = Number(pod.name.slice(workload.name.length + 1));
   return (
     isOfWorkload(account, pod) &&
-    carries(account, workload.template, delivered.selection) &&
+    carries(account, workload.template, delivered) &&
     ordinal >= (workload.strategy.partition ?? 0)
   );
 }
@@ -36,7 +36,7 @@ function resize({ account, spec }: TwinState, pod: PodView): PodEdit | Cause | u
   if (!reloads || !spec?.setCPURequest || !workload || !delivered || !followsFile(account, pod)) return undefined;
   const name = findContainer(workload, spec.container)?.name;
   const container = pod.containers.find((each) => each.name === name);
-  if (!container) return undefined;
+  if (!container || isElsewhere(pod, delivered)) return undefined;
   const { request = 0, limit = Infinity } = container;
   // No request at all would change the pod's QoS class.
   const wanted = Math.max(1, wantedMillicores(delivered));

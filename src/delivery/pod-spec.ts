@@ -3,6 +3,7 @@ import * as z from "zod";
 import * as names from "../api/names.js";
 import { cores, parseAmount, toMillicores } from "../api/units.js";
 import { unescapeVariable } from "../plan/selection.js";
+import { readPin, type Scheduling } from "./pin.js";
 import { configMapName, shortHash } from "./record.js";
 
 export interface RawContainer {
@@ -14,7 +15,7 @@ export interface RawContainer {
 
 export interface RawTemplate {
   readonly metadata?: { readonly annotations?: Readonly<Record<string, string>> };
-  readonly spec: {
+  readonly spec: Scheduling & {
     readonly containers: readonly RawContainer[];
     readonly initContainers?: readonly RawContainer[];
     readonly volumes?: readonly { name: string; configMap?: { name: string } }[];
@@ -46,6 +47,8 @@ export interface Carried {
   /** The selection that the variable pins. Without one, the program follows the file. */
   readonly selection: string | undefined;
   readonly annotation: LoadAnnotation | undefined;
+  /** The Node that twinpick pinned it to. */
+  readonly node?: string | undefined;
 }
 
 const hashOf = (selection: string | undefined): string | undefined => selection && shortHash(selection, 10);
@@ -80,7 +83,8 @@ export function carriedBy({ metadata, spec }: RawTemplate): Carried {
   const annotation = parseLoad(metadata?.annotations?.[names.LOAD_ANNOTATION]);
   const isAboutThis =
     annotation && configMapName(annotation.twin) === configMap && annotation.selection === hashOf(selection);
-  return { configMap, selection, annotation: isAboutThis ? annotation : undefined };
+  const node = readPin(metadata?.annotations, spec)?.node;
+  return { configMap, selection, annotation: isAboutThis ? annotation : undefined, node };
 }
 
 export function millicoresOf(quantity: string | undefined): number | undefined {

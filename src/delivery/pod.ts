@@ -23,6 +23,8 @@ export interface PodView extends Named, Carried {
   readonly revision: string | undefined;
   readonly terminating: boolean;
   readonly scheduled: boolean;
+  /** The Node that it is bound to. */
+  readonly boundTo?: string | undefined;
   /** Whether the kubelet has yet to start any of its containers. */
   readonly creating: boolean;
   readonly ready: boolean;
@@ -142,6 +144,7 @@ export function viewPod(raw: RawPod): PodView | undefined {
     revision: labels?.["controller-revision-hash"],
     terminating: deletionTimestamp !== undefined,
     scheduled: holding("PodScheduled") !== undefined,
+    boundTo: raw.spec.nodeName,
     creating:
       phase === "Pending" && [...initContainerStatuses, ...containerStatuses].every(({ state }) => state?.waiting),
     ready: holding("Ready") !== undefined,

@@ -25,6 +25,8 @@ const recordSchema = z.object({
   uplink: z.string(),
   /** Under `replicaLoad: Each`, the replicas that `cpu` is for. */
   copies: z.int().positive().optional(),
+  /** The Node to which a placed twin's pods are pinned. */
+  node: z.string().optional(),
   /** The most that a change under way may put on each server. */
   held: z.record(z.string(), load).optional(),
   /** The twin has one of its server's `maxRestarts` places. */
@@ -48,6 +50,7 @@ export interface Allocation {
   readonly cpu: number;
   readonly uplink: string;
   readonly copies?: number | undefined;
+  readonly node?: string | undefined;
 }
 
 export interface Delivery extends Allocation {
@@ -68,8 +71,8 @@ export function shortHash(text: string, length: number): string {
   return createHash("sha256").update(text).digest("hex").slice(0, length);
 }
 
-export function rejectedAllocation(server: string): Allocation {
-  return { selection: REJECTED_SELECTION, server, cpu: 0, uplink: "0bps" };
+export function rejectedAllocation(server: string, node?: string): Allocation {
+  return { selection: REJECTED_SELECTION, server, cpu: 0, uplink: "0bps", node };
 }
 
 /** The CPU request of one of its pods. */
@@ -83,6 +86,7 @@ export function isSameAllocation(a: Allocation, b: Allocation | undefined): bool
     a.server === b.server &&
     a.uplink === b.uplink &&
     a.copies === b.copies &&
+    a.node === b.node &&
     a.selection === b.selection
   );
 }
@@ -102,11 +106,12 @@ function digestOf(delivery: Delivery, generation: number): string {
   // Only where they are set, so that a record from before these fields keeps its digest.
   const rest = (copies ?? reload ?? request) === undefined ? [] : [copies, reload, request?.fallback, request?.refusal];
   if (request?.kept !== undefined) rest.push(request.kept);
+  if (delivery.node !== undefined) rest.push(delivery.node);
   return shortHash(JSON.stringify([selection, server, cpu, uplink, held, rolling, generation, ...rest]), 16);
 }
 
 export function formatRecord(delivery: Delivery, generation: number, serial: number): string {
-  const { server, cpu, uplink, copies, held, rolling, reload, request } = delivery;
+  const { server, cpu, uplink, copies, node, held, rolling, reload, request } = delivery;
   const digest = digestOf(delivery, generation);
   const record = {
     version: 1,
@@ -114,6 +119,7 @@ export function formatRecord(delivery: Delivery, generation: number, serial: num
     cpu,
     uplink,
     copies,
+    node,
     held,
     rolling,
     reload,

@@ -1,5 +1,5 @@
 /** Whether a twin's pods run what it was given and, if they are getting no closer, why. */
-import { carries, isOfWorkload, livePods, type Account } from "./account.js";
+import { carries, isOfWorkload, isSameVersion, livePods, type Account } from "./account.js";
 import type { PodView } from "./pod.js";
 import type { Timers } from "./timers.js";
 import { isRolledOut, titleOf, type WorkloadView } from "./workload.js";
@@ -37,7 +37,8 @@ function outdatedPods(account: Account): PodView[] {
   return pods.filter(
     (pod) =>
       pod.configMap !== undefined &&
-      !(reloads ? carries(account, pod, delivered?.selection ?? "") : pod.selection === delivered?.selection),
+      !(pod.terminating && account.isCutOff(pod)) &&
+      !(reloads ? carries(account, pod, delivered) : isSameVersion(pod, delivered)),
   );
 }
 
@@ -45,6 +46,14 @@ function findFailure(account: Account, workload: WorkloadView, { warningAbout }:
   const title = titleOf(workload);
   const outdated = outdatedPods(account);
   const own = account.pods?.filter((pod) => isOfWorkload(account, pod)) ?? [];
+  // Only a rolling update starts a new pod before the old one has ended.
+  const awaited = own.find((pod) => pod.terminating && account.isCutOff(pod) && workload.strategy.type !== "Overlap");
+  if (awaited) {
+    return stuck(
+      `${title} waits for pod ${awaited.name} to end, and its Node ${awaited.boundTo ?? ""} is lost. The pod may still run, so ` +
+        "twinpick does not force it. Bring the Node back, or if it is off, delete it or taint it node.kubernetes.io/out-of-service.",
+    );
+  }
   for (const pod of own) {
     if (pod.terminating || pod.ready || pod.configMap === undefined || outdated.includes(pod)) continue;
     if (workload.revision !== undefined && pod.revision !== workload.revision) continue;

@@ -1,6 +1,6 @@
 /** The CPU held on one server now, and once what is under way has ended. */
 import { TOLERANCE } from "../plan/resolve-server.js";
-import { heldOn, ROUNDING, shareOf, sum } from "./account.js";
+import { heldOn, isEnding, ROUNDING, shareOf, sum } from "./account.js";
 import type { OtherLoad } from "./other-loads.js";
 import { bookedOn, isSameAllocation, type Allocation } from "./record.js";
 import { isRollingOut } from "./twin-delivery.js";
@@ -25,7 +25,7 @@ function holdingOf(server: string, twin: TwinState): Holding {
   const isMoving =
     isRollingOut(twin) ||
     delivered?.reload !== undefined ||
-    (rollout.state === "Done" && pods?.some((pod) => pod.terminating));
+    (rollout.state === "Done" && pods?.some((pod) => isEnding(account, pod)));
   const settled =
     isMoving && !isStuck && delivered ? Math.min(now, delivered.server === server ? delivered.cpu : 0) : now;
   const canShrink = !isStuck && !isSameAllocation(target, delivered);

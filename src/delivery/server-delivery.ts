@@ -1,6 +1,6 @@
 /** Shrink before grow: which twins of one server may move on now without overloading it. */
 import type { Cause } from "../api/conditions.js";
-import { ROUNDING, runningOn } from "./account.js";
+import { isEnding, ROUNDING, runningOn } from "./account.js";
 import type { OtherLoad } from "./other-loads.js";
 import { podEdits } from "./pod-edits.js";
 import { bookedOn, rejectedAllocation, type Allocation } from "./record.js";
@@ -42,8 +42,9 @@ function asBlocker({ namespace, name, rollout }: TwinState): Blocker {
 }
 
 /** Whether the workload has done all that it was told, which may be less than the twin's record says. */
-function isAtRest({ account: { workload, pods } }: TwinState): boolean {
-  return !workload || (isRolledOut(workload) && !pods?.some(({ terminating }) => terminating));
+function isAtRest({ account }: TwinState): boolean {
+  const { workload, pods } = account;
+  return !workload || (isRolledOut(workload) && !pods?.some((pod) => isEnding(account, pod)));
 }
 
 class Scheduler {
@@ -118,7 +119,9 @@ class Scheduler {
       cause.reason === "WaitingForCapacity" &&
       !this.room.willFit(twin, twin.target.cpu, "least") &&
       twin.isDeadlocked();
-    const fallback: Allocation | undefined = mustYield ? rejectedAllocation(server) : twin.account.delivered;
+    const fallback: Allocation | undefined = mustYield
+      ? rejectedAllocation(server, twin.target.node)
+      : twin.account.delivered;
     const outcome = fallback?.selection ? this.attempt(twin, propose(twin, fallback)) : undefined;
     return outcome && "step" in outcome ? outcome : { progress: twin.blockedBy ?? cause };
   }

@@ -1,6 +1,7 @@
 /** What delivery reads of the cluster. The operator's caches provide it. */
 import type { TwinStatus, WorkloadSpec } from "../api/digital-twin.js";
 import type { Named } from "../api/names.js";
+import type { TwinPlacement } from "../api/placement.js";
 import type { PodView } from "./pod.js";
 import type { Allocation, StoredDelivery } from "./record.js";
 import type { PodReport } from "./reload.js";
@@ -12,6 +13,8 @@ export interface TwinView extends Named {
   readonly generation: number;
   readonly status: TwinStatus | undefined;
   readonly serverKey: string;
+  /** Present once a twin with a selector has been placed. */
+  readonly placement?: TwinPlacement | undefined;
   readonly configMapKey: string;
   readonly workload: WorkloadSpec | undefined;
 }
@@ -27,7 +30,10 @@ interface Lookup<View> {
 }
 
 export interface Snapshot {
-  readonly servers: Lookup<{ readonly allowedNamespaces: string[] | undefined }>;
+  readonly servers: Lookup<{
+    readonly allowedNamespaces: string[] | undefined;
+    readonly nodeName?: string | undefined;
+  }>;
   readonly twins: Lookup<TwinView>;
   readonly configMaps: Lookup<ConfigMapView>;
   workload(workloadKey: string): WorkloadView | undefined;
@@ -40,6 +46,9 @@ export interface Snapshot {
   podsOf(twinKey: string, workloadKey: string | undefined): PodView[] | undefined;
   /** The twins that a pod or a template annotates as having load on a server. */
   annotatedOn(serverKey: string): Iterable<string>;
+  /** Whether a Node is known to be not Ready, or gone. */
+  isNodeDown(name: string | undefined): boolean;
+  hostnameOf(node: string): string;
   /** The last Warning Event about the object with this UID. */
   warningAbout(uid: string): string | undefined;
   estimate(twinKey: string, selection: string): Allocation | undefined;

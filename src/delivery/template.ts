@@ -2,6 +2,7 @@
 import * as names from "../api/names.js";
 import { escapeVariable, selectedModels } from "../plan/selection.js";
 import type { FieldPath, Ownership } from "./ownership.js";
+import { readPin, type Pin, type Scheduling } from "./pin.js";
 import { carriedBy, CONTAINER_LISTS, pinnedIn } from "./pod-spec.js";
 import type { Carried, ContainerList, RawContainer, RawTemplate } from "./pod-spec.js";
 
@@ -27,6 +28,8 @@ export interface ContainerView {
 
 export interface TemplateView extends Carried {
   readonly volume: Field | undefined;
+  readonly pin: Pin | undefined;
+  readonly scheduling: Scheduling;
   readonly containers: readonly ContainerView[];
   /** As kubectl's annotation names it. */
   readonly defaultContainer: string | undefined;
@@ -113,8 +116,11 @@ export function viewTemplate(ownership: Ownership, template: RawTemplate): Templ
   const { configMap } = carried;
   const hasVolume = template.spec.volumes?.some(({ name }) => name === names.VOLUME_NAME);
   const path = [...POD_SPEC, "volumes", { name: names.VOLUME_NAME }];
+  const { affinity, nodeSelector, nodeName } = template.spec;
   return {
     ...carried,
+    pin: readPin(template.metadata?.annotations, template.spec),
+    scheduling: { affinity, nodeSelector, nodeName },
     volume: hasVolume ? field(ownership, path, configMap, configMap?.endsWith("-models") === true) : undefined,
     containers: CONTAINER_LISTS.flatMap((list) =>
       (template.spec[list] ?? []).map((container) => viewContainer(ownership, list, container)),

@@ -51,8 +51,14 @@ export function propose(twin: TwinState, allocation: Allocation): Proposal {
     if (!spec) return {};
     if (claimedBy !== undefined) return { cause: workloadClaimed(spec, claimedBy) };
     const wanted = templateMillicores(allocation, request);
-    const { selection } = allocation;
-    const contents = { selection, load: shareOf(account, allocation), restart: restartMark(account, selection).mark };
+    const { selection, node } = allocation;
+    const host = node === undefined ? undefined : { node, hostname: twin.hostnameOf(node) };
+    const contents = {
+      selection,
+      load: shareOf(account, allocation),
+      restart: restartMark(account, allocation).mark,
+      host,
+    };
     return attach(name, spec, account.workload, { ...contents, millicores: spec.setCPURequest ? wanted : undefined });
   };
   const attached = attachment();
@@ -62,7 +68,7 @@ export function propose(twin: TwinState, allocation: Allocation): Proposal {
 /** Whether the twin's workload is on its way to what it was given, and will get there unaided. */
 export function isRollingOut({ account, rollout }: TwinState): boolean {
   const { workload, delivered } = account;
-  return rollout.state === "Rolling" && !!workload && carries(account, workload.template, delivered?.selection ?? "");
+  return rollout.state === "Rolling" && !!workload && carries(account, workload.template, delivered);
 }
 
 /** The change of file that the pods have yet to take up. An edit by hand may have reached them too. */
@@ -73,12 +79,12 @@ function nextReload({ account, stored, serial, reload }: TwinState, { selection 
 }
 
 /** Whether the pods, as far as they can be seen, may not show all that earlier writes have set going. */
-function isAheadOfPods({ account, rollout }: TwinState, selection: string): boolean {
+function isAheadOfPods({ account, rollout }: TwinState, { selection, node }: Allocation): boolean {
   const { workload, pods, delivered, reloads } = account;
   if (!workload) return false;
   if (!pods) {
     const isRestarting = rollout.state !== "Done" && (!reloads || Boolean(delivered?.rolling ?? delivered?.held));
-    return isRestarting || (workload.template.selection ?? selection) !== selection;
+    return isRestarting || (workload.template.selection ?? selection) !== selection || workload.template.node !== node;
   }
   const hasPodsToCome = podsToCome(account) > 0 || workload.outdated > 0;
   return rollout.state === "Stuck"
@@ -89,14 +95,14 @@ function isAheadOfPods({ account, rollout }: TwinState, selection: string): bool
 /** The record for a proposal. It books the peak of the change, until the pods speak for themselves. */
 function nextDelivery(twin: TwinState, proposal: Proposal, { stopsFirst }: Grant): Delivery {
   const { allocation, restarts = false, request, peaks } = proposal;
-  const { selection, server, cpu, uplink, copies } = allocation;
+  const { selection, server, cpu, uplink, copies, node } = allocation;
   const { account, rollout } = twin;
   const { delivered, workload } = account;
   const reload = nextReload(twin, allocation);
   // Restarting a workload of which no pod works disrupts nothing, and may be just what it lacks.
   const rolling = (restarts && !!workload?.working) || (!!delivered?.rolling && (restarts || rollout.state !== "Done"));
 
-  const isUnderWay = restarts || reload !== undefined || isAheadOfPods(twin, selection);
+  const isUnderWay = restarts || reload !== undefined || isAheadOfPods(twin, allocation);
   const loads = new Map(isUnderWay ? serversOf(delivered).map((each) => [each, bookedOn(each, delivered)]) : []);
   if (restarts) {
     const peak = stopsFirst ? peaks.stoppingFirst : peaks.asItIs;
@@ -104,17 +110,20 @@ function nextDelivery(twin: TwinState, proposal: Proposal, { stopsFirst }: Grant
   }
   const above = [...loads].filter(([each, load]) => load > (each === server ? cpu : 0) + ROUNDING);
   const held = above.length > 0 ? Object.fromEntries(above) : undefined;
-  return { selection, server, cpu, uplink, copies, held, rolling: rolling || undefined, reload, request };
+  return { selection, server, cpu, uplink, copies, node, held, rolling: rolling || undefined, reload, request };
 }
 
-function restingProgress({ account, rollout }: TwinState, { cause, request, container }: Proposal): Progress {
+function restingProgress(
+  { account, rollout, isChangingNode }: TwinState,
+  { cause, request, container }: Proposal,
+): Progress {
   const { workload, delivered, reloads } = account;
   if (!workload || container === undefined) return cause ?? "Delivered";
   if (rollout.state === "Stuck") return { reason: "RolloutStuck", message: rollout.message };
   const refused = request?.refusal === undefined || reloads ? cause : requestRefused(request.refusal);
   if (refused) return refused;
-  if (rollout.state === "Done" && delivered?.reload === undefined) return "Delivered";
-  const doing = rollout.state === "Done" ? "reloading" : "rolling out";
+  if (rollout.state === "Done" && delivered?.reload === undefined && !isChangingNode) return "Delivered";
+  const doing = isChangingNode ? "moving" : rollout.state === "Done" ? "reloading" : "rolling out";
   return { reason: "RollingOut", message: `${titleOf(workload)} has not finished ${doing}.` };
 }
 

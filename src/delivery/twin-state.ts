@@ -5,10 +5,10 @@ import type { Named } from "../api/names.js";
 import { awaitsRestOfBundle, type Decision } from "../plan/decision.js";
 import { workloadKeyOf } from "../plan/references.js";
 import type { ResolvedServer } from "../plan/resolve-server.js";
-import type { Account } from "./account.js";
+import { followsFile, isElsewhere, type Account } from "./account.js";
 import { accountOf, type Books } from "./ledger.js";
 import { closesRing, isCredible, readyReason } from "./other-loads.js";
-import type { PodEdit } from "./pod.js";
+import type { PodEdit, PodView } from "./pod.js";
 import { rejectedAllocation, type Allocation } from "./record.js";
 import { reloadOf, type Reload } from "./reload.js";
 import { repriced } from "./reprice.js";
@@ -20,6 +20,9 @@ export interface TwinState extends Named {
   readonly key: string;
   /** What the plan gives it. */
   readonly target: Allocation;
+  /** Whether `target` is no models for now, since pods on another Node would load them too. */
+  readonly isChangingNode?: boolean;
+  readonly hostnameOf: (node: string) => string;
   readonly account: Account;
   /** Whether its ConfigMap is known to say just what it was last given. */
   readonly stored: boolean;
@@ -69,12 +72,23 @@ export function isStored({ configMaps, ledger }: Books, twin: TwinView): boolean
   return configMap?.owner?.uid === twin.uid && configMap.delivery?.intact === true && !ledger.isInDoubt(twin.key);
 }
 
-function targetOf({ twin, decision: { selection, assignment }, copies }: Decided): Allocation | undefined {
+function targetOf(
+  { twin, decision: { selection, assignment }, copies }: Decided,
+  node: string | undefined,
+): Allocation | undefined {
   if (selection === undefined) return undefined;
-  if (!assignment) return rejectedAllocation(twin.serverKey);
+  if (!assignment) return rejectedAllocation(twin.serverKey, node);
   const { cpu, uplink } = assignment;
   const isEach = twin.workload?.replicaLoad === "Each";
-  return { selection, server: twin.serverKey, cpu, uplink, copies: isEach ? copies : undefined };
+  return { selection, server: twin.serverKey, cpu, uplink, copies: isEach ? copies : undefined, node };
+}
+
+/** Old and new pods read one file, and the old ones' server has no room booked for the new models. */
+function wouldReachOtherNode(account: Account, allocation: Allocation): boolean {
+  const { pods = [], delivered, workload } = account;
+  const isLeftBehind = (pod: PodView): boolean =>
+    followsFile(account, pod) && isElsewhere(pod, allocation) && !account.isCutOff(pod);
+  return workload !== undefined && allocation.selection !== delivered?.selection && pods.some(isLeftBehind);
 }
 
 /** Undefined when the twin is to keep a selection whose text has been lost. */
@@ -84,8 +98,10 @@ export function twinState(pass: Pass, decided: Decided, blockedBy: Cause | undef
   const { key, namespace, name, workload } = twin;
   const recorded = accountOf(books, key);
   const { delivered } = recorded;
-  const target = targetOf(decided) ?? delivered;
-  if (!target?.selection) return undefined;
+  const planned = targetOf(decided, twin.placement && books.servers.get(twin.serverKey)?.nodeName) ?? delivered;
+  if (!planned?.selection) return undefined;
+  const isChangingNode = wouldReachOtherNode(recorded, planned);
+  const target = isChangingNode ? rejectedAllocation(planned.server, planned.node) : planned;
 
   const stored = isStored(books, twin);
   const isMeasured = server?.margin !== undefined && twin.status?.measured !== undefined && !decision.cause;
@@ -109,6 +125,8 @@ export function twinState(pass: Pass, decided: Decided, blockedBy: Cause | undef
     namespace,
     name,
     target,
+    isChangingNode,
+    hostnameOf: (node) => books.hostnameOf(node),
     account,
     stored,
     isRepriced: newer !== undefined,

@@ -3,6 +3,7 @@ import type { Cause } from "../api/conditions.js";
 import type { WorkloadSpec } from "../api/digital-twin.js";
 import * as names from "../api/names.js";
 import { formatCores } from "../api/units.js";
+import { pinChange, pinFor, type Host, type Pin } from "./pin.js";
 import { CONTAINER_LISTS, formatLoad, millicoresOf, type Load } from "./pod-spec.js";
 import { configMapName } from "./record.js";
 import { variablesFor, type ContainerView, type Field } from "./template.js";
@@ -23,6 +24,8 @@ export interface Contents {
   readonly millicores: number | undefined;
   /** See `restartMark`. */
   readonly restart: number | undefined;
+  /** Where its pods are to run. */
+  readonly host?: Host | undefined;
 }
 
 export interface Attachment {
@@ -82,18 +85,28 @@ function assemble(
   twin: string | undefined,
   wantedIn: (container: ContainerView) => Wanted,
   volume: object | false,
-  load?: () => string | undefined,
+  { load, pin }: { load?: () => string | undefined; pin?: Pin | undefined } = {},
 ): Attachment {
   const lists = CONTAINER_LISTS.flatMap((list) => {
     const containers = view.template.containers.filter((container) => container.list === list);
     const changes = containers.flatMap((container) => containerChanges(container, wantedIn(container)));
     return changes.length > 0 ? [[list, changes] as const] : [];
   });
-  const restarts = lists.length > 0 || volume !== false;
+  const moves = pinChange(view.template.scheduling, view.template.pin, pin);
+  const restarts = lists.length > 0 || volume !== false || moves !== undefined;
   if (!restarts && view.twin === twin) return {};
   const template = {
-    metadata: { annotations: { [names.LOAD_ANNOTATION]: load?.() ?? null } },
-    spec: { ...Object.fromEntries(lists), ...(volume && { volumes: [{ name: names.VOLUME_NAME, ...volume }] }) },
+    metadata: {
+      annotations: {
+        [names.LOAD_ANNOTATION]: load?.() ?? null,
+        ...(moves && { [names.PIN_ANNOTATION]: pin ? JSON.stringify(pin) : null }),
+      },
+    },
+    spec: {
+      ...Object.fromEntries(lists),
+      ...moves,
+      ...(volume && { volumes: [{ name: names.VOLUME_NAME, ...volume }] }),
+    },
   };
   const patch = {
     metadata: { resourceVersion: view.resourceVersion, annotations: { [names.TWIN_ANNOTATION]: twin ?? null } },
@@ -128,6 +141,14 @@ function findConflict(
   if (field) return conflict(view, what ?? "", field);
   const isFrozen = mount?.isSubPath && wanted.variables.size === 0;
   return isFrozen ? conflict(view, `a subPath at ${mount.path}, which the kubelet never refreshes,`, mount) : undefined;
+}
+
+/** A pod whose `nodeName` its affinity rules out is not left Pending: it fails, and is made again without end. */
+function findOtherNode(view: WorkloadView, { node }: Host): Cause | undefined {
+  const { scheduling, pin } = view.template;
+  if (pin?.field === "nodeName" || (scheduling.nodeName ?? node) === node) return undefined;
+  const message = `${titleOf(view)} sets nodeName, and the twin is placed on Node ${node}. Remove nodeName from that manifest.`;
+  return { reason: "FieldConflict", message };
 }
 
 export function requestAboveLimit(millicores: number, container: string, limit: number): Cause {
@@ -169,7 +190,7 @@ export function attach(
   twin: string,
   spec: WorkloadSpec,
   view: WorkloadView | undefined,
-  { selection, load, millicores, restart }: Contents,
+  { selection, load, millicores, restart, host }: Contents,
 ): Attachment {
   const title = titleOf(spec);
   if (!view) {
@@ -201,14 +222,16 @@ export function attach(
     mount: true,
     millicores: keepsRequest ? "keep" : millicores,
   };
-  const blocking = findConflict(view, container, wanted, configMap);
+  const blocking = findConflict(view, container, wanted, configMap) ?? (host && findOtherNode(view, host));
   if (blocking) return { cause: blocking };
 
   const annotation = (): string | undefined => {
     if (pins) return formatLoad(twin, selection, load, { restart });
     return restart === undefined ? undefined : formatLoad(twin, undefined, {}, { restart });
   };
-  const attachment = assemble(view, twin, (each) => (each === container ? wanted : NOTHING), volume, annotation);
+  const pin = host && pinFor(host, view.template.scheduling, view.template.pin);
+  const wantedIn = (each: ContainerView): Wanted => (each === container ? wanted : NOTHING);
+  const attachment = assemble(view, twin, wantedIn, volume, { load: annotation, pin });
   return { ...attachment, container: container.name, cause };
 }
 

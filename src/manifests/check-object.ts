@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { fieldPath } from "../api/field-path.js";
 import { kinds, type Kind } from "../api/kinds.js";
-import type { FleetObject } from "../plan/fleet.js";
+import type { FleetObject } from "../plan/resolve-fleet.js";
 import { cutNumbersIn } from "./decimal-comma.js";
 import { describeIssues, describeUnknownField } from "./describe-issues.js";
 import { formatBytes, MAX_ANNOTATION_BYTES, MAX_OBJECT_BYTES, MAX_REPORTED, MAX_REQUEST_BYTES } from "./limits.js";
@@ -110,7 +110,7 @@ export function checkObject(kind: Kind, raw: Fields, context: { namespace: strin
     return { diagnostics: diagnostics.concat(describeIssues(issues, object, schema)) };
   }
 
-  const { name, namespace = context.namespace, generation, creationTimestamp } = parsed.data.metadata;
-  const metadata = { name, namespace, generation, creationTimestamp: asStored(creationTimestamp) };
+  const { name, namespace = context.namespace, generation, creationTimestamp, labels } = parsed.data.metadata;
+  const metadata = { name, namespace, generation, creationTimestamp: asStored(creationTimestamp), labels };
   return { resource: { metadata, spec: parsed.data.spec, status }, diagnostics };
 }

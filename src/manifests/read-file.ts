@@ -1,5 +1,6 @@
 import { fieldPath } from "../api/field-path.js";
-import type { Fleet } from "../plan/fleet.js";
+import { healthOf } from "../plan/pools.js";
+import type { Fleet } from "../plan/resolve-fleet.js";
 import { checkObject } from "./check-object.js";
 import { cutNumbersIn } from "./decimal-comma.js";
 import type { Piece } from "./documents.js";
@@ -138,7 +139,8 @@ class FileReader {
       }
       case "node": {
         const cpu = valueAt(object, ["status", "allocatable", "cpu"]);
-        this.entries.push({ kind, id: name, resource: { name: name ?? "", allocatableCPU: cpu }, file, line });
+        const resource = { name: name ?? "", allocatableCPU: cpu, ...healthOf(identity.object) };
+        this.entries.push({ kind, id: name, resource, file, line });
         return cutNumbersIn({ status: { allocatable: { cpu } } });
       }
       case "workload": {

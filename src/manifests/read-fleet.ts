@@ -1,5 +1,5 @@
 import { digitalTwinKind, executionServerKind, twinClassKind } from "../api/kinds.js";
-import type { Fleet } from "../plan/fleet.js";
+import type { Fleet } from "../plan/resolve-fleet.js";
 import { InputError } from "./input-error.js";
 import { readFiles, type InputFile } from "./files.js";
 import { Report, type Diagnostic } from "./diagnostics.js";

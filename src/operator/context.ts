@@ -1,6 +1,8 @@
 import type { Logger } from "pino";
+import type { Finding } from "../api/conditions.js";
 import type { KubeClient } from "../kube/client.js";
 import type { ClusterCache } from "./cache/cluster-cache.js";
+import type { ServerEntry } from "./cache/entries.js";
 import type { Measurer } from "./measure/measurer.js";
 import type { Metrics } from "./report/metrics.js";
 import type { SolverPool } from "./solve/solver-pool.js";
@@ -12,6 +14,10 @@ export interface Context {
   readonly view: ClusterCache;
   readonly writer: Writer;
   readonly measurer: Measurer;
+  readonly placer: {
+    settle(namespace: string): Promise<number>;
+    conditionOf(server: ServerEntry): Finding | undefined;
+  };
   readonly pool: SolverPool;
   readonly metrics: Metrics;
   readonly log: Logger;

@@ -9,6 +9,7 @@ import type { Context } from "./context.js";
 import { Measurer } from "./measure/measurer.js";
 import type { Metrics } from "./report/metrics.js";
 import type { OperatorOptions } from "./options.js";
+import { Placer } from "./place/placer.js";
 import { ServerReconciler } from "./server-reconciler.js";
 import { SolverPool } from "./solve/solver-pool.js";
 import { cleanUp, giveStrategyBack } from "./deliver/clean-up.js";
@@ -31,10 +32,11 @@ export interface ControllerSetup {
 /** One term of leadership. Its caches are listed after the term began, so they hold all that the last leader wrote. */
 export class Controller {
   private readonly context: Context;
+  private readonly placer: Placer;
   private readonly term = new AbortController();
   private readonly drain = new AbortController();
   private readonly reconcilers = new Map<string, ServerReconciler>();
-  private readonly queues: Readonly<Record<"servers" | "cleanUps" | "strategies", WorkQueue>>;
+  private readonly queues: Readonly<Record<"pools" | "servers" | "cleanUps" | "strategies", WorkQueue>>;
   /** Keys whose turn came while the caches could not be trusted. */
   private readonly postponed = new Map<WorkQueue, Set<string>>();
 
@@ -57,6 +59,7 @@ export class Controller {
           this.queues.servers.add(key);
         },
         twinLeft: (key) => this.queues.cleanUps.add(key),
+        poolsChanged: (namespace) => this.placer.touch(namespace),
         strategyBorrowed: (key) => this.queues.strategies.add(key),
       },
     );
@@ -73,8 +76,14 @@ export class Controller {
       return !server || shard.matches(server.labels);
     };
     const measurer = new Measurer({ view, writer, metrics, log, signal, isOurs });
-    this.context = { client, view, writer, measurer, pool, metrics, log, signal, isOurs };
+    const shared = { client, view, writer, measurer, pool, metrics, log, signal, isOurs };
+    this.placer = new Placer(shared, {
+      onDue: (namespace) => this.queues.pools.add(namespace),
+      onState: (key) => this.queues.servers.add(key),
+    });
+    this.context = { ...shared, placer: this.placer };
     this.queues = {
+      pools: this.queue((namespace) => this.placer.settle(namespace)),
       servers: this.queue((key) => this.reconcile(key)),
       cleanUps: this.queue((key) => cleanUp(key, this.context)),
       strategies: this.queue((key) => giveStrategyBack(key, this.context)),
@@ -100,6 +109,7 @@ export class Controller {
     const cutOff = setTimeout(() => this.drain.abort(), DRAIN_MS);
     await Promise.all([...Object.values(this.queues).map((queue) => queue.stop()), pool.close(), watching]);
     await Promise.all([...this.reconcilers.values()].map((reconciler) => reconciler.drain()));
+    await this.placer.slowWrites.drain();
     clearTimeout(cutOff);
     for (const key of this.reconcilers.keys()) metrics.removeServer(key);
   }

@@ -68,12 +68,10 @@ export class ServerReconciler {
   private async solve(): Promise<Planned | undefined> {
     const entry = this.context.view.servers.get(this.key);
     try {
-      this.changes.clear();
-      const planned = await this.planner.plan();
+      const planned = await this.plan();
       if (!this.changes.has("Spec") && !this.changes.has("Capacity")) return planned;
       // The burst went on during the solve. Delivering both plans would restart some pods twice.
-      this.changes.clear();
-      return await this.planner.plan();
+      return await this.plan();
     } catch (error) {
       if (error instanceof SolverError && !this.context.signal.aborted) {
         const message = `The solver failed, and is tried again; twins keep what they have. ${error.message}`;
@@ -81,6 +79,13 @@ export class ServerReconciler {
       }
       throw error;
     }
+  }
+
+  /** Placement goes first, or this server might stop a twin that is about to be moved. */
+  private async plan(): Promise<Planned | undefined> {
+    await this.context.placer.settle(splitKey(this.key).namespace);
+    this.changes.clear();
+    return this.planner.plan();
   }
 
   private async deliver(planned: Planned): Promise<Survey> {

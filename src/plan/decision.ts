@@ -1,5 +1,6 @@
 import type { Cause, NotReadyReason } from "../api/conditions.js";
 import type { FeatureStatus } from "../api/digital-twin.js";
+import { splitKey } from "../api/names.js";
 import { compareText, REJECTED_SELECTION } from "./selection.js";
 
 /** A selection of models on a server. */
@@ -52,6 +53,11 @@ export function setAside(cause: Cause, delivered: Assignment | undefined): Decis
 
 /** Why no twin of this server can be planned: it does not exist, or has a cause of its own. */
 export function serverUnplannable(server: string, exists: boolean): Cause {
+  if (splitKey(server).name === "") {
+    const message =
+      "No ExecutionServer in this namespace matches spec.serverSelector. Label one, or correct the selector.";
+    return { reason: "ServerNotFound", message };
+  }
   return exists
     ? {
         reason: "ServerNotReady",

@@ -1,38 +1,19 @@
 /** Plans a set of manifests as the operator would settle them. */
 import { isCause, type Cause } from "../api/conditions.js";
-import type { TwinSpec, TwinStatus } from "../api/digital-twin.js";
-import type { ServerSpec, ServerStatus } from "../api/execution-server.js";
-import { keyOf, type Named } from "../api/names.js";
-import type { ClassSpec } from "../api/twin-class.js";
+import type { TwinStatus } from "../api/digital-twin.js";
+import type { ServerStatus } from "../api/execution-server.js";
+import { keyOf } from "../api/names.js";
 import { serverUnplannable, setAside, type Decision } from "./decision.js";
-import { withMeasured } from "./measured-costs.js";
+import { placeFleet, type PlacedFleet } from "./place-fleet.js";
 import { planServer, type ServerPlan } from "./plan-server.js";
-import type { Member, ServerInput } from "./problem.js";
+import { nodeNameOf, schedulable } from "./pools.js";
+import type { ServerInput } from "./problem.js";
 import { serverKeyOf, workloadClaimed, workloadKeyOf } from "./references.js";
-import { classResolver } from "./resolve-class.js";
-import { allowsNamespace, resolveServer, type ResolvedServer } from "./resolve-server.js";
-import { resolveTwin, type ClassLookup } from "./resolve-twin.js";
+import { replicaLookup, type Fleet, type ServerResource, type TwinResource } from "./resolve-fleet.js";
 import { compareText } from "./selection.js";
 import { bySeniority } from "./seniority.js";
-import { assignmentIn, runningOn, serverStatus, twinStatus, type Observation } from "./statuses.js";
-
-export interface FleetObject<Spec, Status = never> {
-  readonly metadata: Named & { readonly generation?: number; readonly creationTimestamp?: string };
-  readonly spec: Spec;
-  /** What runs now. */
-  readonly status?: Status;
-}
-export type ServerResource = FleetObject<ServerSpec, ServerStatus>;
-export type TwinResource = FleetObject<TwinSpec, TwinStatus>;
-
-export interface Fleet {
-  readonly servers: readonly ServerResource[];
-  readonly twins: readonly TwinResource[];
-  readonly classes: readonly FleetObject<ClassSpec>[];
-  readonly nodes: readonly { readonly name: string; readonly allocatableCPU: unknown }[];
-  /** The Deployments and StatefulSets among the manifests. */
-  readonly workloads?: readonly (Named & { readonly kind: string; readonly replicas: number | undefined })[];
-}
+import { serverStatus, twinStatus, type Observation } from "./statuses.js";
+import type { TwinResolver } from "./twin-resolver.js";
 
 export interface PlannedServer {
   readonly key: string;
@@ -49,85 +30,27 @@ export interface PlannedTwin {
   readonly resource: TwinResource;
   readonly status: TwinStatus;
   readonly decision: Decision;
+  readonly resolveOn: TwinResolver;
 }
 
-/** Both lists are sorted by key. */
+export interface PlannedPool {
+  readonly servers: readonly PlannedServer[];
+  /** The servers that each of its twins matches, by twin. */
+  readonly matches: ReadonlyMap<string, readonly string[]>;
+  /** The lowest floor of the servers that twins are not leaving. Null, like the bound, when they admit no twin. */
+  readonly minAccuracy: number | null;
+  readonly upperBound: number | null;
+}
+
+/** The lists are sorted by key. */
 export interface FleetPlan {
   readonly servers: readonly PlannedServer[];
   readonly twins: readonly PlannedTwin[];
+  readonly pools: readonly PlannedPool[];
 }
 
 function observe({ metadata, status }: ServerResource | TwinResource): Observation {
   return { generation: metadata.generation ?? 1, previous: status };
-}
-
-/** A twin's replicas, as its workload's manifest states them, else as its status does. */
-function replicaLookup({ workloads = [] }: Fleet): (twin: TwinResource) => number | undefined {
-  const stated = new Map(workloads.map((each) => [workloadKeyOf(each.namespace, each), each.replicas]));
-  return ({ metadata, spec: { workload }, status }) =>
-    workload && (stated.get(workloadKeyOf(metadata.namespace, workload)) ?? status?.replicas);
-}
-
-function membersByServer(fleet: Fleet, servers: ReadonlyMap<string, ResolvedServer | Cause>): Map<string, Member[]> {
-  const classSpecs = new Map(fleet.classes.map(({ metadata, spec }) => [keyOf(metadata), spec]));
-  const findClass = classResolver((key) => classSpecs.get(key));
-
-  const members = new Map<string, Member[]>();
-  const replicasOf = replicaLookup(fleet);
-  for (const resource of fleet.twins) {
-    const { metadata, spec, status } = resource;
-    const { namespace, name, creationTimestamp: created } = metadata;
-    const serverKey = serverKeyOf(namespace, spec);
-    const server = servers.get(serverKey);
-    const resolveOn = ({ clock, margin }: ResolvedServer): Member["twin"] => {
-      const classOf: ClassLookup = (className) => findClass({ namespace, name: className }, clock);
-      const declared = resolveTwin(spec, classOf, clock, replicasOf(resource));
-      return isCause(declared) ? declared : withMeasured(declared, status?.measured, margin);
-    };
-    const twin = server && !isCause(server) ? resolveOn(server) : serverUnplannable(serverKey, server !== undefined);
-    const delivered = assignmentIn(status, serverKey);
-    const group = members.get(serverKey) ?? [];
-    group.push({ namespace, name, created, twin, delivered, running: runningOn(serverKey, delivered) });
-    members.set(serverKey, group);
-  }
-  return members;
-}
-
-/** Each server's input, or why it has none, and the members of every server that is named. */
-export function resolveFleet(fleet: Fleet): {
-  inputs: Map<string, ServerInput | Cause>;
-  members: Map<string, Member[]>;
-} {
-  const nodes = new Map(fleet.nodes.map((node) => [node.name, node]));
-  const servers = new Map(
-    fleet.servers.map(({ metadata, spec }) => [
-      keyOf(metadata),
-      resolveServer(metadata, spec, (name) => nodes.get(name)),
-    ]),
-  );
-  const members = membersByServer(fleet, servers);
-  const strays = [...members].flatMap(([serverKey, group]) => {
-    const named = servers.get(serverKey);
-    return group.flatMap(({ namespace, twin, delivered }) => {
-      const turnedAway = named && !isCause(named) && !allowsNamespace(named, namespace);
-      return isCause(twin) && !turnedAway && delivered && delivered.server !== serverKey
-        ? { namespace, delivered }
-        : [];
-    });
-  });
-
-  const inputs = new Map<string, ServerInput | Cause>();
-  for (const [key, server] of servers) {
-    if (isCause(server)) {
-      inputs.set(key, server);
-      continue;
-    }
-    const stranded = strays
-      .filter(({ namespace, delivered }) => delivered.server === key && allowsNamespace(server, namespace))
-      .map(({ delivered }) => delivered);
-    inputs.set(key, { server, members: members.get(key) ?? [], stranded });
-  }
-  return { inputs, members };
 }
 
 /** The twins that name a workload which an older twin names too. */
@@ -145,8 +68,20 @@ function workloadClaims(twins: readonly TwinResource[]): Map<string, Cause> {
   return claims;
 }
 
+function plannedPools({ pools }: PlacedFleet, planned: readonly PlannedServer[]): PlannedPool[] {
+  return pools.map(({ servers: keys, matches, plan }) => {
+    const servers = planned.filter(({ key }) => keys.includes(key));
+    const floors = servers.flatMap(({ key, status }) => (plan.servers.includes(key) ? (status.minAccuracy ?? []) : []));
+    if (floors.length === 0) return { servers, matches, minAccuracy: null, upperBound: null };
+    const minAccuracy = Math.min(...floors);
+    // Where measured costs overload a server, it admits other twins than those that the bound is for.
+    return { servers, matches, minAccuracy, upperBound: Math.max(minAccuracy, plan.upperBound ?? 1) };
+  });
+}
+
 export async function planFleet(fleet: Fleet): Promise<FleetPlan> {
-  const { inputs, members } = resolveFleet(fleet);
+  const placed = await placeFleet(fleet);
+  const { inputs, members, placements, states, resolvers } = placed;
   const decisions = new Map<string, Decision>();
   for (const member of [...members.values()].flat()) {
     if (isCause(member.twin)) decisions.set(keyOf(member), setAside(member.twin, member.delivered));
@@ -156,14 +91,16 @@ export async function planFleet(fleet: Fleet): Promise<FleetPlan> {
   for (const resource of fleet.servers) {
     const key = keyOf(resource.metadata);
     const input = inputs.get(key) ?? serverUnplannable(key, false);
+    const state = states.get(key);
+    const inPool = state && schedulable(state, nodeNameOf(resource.spec));
     if (isCause(input)) {
-      servers.push({ key, resource, status: serverStatus(input, observe(resource)) });
+      servers.push({ key, resource, status: serverStatus(input, observe(resource), { inPool }) });
       continue;
     }
     const plan = await planServer(input);
     for (const [twinKey, decision] of plan.decisions) decisions.set(twinKey, decision);
     const overload = plan.isOverloaded ? plan.cpuUsed : undefined;
-    servers.push({ key, resource, input, plan, status: serverStatus(plan, observe(resource), overload) });
+    servers.push({ key, resource, input, plan, status: serverStatus(plan, observe(resource), { overload, inPool }) });
   }
 
   const recommending = new Set(
@@ -173,15 +110,17 @@ export async function planFleet(fleet: Fleet): Promise<FleetPlan> {
   const replicasOf = replicaLookup(fleet);
   const twins = fleet.twins.map((resource) => {
     const key = keyOf(resource.metadata);
-    const serverKey = serverKeyOf(resource.metadata.namespace, resource.spec);
+    const placement = placements.get(key);
+    const serverKey = serverKeyOf(resource.metadata.namespace, resource.spec, placement);
     const decision = decisions.get(key);
     if (!decision) throw new Error(`no decision for twin ${key}`);
     const progress = recommending.has(serverKey) ? "Recommended" : (claims.get(key) ?? "Delivered");
-    const facts = { replicas: replicasOf(resource), measured: resource.status?.measured };
+    const facts = { replicas: replicasOf(resource), measured: resource.status?.measured, placement };
     const status = twinStatus(decision, progress, observe(resource), facts);
-    return { key, serverKey, resource, decision, status };
+    return { key, serverKey, resource, decision, status, resolveOn: resolvers(resource) };
   });
 
   const byKey = (a: { key: string }, b: { key: string }): number => compareText(a.key, b.key);
-  return { servers: servers.sort(byKey), twins: twins.sort(byKey) };
+  servers.sort(byKey);
+  return { servers, twins: twins.sort(byKey), pools: plannedPools(placed, servers) };
 }

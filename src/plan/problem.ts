@@ -1,18 +1,20 @@
 import { isCause, type Cause } from "../api/conditions.js";
 import { keyOf } from "../api/names.js";
+import type { TwinPlacement } from "../api/placement.js";
 import type { Feature, Options, Problem, Twin } from "../solver/types.js";
 import { netBound } from "./bounds.js";
 import { setAside, type Decision, type Assignment } from "./decision.js";
 import { asDeclared, plannableUplink } from "./measured-costs.js";
-import { bestAccuracy, namespaceNotAllowed, unreachableAccuracy } from "./rejections.js";
+import { bestAccuracy, namespaceNotAllowed, NO_ROOM_IN_POOL, unreachableAccuracy } from "./rejections.js";
 import type { ResolvedFeature } from "./resolve-features.js";
 import { allowsNamespace, plannableCPU, type ResolvedServer } from "./resolve-server.js";
 import type { ResolvedTwin } from "./resolve-twin.js";
 import { bySeniority, type Dated } from "./seniority.js";
 
-/** A twin that names the server. */
+/** A twin that names the server, or is placed on it. */
 export interface Member extends Dated {
   readonly twin: ResolvedTwin | Cause;
+  readonly placement?: TwinPlacement | undefined;
   /** The models that it was last given on this server, by feature. Present only if it is already admitted. */
   readonly running?: ReadonlyMap<string, string> | undefined;
   /** What its pods have now, which it keeps if it is set aside. */
@@ -41,6 +43,7 @@ export interface ServerProblem {
 }
 
 const relativeFeatures = new WeakMap<ResolvedFeature, Feature>();
+const NO_MODELS: ReadonlyMap<string, string> = new Map();
 
 function relativeToBest(feature: ResolvedFeature): Feature {
   const known = relativeFeatures.get(feature);
@@ -56,13 +59,18 @@ function relativeToBest(feature: ResolvedFeature): Feature {
   return scaled;
 }
 
-function screen(server: ResolvedServer, { namespace, twin }: Member): ResolvedTwin | Cause {
+export function solverCosts(twin: ResolvedTwin, { spec }: ResolvedServer): Pick<Twin, "features" | "uplink"> {
+  const isRelative = spec.solver.accuracyScale === "RelativeToBest";
+  return { uplink: plannableUplink(twin), features: isRelative ? twin.features.map(relativeToBest) : twin.features };
+}
+
+function screen(server: ResolvedServer, { namespace, twin, placement }: Member): ResolvedTwin | Cause {
   if (!allowsNamespace(server, namespace)) return namespaceNotAllowed(server.key, namespace);
-  return isCause(twin) ? twin : (unreachableAccuracy(twin.features) ?? twin);
+  return isCause(twin) ? twin : (unreachableAccuracy(twin.features) ?? (placement?.noRoom ? NO_ROOM_IN_POOL : twin));
 }
 
 export function buildProblem({ server, members, stranded }: ServerInput): ServerProblem {
-  const { accuracyScale, ...options } = server.spec.solver;
+  const options = server.spec.solver;
   const twins: Twin[] = [];
   const declaredTwins: Twin[] = [];
   const candidates: ResolvedTwin[] = [];
@@ -77,15 +85,20 @@ export function buildProblem({ server, members, stranded }: ServerInput): Server
       if (decision.assignment?.server === server.key) reserved.push(decision.assignment);
       continue;
     }
-    const { running } = member;
-    const toSolverTwin = (costed: ResolvedTwin): Twin => ({
-      name: keyOf(member),
-      uplink: plannableUplink(costed),
-      priority: costed.priority,
-      created: candidates.length,
-      features: accuracyScale === "RelativeToBest" ? costed.features.map(relativeToBest) : costed.features,
-      running: running && costed.features.map(({ name }) => running.get(name)),
-    });
+    // A twin that was moved here has been promised its place.
+    const { running = member.placement?.from === undefined ? undefined : NO_MODELS } = member;
+    const toSolverTwin = (costed: ResolvedTwin): Twin => {
+      const { uplink, features } = solverCosts(costed, server);
+      const models = running && costed.features.map(({ name }) => running.get(name));
+      return {
+        name: keyOf(member),
+        uplink,
+        priority: costed.priority,
+        created: candidates.length,
+        features,
+        running: models,
+      };
+    };
     twins.push(toSolverTwin(twin));
     if (server.margin !== undefined) declaredTwins.push(toSolverTwin(asDeclared(twin)));
     candidates.push(twin);

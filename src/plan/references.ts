@@ -1,9 +1,22 @@
 import type { Cause } from "../api/conditions.js";
-import type { TwinSpec, WorkloadSpec } from "../api/digital-twin.js";
-import { keyOf } from "../api/names.js";
+import type { TwinSpec, TwinStatus, WorkloadSpec } from "../api/digital-twin.js";
+import { keyOf, splitKey } from "../api/names.js";
+import type { TwinPlacement } from "../api/placement.js";
 
-export function serverKeyOf(twinNamespace: string, { serverRef }: Pick<TwinSpec, "serverRef">): string {
-  return keyOf({ namespace: serverRef.namespace ?? twinNamespace, name: serverRef.name });
+/** A twin that is placed on no server has a key with no name. */
+export function serverKeyOf(
+  twinNamespace: string,
+  { serverRef }: Pick<TwinSpec, "serverRef">,
+  placement: TwinPlacement | undefined,
+): string {
+  return keyOf({ namespace: serverRef?.namespace ?? twinNamespace, name: serverRef?.name ?? placement?.server ?? "" });
+}
+
+/** Where a twin with a selector is. One that has not been placed, or had no match, starts from where its load is. */
+export function lastPlacement(namespace: string, status: Partial<TwinStatus> | undefined): TwinPlacement {
+  if (status?.placement?.server !== undefined) return status.placement;
+  const server = splitKey(status?.server ?? "/");
+  return server.namespace === namespace && status?.features ? { server: server.name } : {};
 }
 
 export function workloadKeyOf(

@@ -77,3 +77,10 @@ function describeBounds(bounds: readonly Bound[], { spec }: ResolvedServer): str
     .map((bound) => `${boundName(bound)} (max ${bound.max ?? 0})`)
     .join(", ");
 }
+
+export const NO_ROOM_IN_POOL: Cause = {
+  reason: "InsufficientCPU",
+  message:
+    "No open server that spec.serverSelector matches has room for the twin, within its CPU and its model bounds. " +
+    "Add a server, raise a capacity or spec.priority, or add a cheaper model.",
+};

@@ -11,6 +11,8 @@ export interface ResolvedModel extends Model {
 
 export interface ResolvedFeature extends Feature {
   readonly periodSeconds: number;
+  /** Whether its loads depend on the server's clock. */
+  readonly inCycles: boolean;
   readonly models: readonly ResolvedModel[];
 }
 
@@ -51,7 +53,7 @@ export function resolveFeature(spec: FeatureSpec, clock: number | undefined, fie
     bandwidth: (units.size.parse(model.input) ?? NaN) / periodSeconds,
     config: model.config,
   }));
-  return { name: spec.name, periodSeconds, minAccuracy: spec.minAccuracy, models };
+  return { name: spec.name, periodSeconds, inCycles: inCycles >= 0, minAccuracy: spec.minAccuracy, models };
 }
 
 /** All of the features, or the first cause among them. */

@@ -9,6 +9,7 @@ import {
 } from "../api/conditions.js";
 import type { Measured, TwinStatus } from "../api/digital-twin.js";
 import type { ServerStatus } from "../api/execution-server.js";
+import type { TwinPlacement } from "../api/placement.js";
 import { cores, formatCores, parseAmount } from "../api/units.js";
 import type { Decision, Assignment } from "./decision.js";
 import type { ServerPlan } from "./plan-server.js";
@@ -40,6 +41,7 @@ interface PodFacts {
   /** The server on which a rejected twin has yet to stop. */
   readonly holdsLoadOn?: string | undefined;
   readonly measured?: Measured | undefined;
+  readonly placement?: TwinPlacement | undefined;
 }
 
 const NAMED_AS_LATE = 3;
@@ -56,7 +58,7 @@ export function twinStatus(
   { cause, assignment }: Decision,
   progress: Progress,
   { generation, previous, now }: Observation,
-  { replicas = 1, holdsLoadOn, measured }: PodFacts = {},
+  { replicas = 1, holdsLoadOn, measured, placement }: PodFacts = {},
 ): TwinStatus {
   const blockedBy = cause ?? progress;
   const readiness =
@@ -70,20 +72,28 @@ export function twinStatus(
     observedGeneration: generation,
     admitted: !cause,
     ...(assignment ? describeAssignment(assignment) : holdsLoadOn !== undefined && { server: holdsLoadOn }),
+    ...(placement && { placement }),
     ...(replicas > 1 && { replicas }),
     ...(measured && { measured }),
     conditions: stampConditions(findings, generation, previous, now),
   };
 }
 
-/** `overload` is the CPU that the pods hold, when that is more than the capacity. */
+export interface ServerFacts {
+  /** The CPU that the pods hold, when that is more than the capacity. */
+  readonly overload?: number | undefined;
+  /** Its Schedulable condition. */
+  readonly inPool?: Finding | undefined;
+}
+
 export function serverStatus(
   plan: ServerPlan | Cause,
   { generation, previous, now }: Observation,
-  overload?: number,
+  { overload, inPool }: ServerFacts = {},
 ): ServerStatus {
   const planned = finding("Ready", true, { reason: "Planned", message: "The server is planned." });
   const findings = isCause(plan) ? notReady(plan) : [planned, ...plan.findings];
+  if (inPool) findings.push(inPool);
   if (overload !== undefined) {
     const why =
       !isCause(plan) && plan.isOverloaded

@@ -2,8 +2,9 @@ import { expect, test } from "vitest";
 import { soak } from "../../bench/soak/run.js";
 
 test("a short soak never overloads a server, and ends at what twinpick plan says", { timeout: 300_000 }, async () => {
-  const { overloads, crashes, differences, rises, faults } = await soak({ edits: 300, seed: 1 });
+  const { overloads, crashes, differences, rises, faults, moves } = await soak({ edits: 300, seed: 1 });
   expect({ overloads, crashes, differences }).toEqual({ overloads: [], crashes: [], differences: [] });
   expect(rises).toBeGreaterThan(50);
+  expect(moves.NodeCordoned + moves.NodeLost).toBeGreaterThan(0);
   expect(faults).toMatchObject({ kills: 2, watchCuts: 2, watchLags: 1, apiServerRestarts: 1 });
 });

@@ -152,11 +152,11 @@ export class Scenario extends Tenant {
  * A real control plane, with the CRDs, for the tests of a file. A file whose tests reach beyond their own namespaces
  * needs one that is `exclusive`, as one with `controllerManager` is too.
  */
-export function useCluster({ controllerManager = false, exclusive = false } = {}) {
+export function useCluster({ controllerManager = false, scheduler = false, exclusive = false } = {}) {
   let plane: ControlPlane;
   beforeAll(async () => {
     if (!controllerManager && !exclusive) return void (plane = sharedPlane());
-    plane = await startControlPlane({ controllerManager });
+    plane = await startControlPlane({ controllerManager, scheduler });
     await installCrds((args) => plane.kubectl(args));
   });
   afterAll(() => plane.stop());

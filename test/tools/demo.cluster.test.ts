@@ -8,18 +8,19 @@ const script = fileURLToPath(new URL("../../tools/demo.ts", import.meta.url));
 const demo = (args: string[], env = process.env) =>
   runCommand(process.execPath, ["--import", "tsx", script, ...args], { env });
 
-test("the demo picks, cuts, picks again and exits 0", async () => {
+test("the demo picks, cuts, picks again, loses a server and exits 0", async () => {
   const { code, stdout, stderr } = await demo([]);
   expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
   expect(stdout).toMatch(
     /press-1\s+hall-a\s+True\s+Delivered[^]*"admitted":true[^]*yolo11l@640 -> yolo11m@640 \(limited by CPU\)/,
   );
+  expect(stdout).toMatch(/gate-\d +Moved from yard-1 to yard-[23], because its server's Node was lost/);
 });
 
 test("with --kubeconfig the demo keeps to a namespace of its own, and deletes it", async () => {
   const { plane } = await cluster.newTenant();
   const { code, stdout } = await demo(["--kubeconfig", plane.kubeconfig], plane.env);
   expect(code).toBe(0);
-  expect(stdout).toMatch(/ -> yolo11m@640[^]*namespace "twinpick-demo-\w+" deleted/);
+  expect(stdout).toMatch(/ -> yolo11m@640[^]*server was deleted[^]*namespace "twinpick-demo-\w+" deleted/);
   expect((await plane.kubectl(["-n", "default", "get", "twinpick", "-o", "name"])).stdout).toBe("");
 });

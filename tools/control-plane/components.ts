@@ -118,3 +118,13 @@ export function controllerManager(file: string, layout: Layout): Service {
     isReady: () => apiServerHas(layout, "/api/v1/namespaces/default/serviceaccounts/default"),
   };
 }
+
+export function scheduler(file: string, { directory, kubeconfig }: Layout): Service {
+  return {
+    file,
+    directory,
+    flags: { kubeconfig, "leader-elect": false, "secure-port": 0 },
+    // Pods wait for it.
+    isReady: () => Promise.resolve(true),
+  };
+}

@@ -1,6 +1,6 @@
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { apiServer, controllerManager, etcd, type Layout } from "./components.js";
+import { apiServer, controllerManager, etcd, type Layout, scheduler } from "./components.js";
 import { writeCredentials, writeKubeconfigFile } from "./credentials.js";
 import { findProgram } from "./find-program.js";
 import { freePort, loopback } from "./ports.js";
@@ -11,6 +11,8 @@ import { makeTetheredDirectory, type TetheredProcess } from "./tether.js";
 export interface ControlPlaneOptions {
   /** Also run kube-controller-manager, for ReplicaSets, Pods, garbage collection and aggregated roles. */
   readonly controllerManager?: boolean;
+  /** Also run kube-scheduler, which binds pods to whatever Node objects there are. */
+  readonly scheduler?: boolean;
   /** The path of an audit policy. The API server then logs to `audit.log` in `directory`. */
   readonly auditPolicyFile?: string;
 }
@@ -77,6 +79,7 @@ export async function startControlPlane(options: ControlPlaneOptions = {}): Prom
   const etcdFile = await findProgram("etcd");
   const kubectlFile = await findProgram("kubectl");
   const controllerManagerFile = options.controllerManager ? await findProgram("kube-controller-manager") : undefined;
+  const schedulerFile = options.scheduler ? await findProgram("kube-scheduler") : undefined;
 
   const scratch = makeTetheredDirectory(join(tmpdir(), "twinpick-control-plane-"));
   const running: TetheredProcess[] = [];
@@ -99,6 +102,7 @@ export async function startControlPlane(options: ControlPlaneOptions = {}): Prom
 
     await start(etcd(etcdFile, layout));
     let runningApiServer: TetheredProcess | undefined = await start(apiServer(apiServerFile, layout));
+    if (schedulerFile !== undefined) await start(scheduler(schedulerFile, layout));
     if (controllerManagerFile !== undefined) await start(controllerManager(controllerManagerFile, layout));
 
     let kubeconfigCount = 0;

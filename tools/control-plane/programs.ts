@@ -1,7 +1,14 @@
 /** What `npm test` needs. */
-export const programs = ["kube-apiserver", "etcd", "kubectl", "kube-controller-manager", "helm"] as const;
-/** The last two are needed only by a node. */
-export type Program = (typeof programs)[number] | "kube-scheduler" | "kubelet";
+export const programs = [
+  "kube-apiserver",
+  "etcd",
+  "kubectl",
+  "kube-controller-manager",
+  "kube-scheduler",
+  "helm",
+] as const;
+/** The kubelet is needed only by a node. */
+export type Program = (typeof programs)[number] | "kubelet";
 
 /** What conda-forge is asked for, unless TWINPICK_KUBERNETES names another version. */
 export const condaKubernetesVersion = "1.34";
@@ -30,6 +37,7 @@ export const goRecipes: Readonly<Partial<Record<Program, GoRecipe>>> = {
     cacheFolder,
     buildTime: "up to 4 minutes",
   },
+  "kube-scheduler": { goPackage: "k8s.io/kubernetes/cmd/kube-scheduler", cacheFolder, buildTime: "a few minutes" },
   helm: {
     goPackage: `helm.sh/helm/v4/cmd/helm@${helmVersion}`,
     cacheFolder: `helm-${helmVersion}`,

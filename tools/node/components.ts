@@ -48,16 +48,6 @@ export function nodeControllerManager(service: Service, { certFile }: Layout): S
   return { ...service, flags: { ...service.flags, controllers: controllers.join(","), "root-ca-file": certFile } };
 }
 
-export function scheduler(file: string, { directory, kubeconfig }: Layout): Service {
-  return {
-    file,
-    directory,
-    flags: { kubeconfig, "leader-elect": false, "secure-port": 0 },
-    // Pods wait for it.
-    isReady: () => Promise.resolve(true),
-  };
-}
-
 export function containerd(runtime: Runtime, { directory }: Layout): Service {
   const network = {
     cniVersion: "1.0.0",

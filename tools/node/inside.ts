@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { connect, type Server } from "node:net";
 import { pipeline } from "node:stream";
-import { controllerManager, etcd, type Layout } from "../control-plane/components.js";
+import { controllerManager, etcd, type Layout, scheduler } from "../control-plane/components.js";
 import { startService } from "../control-plane/service.js";
 import * as components from "./components.js";
 import type { Runtime } from "./runtime.js";
@@ -29,7 +29,7 @@ async function startComponents({ layout, files, runtime }: NodeSettings): Promis
   const controllers = controllerManager(files["kube-controller-manager"], layout);
   await Promise.all([
     startService(components.nodeControllerManager(controllers, layout)),
-    startService(components.scheduler(files["kube-scheduler"], layout)),
+    startService(scheduler(files["kube-scheduler"], layout)),
     startService(components.kubelet(files.kubelet, layout)),
   ]);
 }

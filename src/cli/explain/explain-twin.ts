@@ -62,7 +62,7 @@ export async function explainTwin(
   const { key, status } = twin;
   const blocks: Block[] = [{ heading: `DigitalTwin ${key}` }, ...describeState(twin)];
   const say = (sentences: readonly string[]): number => blocks.push(...sentences.map((item) => ({ item })));
-  if (trials && !status.admitted) say(await explainRejection(key, trials));
+  if (trials && !status.admitted && !status.placement?.noRoom) say(await explainRejection(key, trials));
 
   const choices = trials ? choicesOf(twin, trials) : [];
   const lowest = choices

@@ -1,7 +1,9 @@
 /** Explaining from a cluster, where the user may see only a part of the fleet and the operator may lag. */
 import { isDeepStrictEqual } from "node:util";
 import { digitalTwinKind, executionServerKind, twinClassKind } from "../../api/kinds.js";
-import type { Fleet, PlannedServer, PlannedTwin } from "../../plan/fleet.js";
+import type { PlannedServer, PlannedTwin } from "../../plan/fleet.js";
+import type { Fleet } from "../../plan/resolve-fleet.js";
+import { healthOf, type RawNode } from "../../plan/pools.js";
 import { InputError } from "../../manifests/input-error.js";
 import type { ExplainOptions } from "./options.js";
 import { valueAt } from "../../manifests/values.js";
@@ -16,9 +18,10 @@ export async function readLiveFleet(options: ExplainOptions): Promise<{ fleet: F
   // The API server has checked these objects, and filled in their defaults.
   const ofKind = <Manifest>(kind: string): Manifest[] =>
     objects.filter((object) => valueAt(object, ["kind"]) === kind) as Manifest[];
-  const nodes = ofKind<{ metadata: { name: string } }>("Node").map((node) => ({
+  const nodes = ofKind<RawNode & { metadata: { name: string } }>("Node").map((node) => ({
     name: node.metadata.name,
     allocatableCPU: valueAt(node, ["status", "allocatable", "cpu"]),
+    ...healthOf(node),
   }));
   const fleet: Fleet = {
     servers: ofKind(executionServerKind.kind),
@@ -35,7 +38,8 @@ function sameServer({ status, resource: { status: live } }: PlannedServer): bool
 
 function sameTwin({ status, resource: { status: live } }: PlannedTwin): boolean {
   const models = (of: typeof live): unknown => of?.features?.map(({ name, model }) => [name, model]);
-  return status.admitted === live?.admitted && isDeepStrictEqual(models(status), models(live));
+  const isThere = status.placement?.server === live?.placement?.server;
+  return isThere && status.admitted === live?.admitted && isDeepStrictEqual(models(status), models(live));
 }
 
 export function isReported({ resource: { status } }: PlannedServer | PlannedTwin): boolean {
@@ -58,10 +62,10 @@ export function findDoubt({ twin, server }: Subject): string | undefined {
 }
 
 /** The subject with the operator's statuses in place of those planned here. */
-export function asReported({ twin, server, members }: Subject): Subject {
+export function asReported({ twin, server, members, pool }: Subject): Subject {
   const reported = <Planned extends PlannedServer | PlannedTwin>(planned: Planned): Planned => ({
     ...planned,
     status: planned.resource.status ?? { observedGeneration: -1 },
   });
-  return { twin: twin && reported(twin), server: server && reported(server), members: members.map(reported) };
+  return { twin: twin && reported(twin), server: server && reported(server), members: members.map(reported), pool };
 }

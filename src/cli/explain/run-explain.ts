@@ -5,6 +5,7 @@ import { tell, withProgress, type ShowProgress } from "../output/progress.js";
 import type { Block } from "../output/report.js";
 import { renderTerminal, screenOf } from "../output/terminal.js";
 import { readFleet } from "../../manifests/read-fleet.js";
+import { explainPlacement } from "./explain-placement.js";
 import { explainServer } from "./explain-server.js";
 import { explainTwin } from "./explain-twin.js";
 import { asReported, findDoubt, readLiveFleet } from "./live.js";
@@ -19,7 +20,8 @@ const CUT_SHORT =
   "Some changes were not tried, since this server is slow to plan. twinpick plan --against shows what any change does.";
 
 async function explain(subject: Subject, trials: Trials | undefined): Promise<Block[]> {
-  const blocks = await explainSubject(subject, trials);
+  const { twin, pool } = subject;
+  const blocks = [...(await explainSubject(subject, trials)), ...(await explainPlacement(twin, pool))];
   return trials?.cutShort ? [...blocks, { paragraph: CUT_SHORT }] : blocks;
 }
 
@@ -37,7 +39,7 @@ async function explainLive(name: string, options: ExplainOptions, show: ShowProg
   const doubt = findDoubt(subject);
   if (doubt === undefined) return explain(asReported(subject), trialsOn(subject, show));
   const caveat = `${doubt} So this is only what the status says, with no figures for changes.`;
-  return [...(await explain(asReported(subject), undefined)), { paragraph: caveat }];
+  return [...(await explain({ ...asReported(subject), pool: undefined }, undefined)), { paragraph: caveat }];
 }
 
 export async function runExplain(name: string, options: ExplainOptions): Promise<void> {

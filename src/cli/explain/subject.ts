@@ -1,6 +1,6 @@
 import { keyOf } from "../../api/names.js";
-import { planFleet, type Fleet, type PlannedServer, type PlannedTwin } from "../../plan/fleet.js";
-import { serverKeyOf } from "../../plan/references.js";
+import { planFleet, type PlannedPool, type PlannedServer, type PlannedTwin } from "../../plan/fleet.js";
+import type { Fleet } from "../../plan/resolve-fleet.js";
 import { findObject, type Candidate, type Scope } from "../find-object.js";
 import type { ShowProgress } from "../output/progress.js";
 import { counted } from "../output/words.js";
@@ -12,6 +12,8 @@ export interface Subject {
   readonly server: PlannedServer | undefined;
   /** The twins that name the server. */
   readonly members: readonly PlannedTwin[];
+  /** Of the server, or of a twin that has a selector. */
+  readonly pool?: PlannedPool | undefined;
 }
 
 export async function planSubject(
@@ -20,24 +22,21 @@ export async function planSubject(
   scope: Omit<Scope, "sought">,
   show: ShowProgress,
 ): Promise<Subject> {
-  const candidates: (Candidate & { serverKey: string })[] = [
-    ...fleet.servers.map(({ metadata }) => ({
-      kind: "server" as const,
-      key: keyOf(metadata),
-      serverKey: keyOf(metadata),
-    })),
-    ...fleet.twins.map(({ metadata, spec }) => ({
-      kind: "twin" as const,
-      key: keyOf(metadata),
-      serverKey: serverKeyOf(metadata.namespace, spec),
-    })),
+  const candidates: Candidate[] = [
+    ...fleet.servers.map(({ metadata }) => ({ kind: "server" as const, key: keyOf(metadata) })),
+    ...fleet.twins.map(({ metadata }) => ({ kind: "twin" as const, key: keyOf(metadata) })),
   ];
-  const { kind, key, serverKey } = findObject(name, candidates, { ...scope, sought: "twin or server" });
+  const { kind, key } = findObject(name, candidates, { ...scope, sought: "twin or server" });
   show(`Planning ${counted(fleet.twins.length, "twin")}`, { now: true });
   const plan = await planFleet(fleet);
+  const twin = kind === "twin" ? plan.twins.find((each) => each.key === key) : undefined;
+  const serverKey = twin?.serverKey ?? key;
   return {
-    twin: kind === "twin" ? plan.twins.find((twin) => twin.key === key) : undefined,
+    twin,
     server: plan.servers.find((server) => server.key === serverKey),
-    members: plan.twins.filter((twin) => twin.serverKey === serverKey),
+    members: plan.twins.filter((each) => each.serverKey === serverKey),
+    pool: plan.pools.find(({ matches, servers }) =>
+      twin ? matches.has(key) : servers.some((each) => each.key === key),
+    ),
   };
 }

@@ -1,8 +1,9 @@
 import { findCondition } from "../../api/conditions.js";
 import { splitKey } from "../../api/names.js";
 import type { FleetPlan } from "../../plan/fleet.js";
+import { describePool, poolName } from "../describe-pool.js";
 import { describeCauses } from "../describe-causes.js";
-import { groupBy } from "../group-by.js";
+import { groupBy } from "../../solver/lists.js";
 import type { Block, Column, Report } from "../output/report.js";
 import { counted, formatAccuracy } from "../output/words.js";
 import type { Admission, Changes, ServerState } from "./changes.js";
@@ -60,6 +61,11 @@ function admissionSection({ admissions }: Changes, name: Namer): Block[] {
   return section("Admissions", ["Twin", "Before", "After"].map(named), condensed(rows));
 }
 
+function moveSection({ moves = [] }: Changes, name: Namer): Block[] {
+  const rows = moves.map(({ twin, from, to, reason }) => [name(twin), name(from), name(to), reason]);
+  return section("Moves", [...["Twin", "From", "To"].map(named), { title: "Reason" }], condensed(rows));
+}
+
 function modelSection({ models }: Changes, name: Namer): Block[] {
   const rows = models.map(({ twin, feature, before, after }) => [
     name(twin),
@@ -97,10 +103,12 @@ function problemSection({ servers, twins }: FleetPlan): Block[] {
   return problems.length > 0 ? [{ heading: "Problems after the change" }, ...problems] : [];
 }
 
-function summary({ servers, admissions, models, restarts }: Changes): string {
+function summary({ servers, admissions, models, restarts, moves = [] }: Changes): string {
   const floors = servers.filter(({ before, after }) => before?.minAccuracy !== after?.minAccuracy).length;
-  if (servers.length + admissions.length + models.length + restarts.length === 0) return "No changes, 0 restarts.";
+  if (servers.length + admissions.length + models.length + restarts.length + moves.length === 0)
+    return "No changes, 0 restarts.";
   const changed = [counted(floors, "floor"), counted(admissions.length, "admission"), counted(models.length, "model")];
+  if (moves.length > 0) changed.push(counted(moves.length, "move"));
   return `Changes: ${changed.join(", ")}, ${counted(restarts.length, "restart")}.`;
 }
 
@@ -114,7 +122,10 @@ export function changesReport(changes: Changes, head: FleetPlan): Report {
   const name: Namer = (key) => (isOneNamespace ? splitKey(key).name : key);
   return [
     { paragraph: summary(changes) },
-    ...[serverSection, admissionSection, modelSection, restartSection].flatMap((make) => make(changes, name)),
+    ...[serverSection, admissionSection, moveSection, modelSection, restartSection].flatMap((make) =>
+      make(changes, name),
+    ),
+    ...head.pools.map((pool) => ({ paragraph: `Pool of ${poolName(pool)}: ${describePool(pool)}` })),
     ...suggestionSection(changes),
     ...problemSection(head),
   ];

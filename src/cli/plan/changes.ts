@@ -1,5 +1,6 @@
 /** The `changes` of `plan --against`. A null `before` or `after` means that the thing does not exist on that side. */
 import { isDeepStrictEqual } from "node:util";
+import type { MoveReason } from "../../api/placement.js";
 import type { FleetPlan, PlannedServer, PlannedTwin } from "../../plan/fleet.js";
 import { compareText } from "../../plan/selection.js";
 import { restartsBetween, type Restart } from "./restarts.js";
@@ -29,11 +30,20 @@ export interface ModelState {
   readonly accuracy: number;
 }
 
+export interface Move {
+  readonly twin: string;
+  readonly from: string;
+  readonly to: string;
+  readonly reason: MoveReason;
+}
+
 export interface Changes {
   readonly servers: readonly ({ readonly server: string } & Change<ServerState>)[];
   readonly admissions: readonly ({ readonly twin: string } & Change<Admission>)[];
   readonly models: readonly ({ readonly twin: string; readonly feature: string } & Change<ModelState>)[];
   readonly restarts: readonly Restart[];
+  /** Of twins that placement moves. Absent when there is none. */
+  readonly moves?: readonly Move[];
   /** Absent when there is none. */
   readonly suggestions?: readonly Suggestion[];
 }
@@ -61,6 +71,13 @@ function modelsOf(twin: PlannedTwin | undefined): Map<string, ModelState> {
   return new Map(twin?.status.features?.map(({ name, model, accuracy }) => [name, { model, accuracy }]));
 }
 
+function moveOf({ key, serverKey, status }: PlannedTwin, before: PlannedTwin | undefined): Move[] {
+  const reason = status.admitted && before?.status.admitted ? status.placement?.reason : undefined;
+  return reason && before && before.serverKey !== serverKey
+    ? [{ twin: key, from: before.serverKey, to: serverKey, reason }]
+    : [];
+}
+
 export async function changesBetween(base: FleetPlan, head: FleetPlan): Promise<Changes> {
   const baseTwins = new Map(base.twins.map((twin) => [twin.key, twin]));
   const headTwins = new Map(head.twins.map((twin) => [twin.key, twin]));
@@ -70,12 +87,15 @@ export async function changesBetween(base: FleetPlan, head: FleetPlan): Promise<
     const features = differences(modelsOf(baseTwins.get(twin)), modelsOf(headTwins.get(twin)));
     return features.map(([feature, change]) => ({ twin, feature, ...change }));
   });
+  const moves = head.twins.flatMap((twin) => moveOf(twin, baseTwins.get(twin.key)));
+  const moved = new Set(moves.map(({ twin }) => twin));
   const suggestions = await suggestTolerances(base, head);
   return {
     servers: servers.map(([server, change]) => ({ server, ...change })),
-    admissions: admissions.map(([twin, change]) => ({ twin, ...change })),
+    admissions: admissions.filter(([twin]) => !moved.has(twin)).map(([twin, change]) => ({ twin, ...change })),
     models,
     restarts: restartsBetween(base, head),
+    ...(moves.length > 0 && { moves }),
     ...(suggestions.length > 0 && { suggestions }),
   };
 }

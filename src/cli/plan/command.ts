@@ -1,5 +1,13 @@
 import type { Command } from "commander";
-import { collect, filenameOption, namespaceOption, outputOption, parseAccuracy, recursiveOption } from "../flags.js";
+import {
+  collect,
+  collectName,
+  filenameOption,
+  namespaceOption,
+  outputOption,
+  parseAccuracy,
+  recursiveOption,
+} from "../flags.js";
 import { FORMATS, type PlanOptions } from "./options.js";
 
 export function addPlanCommand(program: Command): void {
@@ -12,6 +20,7 @@ export function addPlanCommand(program: Command): void {
     .addOption(outputOption(FORMATS))
     .option("--min-accuracy <fraction>", "exit 1 if a server's floor is below this", parseAccuracy)
     .option("--against <path>", "show what changes from these manifests; may be repeated", collect)
+    .option("--lose <server>", "show what losing this server's Node would do; may be repeated", collectName)
     .action(async (options: PlanOptions) => {
       const { runPlan } = await import("./run-plan.js");
       process.exitCode = await runPlan(options);

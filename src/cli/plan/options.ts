@@ -6,4 +6,5 @@ export interface PlanOptions {
   readonly output: (typeof FORMATS)[number];
   readonly minAccuracy?: number;
   readonly against?: readonly string[];
+  readonly lose?: readonly string[];
 }

@@ -1,8 +1,10 @@
+import { splitKey } from "../../api/names.js";
 import type { FleetPlan, PlannedTwin } from "../../plan/fleet.js";
 import { compareText } from "../../plan/selection.js";
 import { describeServer, twinName } from "../describe-server.js";
+import { describePool, poolName } from "../describe-pool.js";
 import { describeCauses } from "../describe-causes.js";
-import { groupBy } from "../group-by.js";
+import { groupBy } from "../../solver/lists.js";
 import type { Block, Column, Report } from "../output/report.js";
 import { formatAccuracy } from "../output/words.js";
 
@@ -49,19 +51,29 @@ function modelCounts(twins: readonly PlannedTwin[]): Block[] {
   return [{ table: { columns: [...MODEL_COLUMNS, { title: "Twins", alignRight: true }], rows } }];
 }
 
+function headingOf(serverKey: string, exists: boolean): string {
+  const { namespace, name } = splitKey(serverKey);
+  if (name === "") return `No matching server in namespace ${namespace}`;
+  return `ExecutionServer ${serverKey}${exists ? "" : " (not in the input)"}`;
+}
+
 /** Each server's summary follows its table, where a terminal leaves it in view. */
-export function planReport({ servers, twins }: FleetPlan): Report {
+export function planReport({ servers, twins, pools }: FleetPlan): Report {
   const twinsByServer = groupBy(twins, ({ serverKey }) => serverKey);
   const serversByKey = new Map(servers.map((server) => [server.key, server]));
-  return [...new Set([...serversByKey.keys(), ...twinsByServer.keys()])].flatMap((key): Block[] => {
+  const byServer = [...new Set([...serversByKey.keys(), ...twinsByServer.keys()])].flatMap((key): Block[] => {
     const server = serversByKey.get(key);
     const members: readonly PlannedTwin[] = twinsByServer.get(key) ?? [];
     return [
-      { heading: `ExecutionServer ${key}${server ? "" : " (not in the input)"}` },
+      { heading: headingOf(key, server !== undefined) },
       ...(members.length > 0 ? [twinTable(members)] : []),
       ...(members.length > SCREENFUL ? modelCounts(members) : []),
       ...(server ? describeServer(server) : []),
       ...describeCauses(members),
     ];
   });
+  return [
+    ...byServer,
+    ...pools.flatMap((pool) => [{ heading: `Pool of ${poolName(pool)}` }, { item: describePool(pool) }]),
+  ];
 }

@@ -1,6 +1,7 @@
 import { findCondition } from "../../api/conditions.js";
 import { toMillicores } from "../../api/units.js";
 import type { FleetPlan, PlannedTwin } from "../../plan/fleet.js";
+import { nodeNameOf } from "../../plan/pools.js";
 import { workloadKeyOf } from "../../plan/references.js";
 import { copiesOf } from "../../plan/resolve-twin.js";
 import { compareText } from "../../plan/selection.js";
@@ -9,13 +10,14 @@ export interface Restart {
   /** As Kind/namespace/name. */
   readonly workload: string;
   readonly twin: string;
-  readonly reason: "Attached" | "Released" | "WorkloadChanged" | "SelectionChanged" | "CPURequestChanged";
+  readonly reason: "Attached" | "Released" | "WorkloadChanged" | "Moved" | "SelectionChanged" | "CPURequestChanged";
 }
 
 /** What twinpick puts in a pod template. */
 interface Template {
   readonly twin: string;
   readonly settings: string;
+  readonly node: string | undefined;
   readonly selection: string | undefined;
   readonly millicores: number | undefined;
 }
@@ -26,12 +28,16 @@ interface Workloads {
   readonly untouched: Set<string>;
 }
 
-function templateOf({ key, resource, decision, status }: PlannedTwin): [string, Template] | undefined {
+function templateOf(
+  { key, resource, decision, status }: PlannedTwin,
+  node: string | undefined,
+): [string, Template] | undefined {
   const { workload } = resource.spec;
   if (!workload || findCondition(status, "Ready")?.reason === "WorkloadClaimed") return undefined;
   const cpu = (decision.assignment?.cpu ?? 0) / copiesOf(workload, status.replicas);
   const template = {
     twin: key,
+    node: status.placement && node,
     settings: `${workload.update} ${workload.container ?? ""}`,
     selection: workload.update === "Restart" ? decision.selection : undefined,
     millicores: workload.setCPURequest && workload.update === "Restart" ? toMillicores(cpu) : undefined,
@@ -41,12 +47,13 @@ function templateOf({ key, resource, decision, status }: PlannedTwin): [string, 
 
 function workloadsOf({ servers, twins }: FleetPlan): Workloads {
   const applying = new Set(servers.filter(({ resource }) => resource.spec.mode === "Apply").map(({ key }) => key));
+  const nodes = new Map(servers.map(({ key, resource }) => [key, nodeNameOf(resource.spec)]));
   const workloads: Workloads = { templates: new Map(), untouched: new Set() };
   for (const twin of twins) {
     const isApplied = applying.has(twin.serverKey);
     const keeps = twin.decision.selection === undefined;
     if (!isApplied || keeps) workloads.untouched.add(twin.key);
-    const entry = isApplied || keeps ? templateOf(twin) : undefined;
+    const entry = isApplied || keeps ? templateOf(twin, nodes.get(twin.serverKey)) : undefined;
     if (entry) workloads.templates.set(...entry);
   }
   return workloads;
@@ -55,6 +62,7 @@ function workloadsOf({ servers, twins }: FleetPlan): Workloads {
 function reasonFor(before: Template | undefined, after: Template): Restart["reason"] | undefined {
   if (before?.twin !== after.twin) return "Attached";
   if (before.settings !== after.settings) return "WorkloadChanged";
+  if (before.node !== after.node) return "Moved";
   if (before.selection !== after.selection) return "SelectionChanged";
   return before.millicores === after.millicores ? undefined : "CPURequestChanged";
 }

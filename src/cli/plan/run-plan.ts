@@ -1,4 +1,5 @@
-import { planFleet, type Fleet, type FleetPlan } from "../../plan/fleet.js";
+import { planFleet, type FleetPlan } from "../../plan/fleet.js";
+import type { Fleet } from "../../plan/resolve-fleet.js";
 import { describeWarning } from "../describe-server.js";
 import { EXIT } from "../exit.js";
 import { InputError } from "../../manifests/input-error.js";
@@ -12,13 +13,20 @@ import { STANDARD_INPUT } from "../../manifests/files.js";
 import { readFleet } from "../../manifests/read-fleet.js";
 import { changesReport } from "./changes-report.js";
 import { changesBetween, type Changes } from "./changes.js";
+import { serversToLose } from "./losses.js";
 import { planReport } from "./plan-report.js";
 import { statusList } from "./status-list.js";
 import { succeeding } from "./succession.js";
 import { describeFailures, describeVerdict, failuresOf } from "./verdict.js";
 
-async function makePlan(options: PlanOptions, show: ShowProgress): Promise<{ plan: FleetPlan; changes?: Changes }> {
-  const { filename, against, namespace } = options;
+interface Outcome {
+  readonly plan: FleetPlan;
+  readonly changes?: Changes;
+  readonly lost?: readonly string[] | undefined;
+}
+
+async function makePlan(options: PlanOptions, show: ShowProgress): Promise<Outcome> {
+  const { filename, against, lose, namespace } = options;
   if (filename.includes(STANDARD_INPUT) && against?.includes(STANDARD_INPUT)) {
     throw new InputError("-f and --against cannot both read the standard input; give one of them a file");
   }
@@ -27,25 +35,31 @@ async function makePlan(options: PlanOptions, show: ShowProgress): Promise<{ pla
     return planFleet(fleet);
   };
   const fleet = await readFleet(filename, { namespace, warn: tell, show });
-  if (!against) return { plan: await planOf(fleet) };
+  if (!against && !lose) return { plan: await planOf(fleet) };
+  const lost = lose && serversToLose(fleet, lose, namespace);
   // The pull request that adds the first twin has an empty base.
-  const base = await planOf(await readFleet(against, { namespace, warn: tell, show, allowEmpty: true }));
-  const plan = await planOf(succeeding(base, fleet));
-  return { plan, changes: await changesBetween(base, plan) };
+  const base = await planOf(
+    against ? await readFleet(against, { namespace, warn: tell, show, allowEmpty: true }) : fleet,
+  );
+  const plan = await planOf({ ...succeeding(base, fleet), lost });
+  return { plan, changes: await changesBetween(base, plan), lost };
 }
 
 export async function runPlan(options: PlanOptions): Promise<number> {
   const { output, minAccuracy } = options;
-  const { plan, changes } = await withProgress((show) => makePlan(options, show));
+  const { plan, changes, lost } = await withProgress((show) => makePlan(options, show));
   for (const { key, status } of plan.servers) describeWarning(key, status).forEach(tell);
-  const failures = failuresOf(plan, minAccuracy);
+  const failures = failuresOf(plan, minAccuracy, lost);
 
   if (output === "json" || output === "yaml") {
     const render = output === "json" ? renderJson : renderYaml;
     process.stdout.write(render({ ...statusList(plan), ...(changes && { changes }) }));
     if (failures.length > 0) tell(describeFailures(failures));
   } else {
-    const report = [...(changes ? changesReport(changes, plan) : planReport(plan)), describeVerdict(plan, failures)];
+    const report = [
+      ...(changes ? changesReport(changes, plan) : planReport(plan)),
+      describeVerdict(plan, failures, lost),
+    ];
     process.stdout.write(
       output === "table" ? await renderTerminal(report, screenOf(process.stdout)) : renderMarkdown(report),
     );

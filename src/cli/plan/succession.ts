@@ -1,5 +1,6 @@
 import { keyOf } from "../../api/names.js";
-import type { Fleet, FleetPlan } from "../../plan/fleet.js";
+import type { FleetPlan } from "../../plan/fleet.js";
+import type { Fleet } from "../../plan/resolve-fleet.js";
 
 /** Younger than any real object, and still older than a twin that has no date because it is new. */
 const BEFORE_THE_CHANGE = "9999-12-31T23:59:59Z";

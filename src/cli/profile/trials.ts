@@ -3,7 +3,7 @@ import { digitalTwinKind, twinClassKind } from "../../api/kinds.js";
 import { keyOf, type Named } from "../../api/names.js";
 import { duration } from "../../api/units.js";
 import { InputError } from "../../manifests/input-error.js";
-import type { Fleet, TwinResource } from "../../plan/fleet.js";
+import type { Fleet, TwinResource } from "../../plan/resolve-fleet.js";
 import { quote } from "../../plan/resolve-features.js";
 import { compareText } from "../../plan/selection.js";
 import { findObject } from "../find-object.js";

@@ -1,6 +1,6 @@
 import { isCause } from "../../api/conditions.js";
 import { keyOf } from "../../api/names.js";
-import { resolveFleet, type Fleet } from "../../plan/fleet.js";
+import { placeFleet, type PlacedFleet } from "../../plan/place-fleet.js";
 import type { ServerInput } from "../../plan/problem.js";
 import { EXIT } from "../exit.js";
 import { InputError } from "../../manifests/input-error.js";
@@ -18,8 +18,10 @@ import { sweepServer, type Sweep, type SweepRequest } from "./sweep-server.js";
 import { sweepSvg } from "./sweep-svg.js";
 
 /** The servers that the flags select, and the twin if one is named. */
-function select(fleet: Fleet, { server, twin, namespace }: SweepOptions): { inputs: ServerInput[]; twinKey?: string } {
-  const { inputs, members } = resolveFleet(fleet);
+function select(
+  { inputs, members }: PlacedFleet,
+  { server, twin, namespace }: SweepOptions,
+): { inputs: ServerInput[]; twinKey?: string } {
   const scope = { namespace, source: "the input" };
   const twins = [...members].flatMap(([serverKey, group]) =>
     group.map((member) => ({ kind: "twin" as const, key: keyOf(member), serverKey })),
@@ -57,7 +59,10 @@ export async function runSweep(options: SweepOptions): Promise<number> {
   if (options.twin !== undefined && vary !== "uplink") throw new InputError("--twin needs --vary uplink");
 
   const { sweeps, dimension } = await withProgress(async (show) => {
-    const { inputs, twinKey } = select(await readFleet(filename, { namespace, warn: tell, show }), options);
+    const { inputs, twinKey } = select(
+      await placeFleet(await readFleet(filename, { namespace, warn: tell, show })),
+      options,
+    );
     const request = requestFor(vary === "cpu" ? cpuDimension : uplinkDimension(twinKey), options);
     const done: Sweep[] = [];
     for (const input of inputs) done.push(await sweepServer(input, request, show));

@@ -27,6 +27,8 @@ export interface Listener {
   readonly serverChanged: (serverKey: string, change: Change, twinKey?: string) => void;
   /** Something that this twin once had may be left over. */
   readonly twinLeft: (twinKey: string) => void;
+  /** Something that placement on this namespace's servers depends on has changed. */
+  readonly poolsChanged: (namespace: string) => void;
   readonly strategyBorrowed: (workloadKey: string) => void;
 }
 
@@ -36,6 +38,7 @@ const targetOf = (twin: TwinEntry | undefined): string | undefined =>
   twin?.workload && workloadKeyOf(twin.namespace, twin.workload);
 const carriedBy = (view: WorkloadView | undefined): string | undefined =>
   view?.twin && keyOf({ namespace: view.namespace, name: view.twin });
+const selectsIn = (twin: TwinEntry | undefined): string | undefined => twin?.matchLabels && twin.namespace;
 const annotatedServers = (carrier: Pick<PodView, "annotation"> | undefined): string[] =>
   Object.keys(carrier?.annotation?.cpu ?? {});
 
@@ -50,6 +53,8 @@ export class ClusterCache implements Books {
   readonly nodes: NodeCache;
   readonly ledger = new Ledger((twinKey) => this.touch(twinKey, "Delivery"));
   readonly twinsByServer = new Multimap();
+  /** The twins with a selector, by namespace. */
+  readonly selecting = new Multimap();
   readonly twinsWithMetrics = new Set<string>();
   /** By pod UID. The measure stage keeps them. */
   readonly reports = new Map<string, PodReport>();
@@ -104,7 +109,13 @@ export class ClusterCache implements Books {
         onChange: (key, ...change) => this.workloadChanged(`${kind}/${key}`, ...change),
       });
     this.workloads = { Deployment: workloadCache("Deployment"), StatefulSet: workloadCache("StatefulSet") };
-    this.nodes = new NodeCache(context, (key) => listener.serverChanged(key, "Capacity"));
+    this.nodes = new NodeCache(context, {
+      capacityChanged: (key) => this.touchServer(key, "Capacity"),
+      healthChanged: (key) => {
+        listener.poolsChanged(splitKey(key).namespace);
+        this.touchAll(this.annotatedOn(key), "Delivery");
+      },
+    });
     this.pods = new PodCache(context, namespace, {
       podChanged: (pod) => this.podChanged(pod),
       warned: ({ kind, key }) => {
@@ -162,6 +173,14 @@ export class ClusterCache implements Books {
     return [...ofTemplates, ...ofPods].filter((twinKey) => twinKey !== undefined);
   }
 
+  isNodeDown(name: string | undefined): boolean {
+    return this.nodes.isDown(name);
+  }
+
+  hostnameOf(node: string): string {
+    return this.nodes.get(node)?.hostname ?? node;
+  }
+
   warningAbout(uid: string): string | undefined {
     return this.pods.warningAbout(uid);
   }
@@ -183,8 +202,13 @@ export class ClusterCache implements Books {
   touch(twinKey: string, change: Change, ...moreServers: (string | undefined)[]): void {
     const own = this.twins.get(twinKey)?.serverKey;
     for (const server of new Set([own, ...serversOf(this.ledger.get(twinKey)?.delivery), ...moreServers])) {
-      if (server !== undefined) this.listener.serverChanged(server, change, twinKey);
+      if (server !== undefined) this.touchServer(server, change, twinKey);
     }
+  }
+
+  private touchServer(key: string, change: Change, twinKey?: string): void {
+    if (change === "Capacity" || change === "Spec") this.listener.poolsChanged(splitKey(key).namespace);
+    this.listener.serverChanged(key, change, twinKey);
   }
 
   private get required(): Pick<WorkloadCache, "run" | "problem" | "resource">[] {
@@ -205,10 +229,10 @@ export class ClusterCache implements Books {
   }
 
   private serverChanged(key: string, previous: ServerEntry | undefined, current: ServerEntry | undefined): void {
-    this.nodes.follow(key, previous?.nodeName, current?.nodeName);
+    this.nodes.follow(key, previous, current);
     const sameLabels = JSON.stringify(previous?.labels) === JSON.stringify(current?.labels);
     const isSameSpec = previous?.specId === current?.specId && sameLabels;
-    this.listener.serverChanged(key, isSameSpec ? "Status" : "Capacity");
+    this.touchServer(key, isSameSpec ? "Status" : "Capacity");
     if (previous?.recommends && !isSameSpec) {
       for (const twinKey of this.twinsByServer.get(key)) this.listener.twinLeft(twinKey);
     }
@@ -216,8 +240,12 @@ export class ClusterCache implements Books {
 
   private twinChanged(key: string, previous: TwinEntry | undefined, current: TwinEntry | undefined): void {
     const change = previous?.specId === current?.specId ? "Status" : "Spec";
+    if (change === "Spec") this.selecting.move(key, [selectsIn(previous)], [selectsIn(current)]);
     this.touch(key, change, previous?.serverKey);
-    if (change === "Status") return;
+    if (previous && current && change === "Status") {
+      if (this.concernsPlacement(previous, current)) this.listener.poolsChanged(splitKey(current.serverKey).namespace);
+      return;
+    }
 
     this.twinsByServer.move(key, [previous?.serverKey], [current?.serverKey]);
     if (current?.workload?.metrics) this.twinsWithMetrics.add(key);
@@ -232,6 +260,15 @@ export class ClusterCache implements Books {
       if (configMap?.isAdoptable) this.ledger.read(key, configMap);
     }
     if (previous) this.listener.twinLeft(key);
+  }
+
+  /** Whether a new status changes what the twin costs, or whether it has a place that placement did not give it. */
+  private concernsPlacement(
+    { status: before }: TwinEntry,
+    { status: after, serverKey, matchLabels }: TwinEntry,
+  ): boolean {
+    if (before?.measured !== after?.measured && this.servers.get(serverKey)?.margin !== undefined) return true;
+    return !matchLabels && before?.admitted !== after?.admitted;
   }
 
   private claimsChanged(workloadKey: string): void {

@@ -3,9 +3,11 @@ import { isDeepStrictEqual } from "node:util";
 import type { TwinSpec, TwinStatus, WorkloadSpec } from "../../api/digital-twin.js";
 import type { ServerSpec, ServerStatus } from "../../api/execution-server.js";
 import { keyOf, type Named } from "../../api/names.js";
+import type { TwinPlacement } from "../../api/placement.js";
 import type { Labels } from "../../kube/label-selector.js";
 import type { KubeObject } from "../../kube/objects.js";
 import { configMapName } from "../../delivery/record.js";
+import { nodeNameOf } from "../../plan/pools.js";
 import { serverKeyOf } from "../../plan/references.js";
 import { marginOf } from "../../plan/resolve-server.js";
 import { packSpec, type PackedSpec } from "./packed-spec.js";
@@ -20,7 +22,7 @@ export interface Entry<Status = never> extends Named {
   readonly uid: string;
   readonly resourceVersion: string;
   readonly generation: number;
-  /** Changes exactly when the spec does. */
+  /** Changes exactly when the spec does, or a twin's placement. */
   readonly specId: string;
   readonly spec: PackedSpec;
   readonly status: Status | undefined;
@@ -28,7 +30,10 @@ export interface Entry<Status = never> extends Named {
 
 export interface ServerEntry extends Entry<ServerStatus> {
   readonly labels: Labels;
+  /** The Node that its capacity follows, and the one that its placed twins run on. */
+  readonly capacityNode: string | undefined;
   readonly nodeName: string | undefined;
+  readonly failoverAfter: string | undefined;
   readonly clock: unknown;
   readonly recommends: boolean;
   /** Present exactly when it plans with measured costs. */
@@ -40,28 +45,23 @@ export interface ServerEntry extends Entry<ServerStatus> {
 export interface TwinEntry extends Entry<TwinStatus> {
   readonly created: string | undefined;
   readonly serverKey: string;
+  /** Present exactly when it has a selector. */
+  readonly matchLabels: Labels | undefined;
+  readonly placement: TwinPlacement | undefined;
   readonly classKey: string | undefined;
   readonly configMapKey: string;
   readonly workload: WorkloadSpec | undefined;
-}
-
-export interface NodeEntry {
-  readonly resourceVersion: string;
-  readonly allocatableCPU: unknown;
-}
-
-export interface RawNode extends KubeObject {
-  readonly status?: { readonly allocatable?: { readonly cpu?: string } };
 }
 
 /** An object that is being deleted counts as gone: whoever put a finalizer on it may take any time. */
 export function toEntry<Status>(
   raw: CustomObject<Status>,
   previous: Entry<Status> | undefined,
+  placement?: TwinPlacement,
 ): Entry<Status> | undefined {
   const { namespace = "", name, uid, resourceVersion, generation = 1, deletionTimestamp } = raw.metadata;
   if (deletionTimestamp) return undefined;
-  const specId = `${uid}/${generation}`;
+  const specId = `${uid}/${generation}${placement ? JSON.stringify(placement) : ""}`;
   const spec = previous?.specId === specId ? previous.spec : packSpec(raw.spec ?? {});
   return {
     key: keyOf({ namespace, name }),
@@ -88,7 +88,9 @@ export function toServerEntry(
     entry && {
       ...entry,
       labels,
-      nodeName: capacity?.fromNode?.name,
+      capacityNode: capacity?.fromNode?.name,
+      nodeName: nodeNameOf(spec),
+      failoverAfter: spec.failoverAfter,
       clock: capacity?.clock,
       recommends: mode === "Recommend",
       margin: marginOf(spec),
@@ -99,7 +101,9 @@ export function toServerEntry(
 }
 
 export function toTwinEntry(raw: CustomObject<TwinStatus>, previous: TwinEntry | undefined): TwinEntry | undefined {
-  const entry = toEntry(raw, previous);
+  const { serverRef, serverSelector, className, workload } = (raw.spec ?? {}) as Partial<TwinSpec>;
+  const placement = serverSelector && raw.status?.placement;
+  const entry = toEntry(raw, previous, placement);
   if (!entry) return undefined;
   // The same figures stay the same object, so that others can tell by identity.
   const measured = previous?.status?.measured;
@@ -108,18 +112,15 @@ export function toTwinEntry(raw: CustomObject<TwinStatus>, previous: TwinEntry |
   if (previous?.specId === entry.specId) return { ...previous, resourceVersion: entry.resourceVersion, status };
   // Only the references are read here. The whole spec is checked in the worker.
   const { namespace, name } = entry;
-  const { serverRef = { name: "" }, className, workload } = (raw.spec ?? {}) as Partial<TwinSpec>;
   return {
     ...entry,
     status,
     created: raw.metadata.creationTimestamp,
-    serverKey: serverKeyOf(namespace, { serverRef }),
+    serverKey: serverKeyOf(namespace, { serverRef }, placement),
+    matchLabels: serverSelector && (serverSelector.matchLabels ?? {}),
+    placement,
     classKey: className && keyOf({ namespace, name: className }),
     configMapKey: keyOf({ namespace, name: configMapName(name) }),
     workload,
   };
-}
-
-export function toNodeEntry({ metadata, status }: RawNode): NodeEntry {
-  return { resourceVersion: metadata.resourceVersion, allocatableCPU: status?.allocatable?.cpu };
 }

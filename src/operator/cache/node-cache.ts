@@ -1,37 +1,86 @@
 import { Multimap } from "../../delivery/multimap.js";
+import { hostnameIn } from "../../delivery/pin.js";
 import { hasCode } from "../../kube/errors.js";
+import type { KubeObject } from "../../kube/objects.js";
 import { WatchCache, type WatchContext } from "../../kube/watch-cache.js";
+import { healthOf, type NodeHealth, type RawNode } from "../../plan/pools.js";
 import type { NodeLookup } from "../../plan/resolve-server.js";
-import { toNodeEntry, type NodeEntry, type RawNode } from "./entries.js";
+import type { ServerEntry } from "./entries.js";
 import { NODES } from "./resources.js";
 
-/** The Nodes, for the servers whose capacity follows one. */
+type WatchedNode = KubeObject & RawNode & { readonly status?: { readonly allocatable?: { readonly cpu?: string } } };
+
+export interface NodeEntry extends NodeHealth {
+  readonly resourceVersion: string;
+  readonly allocatableCPU: unknown;
+  readonly hostname: string | undefined;
+  /** When this process first saw that it is not Ready. */
+  readonly downSince: number | undefined;
+  /** As far as this process has seen. */
+  readonly wasNeverReady: boolean;
+}
+
+export interface NodeListener {
+  readonly capacityChanged: (serverKey: string) => void;
+  readonly healthChanged: (serverKey: string) => void;
+}
+
+function toNodeEntry(raw: WatchedNode, previous: NodeEntry | undefined): NodeEntry {
+  const { isReady, isCordoned } = healthOf(raw);
+  return {
+    resourceVersion: raw.metadata.resourceVersion,
+    allocatableCPU: raw.status?.allocatable?.cpu,
+    hostname: hostnameIn(raw.metadata.labels),
+    isReady,
+    isCordoned,
+    downSince: isReady ? undefined : (previous?.downSince ?? performance.now()),
+    wasNeverReady: !isReady && (previous?.wasNeverReady ?? true),
+  };
+}
+
+/** The Nodes, for the servers whose capacity follows one and for those in a pool. */
 export class NodeCache {
   /** Started on first use, so that an operator without the permission never asks. */
   running: Promise<void> | undefined;
-  private readonly serversByNode = new Multimap();
-  private readonly cache: WatchCache<RawNode, NodeEntry>;
+  private readonly followers = new Multimap();
+  private readonly hosted = new Multimap();
+  private readonly cache: WatchCache<WatchedNode, NodeEntry>;
 
-  constructor(context: WatchContext, onCapacityChange: (serverKey: string) => void) {
-    const touch = (nodeNames: Iterable<string>): void => {
-      for (const name of nodeNames) for (const server of this.serversByNode.get(name)) onCapacityChange(server);
+  constructor(context: WatchContext, { capacityChanged, healthChanged }: NodeListener) {
+    const onHealthChange = (): void => {
+      for (const name of this.followers.keys()) this.followers.get(name).forEach((key) => capacityChanged(key));
+      for (const name of this.hosted.keys()) this.hosted.get(name).forEach((key) => healthChanged(key));
     };
-    this.cache = new WatchCache(
-      { ...context, onHealthChange: () => touch(this.serversByNode.keys()) },
-      {
-        resource: NODES,
-        reduce: toNodeEntry,
-        onChange: (name, previous, current) => {
-          const isHeartbeat = previous && current && previous.allocatableCPU === current.allocatableCPU;
-          if (!isHeartbeat) touch([name]);
-        },
-      },
-    );
+    const onChange = (name: string, before: NodeEntry | undefined, after: NodeEntry | undefined): void => {
+      if (!before || !after || before.allocatableCPU !== after.allocatableCPU) {
+        for (const key of this.followers.get(name)) capacityChanged(key);
+      }
+      if (before?.isReady !== after?.isReady || before?.isCordoned !== after?.isCordoned) {
+        for (const key of this.hosted.get(name)) healthChanged(key);
+      }
+    };
+    this.cache = new WatchCache({ ...context, onHealthChange }, { resource: NODES, reduce: toNodeEntry, onChange });
   }
 
-  follow(serverKey: string, previous: string | undefined, current: string | undefined): void {
-    this.serversByNode.move(serverKey, [previous], [current]);
-    if (current !== undefined) this.running ??= this.cache.run();
+  follow(serverKey: string, previous: ServerEntry | undefined, current: ServerEntry | undefined): void {
+    this.followers.move(serverKey, [previous?.capacityNode], [current?.capacityNode]);
+    this.hosted.move(serverKey, [previous?.nodeName], [current?.nodeName]);
+    if (current?.capacityNode !== undefined) this.access();
+  }
+
+  /** Starts the watch. Undefined until it is known whether Nodes can be read. */
+  access(): "Readable" | "Forbidden" | undefined {
+    this.running ??= this.cache.run();
+    return hasCode(this.cache.problem, 403) ? "Forbidden" : this.cache.listed ? "Readable" : undefined;
+  }
+
+  get(name: string): NodeEntry | undefined {
+    return this.cache.get(name);
+  }
+
+  /** Whether it is known to be not Ready, or gone. */
+  isDown(name: string | undefined): boolean {
+    return name !== undefined && this.cache.listed && !this.cache.get(name)?.isReady;
   }
 
   /** Undefined until it is known whether Nodes can be read. */

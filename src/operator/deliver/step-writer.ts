@@ -94,6 +94,7 @@ export class StepWriter {
     const fail = (cause: string): number =>
       this.failures.strike(twin.key, intent, `Writing ${title} failed, and will be tried again: ${cause}`);
     try {
+      if (twin.placement && (await this.hasMoved(target, step))) return;
       const result = await (step.write === "ConfigMap"
         ? this.store(target, step.delivery)
         : this.patch(twin, step, intent));
@@ -107,6 +108,15 @@ export class StepWriter {
       this.context.log.warn({ twin: twin.key, target: title, error: messageOf(error) }, "cannot deliver");
       if (!(error instanceof ApiError)) throw error;
     }
+  }
+
+  /** A placement raises no generation. So a shard whose watch lags asks, before it takes a twin back from another. */
+  private async hasMoved({ twin, configMap }: DeliveryTarget, step: Step): Promise<boolean> {
+    const { twins } = this.context.view;
+    const isHere = (configMap?.delivery?.server ?? twin.serverKey) === twin.serverKey;
+    if (step.write === "ConfigMap" && isHere) return false;
+    await twins.refresh(twin);
+    return twins.get(twin.key)?.specId !== twin.specId;
   }
 
   private async store({ twin, configMap }: DeliveryTarget, delivery: Delivery): Promise<WriteResult> {

@@ -54,7 +54,12 @@ export class Reporter {
     const { view, measurer } = this.context;
     const isStopping = !decision.assignment && holdsLoad && twin.status?.server === this.serverKey;
     const [replicas, measured] = [view.workloadOf(twin)?.replicas, measurer.figuresOf(twin)];
-    const facts = { replicas, measured, holdsLoadOn: isStopping ? this.serverKey : undefined };
+    const facts = {
+      replicas,
+      measured,
+      placement: twin.placement,
+      holdsLoadOn: isStopping ? this.serverKey : undefined,
+    };
     return this.prepare({
       cache: view.twins,
       entry: twin,
@@ -68,11 +73,12 @@ export class Reporter {
     const { servers } = this.context.view;
     const entry = servers.get(this.serverKey);
     if (!entry || entry.specId !== planned?.specId) return undefined;
+    const inPool = this.context.placer.conditionOf(entry);
     return this.prepare({
       cache: servers,
       entry,
-      sources: [isCause(result) ? result.message : result, overload],
-      build: (observation) => serverStatus(result, observation, overload),
+      sources: [isCause(result) ? result.message : result, overload, inPool?.message],
+      build: (observation) => serverStatus(result, observation, { overload, inPool }),
       events: serverEvents,
     });
   }

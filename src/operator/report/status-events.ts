@@ -2,6 +2,7 @@
 import { findCondition, type Condition, type NotReadyReason } from "../../api/conditions.js";
 import type { TwinStatus, WorkloadSpec } from "../../api/digital-twin.js";
 import type { ServerStatus } from "../../api/execution-server.js";
+import { SCHEDULABLE } from "../../api/placement.js";
 import { titleOf } from "../../delivery/workload.js";
 import type { EventText } from "../../kube/events.js";
 
@@ -10,7 +11,8 @@ type Status = TwinStatus | ServerStatus;
 const ROUTINE: ReadonlySet<string> = new Set<NotReadyReason>(["WaitingForCapacity", "WaitingForRestart", "RollingOut"]);
 
 function newWarning(before: Condition | undefined, after: Condition | undefined): EventText[] {
-  const isNew = after?.status === "False" && after.reason !== before?.reason && !ROUTINE.has(after.reason);
+  const isNew =
+    after !== undefined && after.status !== "True" && after.reason !== before?.reason && !ROUTINE.has(after.reason);
   return isNew ? [{ type: "Warning", reason: after.reason, message: after.message }] : [];
 }
 
@@ -52,7 +54,7 @@ export function twinEvents(
 }
 
 export function serverEvents(before: ServerStatus | undefined, after: ServerStatus): EventText[] {
-  const warnings = ["Ready", "BoundsSatisfied"].flatMap((type) =>
+  const warnings = ["Ready", "BoundsSatisfied", SCHEDULABLE].flatMap((type) =>
     newWarning(findCondition(before, type), findCondition(after, type)),
   );
   return [...warnings, ...newlyPresent("Overloaded", before, after)];

@@ -75,7 +75,7 @@ export class ServerPlanner {
     const { view } = this.context;
     const entry = view.servers.get(this.key);
     const findNode = view.nodes.lookup();
-    if (entry?.nodeName !== undefined && !findNode) return undefined;
+    if (entry?.capacityNode !== undefined && !findNode) return undefined;
     const server = entry
       ? resolveServer(entry, unpackSpec(entry.spec), findNode ?? (() => undefined))
       : serverUnplannable(this.key, false);
@@ -86,7 +86,8 @@ export class ServerPlanner {
     if (isCause(server)) return this.setAllAside(entry, server);
 
     const stranded = strandedOn(view, server);
-    const terms = JSON.stringify([server.clock, server.margin, server.spec.mode, server.spec.allowedNamespaces]);
+    const { mode, allowedNamespaces } = server.spec;
+    const terms = JSON.stringify([server.clock, server.margin, mode, allowedNamespaces, entry?.nodeName]);
     const inputs = JSON.stringify([entry?.specId, server.capacity, stranded]);
     const stale = last?.terms === terms ? [...touched].filter((key) => !this.stillHolds(key, server)) : undefined;
     const isSame = last?.inputs === inputs && stale?.length === 0;
@@ -105,7 +106,8 @@ export class ServerPlanner {
 
   private member(twinKey: string): TwinEntry | undefined {
     const twin = this.context.view.twins.get(twinKey);
-    return twin?.serverKey === this.key ? twin : undefined;
+    const awaitsPlacement = twin?.matchLabels !== undefined && !twin.placement;
+    return twin?.serverKey === this.key && !awaitsPlacement ? twin : undefined;
   }
 
   private everyKey(): string[] {
@@ -178,14 +180,24 @@ export class ServerPlanner {
     const { view } = this.context;
     const classes = new Map<string, PackedSpec>();
     const requested = twins.map((twin): RequestedTwin => {
-      const { namespace, name, created, spec, classKey } = twin;
+      const { namespace, name, created, spec, classKey, placement } = twin;
       const twinClass = classKey === undefined ? undefined : view.classes.get(classKey);
       if (twinClass) classes.set(twinClass.key, twinClass.spec);
       const delivered =
         server.spec.mode === "Recommend" ? assignmentIn(twin.status, this.key) : keptDelivery(view, twin);
       const replicas = view.workloadOf(twin)?.replicas;
       const measured = this.measuredOf(twin);
-      return { namespace, name, created, spec, replicas, measured, running: this.running(twin, server), delivered };
+      return {
+        namespace,
+        name,
+        created,
+        spec,
+        replicas,
+        measured,
+        placement,
+        running: this.running(twin, server),
+        delivered,
+      };
     });
     return { server, twins: requested, classes };
   }

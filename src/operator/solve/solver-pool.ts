@@ -1,6 +1,7 @@
 import { Worker } from "node:worker_threads";
+import type { PoolPlan } from "../../plan/place-pool.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
-import type { FromWorker, PlanRequest, ToWorker, TwinUpdate } from "./worker-protocol.js";
+import type { FromWorker, PlaceRequest, PlanRequest, Question, ToWorker, TwinUpdate } from "./worker-protocol.js";
 
 /** Right both for dist/cli and for dist/chunks, wherever the bundler puts this code. */
 const WORKER_FILE = new URL("../operator/solve/worker.js", import.meta.url);
@@ -21,8 +22,9 @@ export interface PlanJob {
   readonly request: PlanRequest;
 }
 
-interface Job extends PlanJob {
-  readonly resolve: (plan: ServerPlan) => void;
+interface Job extends Partial<Pick<PlanJob, "serverKey" | "updates">> {
+  readonly question: Question;
+  readonly resolve: (plan: ServerPlan | PoolPlan) => void;
   readonly reject: (error: Error) => void;
 }
 
@@ -31,7 +33,7 @@ interface Thread {
   /** The servers whose twins it holds. */
   readonly known: Set<string>;
   job?: Job | undefined;
-  updates?: Iterator<TwinUpdate>;
+  updates?: Iterator<TwinUpdate> | undefined;
   retirement?: NodeJS.Timeout;
 }
 
@@ -44,12 +46,12 @@ export class SolverPool {
 
   constructor(private readonly options: PoolOptions) {}
 
-  plan(job: PlanJob): Promise<ServerPlan> {
-    if (this.closed) return Promise.reject(new Error("the solver has stopped"));
-    return new Promise((resolve, reject) => {
-      this.waiting.push({ ...job, resolve, reject });
-      this.dispatch();
-    });
+  plan({ request, ...job }: PlanJob): Promise<ServerPlan> {
+    return this.ask({ ...job, question: { plan: request } }) as Promise<ServerPlan>;
+  }
+
+  place(request: PlaceRequest): Promise<PoolPlan> {
+    return this.ask({ question: { place: request } }) as Promise<PoolPlan>;
   }
 
   /** Frees what the threads hold of a server. */
@@ -67,10 +69,18 @@ export class SolverPool {
     await Promise.all([...this.threads].map((thread) => this.retire(thread)));
   }
 
+  private ask(job: Omit<Job, "resolve" | "reject">): Promise<ServerPlan | PoolPlan> {
+    if (this.closed) return Promise.reject(new Error("the solver has stopped"));
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ ...job, resolve, reject });
+      this.dispatch();
+    });
+  }
+
   private dispatch(): void {
     if (this.threads.size === 0 && this.waiting.length > 0) this.spawn();
     for (let job = this.waiting[0]; job; job = this.waiting[0]) {
-      const key = job.serverKey;
+      const key = job.serverKey ?? "";
       const idle = [...this.threads].filter((thread) => !thread.job);
       const thread = idle.find(({ known }) => known.has(key)) ?? idle[0];
       if (!thread) break;
@@ -86,9 +96,12 @@ export class SolverPool {
   }
 
   private start(thread: Thread, job: Job): void {
-    thread.updates = job.updates(thread.known.has(job.serverKey));
-    this.forget(job.serverKey, thread);
-    thread.known.add(job.serverKey);
+    const { serverKey, updates } = job;
+    thread.updates = updates?.(thread.known.has(serverKey ?? ""));
+    if (serverKey !== undefined) {
+      this.forget(serverKey, thread);
+      thread.known.add(serverKey);
+    }
     thread.job = job;
     clearTimeout(thread.retirement);
     this.proceed(thread);
@@ -97,7 +110,7 @@ export class SolverPool {
   private proceed(thread: Thread): void {
     const next = thread.updates?.next();
     if (next && !next.done) post(thread, { update: next.value });
-    else if (thread.job) post(thread, { plan: thread.job.request });
+    else if (thread.job) post(thread, thread.job.question);
   }
 
   private spawn(): void {

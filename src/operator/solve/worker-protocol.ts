@@ -1,8 +1,12 @@
 /** A thread keeps each server's twins between requests, so that both sides send only what has changed. */
+import type { Cause } from "../../api/conditions.js";
 import type { Measured } from "../../api/digital-twin.js";
+import type { NodeState, TwinPlacement } from "../../api/placement.js";
 import type { Allocation } from "../../delivery/record.js";
 import type { Assignment } from "../../plan/decision.js";
+import type { PoolPlan } from "../../plan/place-pool.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
+import type { Applicant } from "../../plan/pool-problem.js";
 import type { ResolvedServer } from "../../plan/resolve-server.js";
 import type { Dated } from "../../plan/seniority.js";
 import type { PackedSpec } from "../cache/packed-spec.js";
@@ -11,6 +15,7 @@ export interface RequestedTwin extends Dated {
   readonly spec: PackedSpec;
   readonly replicas: number | undefined;
   readonly measured: Measured | undefined;
+  readonly placement?: TwinPlacement | undefined;
   readonly running: ReadonlyMap<string, string> | undefined;
   /** What it keeps if it is set aside: an allocation, or on a server that only recommends, its last status. */
   readonly delivered: Allocation | Assignment | undefined;
@@ -31,7 +36,24 @@ export interface PlanRequest {
   readonly stranded: readonly Assignment[];
 }
 
-export type ToWorker = { readonly update: TwinUpdate } | { readonly plan: PlanRequest } | { readonly forget: string };
+/** One pool, whole. */
+export interface PlaceRequest {
+  readonly sites: readonly {
+    readonly key: string;
+    readonly server: ResolvedServer | Cause;
+    readonly state: NodeState;
+    /** Those that name it. */
+    readonly twins: readonly RequestedTwin[];
+    readonly stranded: readonly Assignment[];
+  }[];
+  readonly applicants: readonly (RequestedTwin & Pick<Applicant, "matches" | "placement">)[];
+  readonly classes: ReadonlyMap<string, PackedSpec>;
+  /** The keys of all that exist. */
+  readonly servers: ReadonlySet<string>;
+}
+
+export type Question = { readonly plan: PlanRequest } | { readonly place: PlaceRequest };
+export type ToWorker = Question | { readonly update: TwinUpdate } | { readonly forget: string };
 
 /** A plan has the decisions that differ from the last, and those of the twins that were updated. */
-export type FromWorker = ServerPlan | "Updated";
+export type FromWorker = ServerPlan | PoolPlan | "Updated";

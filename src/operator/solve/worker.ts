@@ -3,16 +3,17 @@ import { parentPort } from "node:worker_threads";
 import { isCause } from "../../api/conditions.js";
 import { keyOf } from "../../api/names.js";
 import { assignmentOf } from "../../delivery/record.js";
-import { isSameDecision, type Decision } from "../../plan/decision.js";
-import { withMeasured } from "../../plan/measured-costs.js";
+import { isSameDecision, type Assignment, type Decision } from "../../plan/decision.js";
+import { placePool, type PoolPlan } from "../../plan/place-pool.js";
 import { planServer, type ServerPlan } from "../../plan/plan-server.js";
 import type { Member } from "../../plan/problem.js";
 import { classResolver } from "../../plan/resolve-class.js";
-import { resolveTwin } from "../../plan/resolve-twin.js";
+import type { ResolvedServer } from "../../plan/resolve-server.js";
 import { runningOn } from "../../plan/statuses.js";
+import { twinResolver, type TwinResolver } from "../../plan/twin-resolver.js";
 import { unpackSpec } from "../cache/packed-spec.js";
 import { keepHeapSmall } from "../heap.js";
-import type { FromWorker, PlanRequest, ToWorker, TwinUpdate } from "./worker-protocol.js";
+import type { FromWorker, PlaceRequest, PlanRequest, RequestedTwin, ToWorker, TwinUpdate } from "./worker-protocol.js";
 
 type Twins = Map<string, { readonly member: Member; readonly decision?: Decision }>;
 
@@ -24,21 +25,55 @@ function twinsOf(serverKey: string): Twins {
   return twins;
 }
 
-function update({ server: { key, clock, margin }, twins, classes }: TwinUpdate): void {
-  const findClass = classResolver((classKey) => unpackSpec(classes.get(classKey)));
-  for (const { namespace, name, created, spec, replicas, measured, running, delivered } of twins) {
-    const twin = resolveTwin(unpackSpec(spec), (name) => findClass({ namespace, name }, clock), clock, replicas);
-    const kept = isCause(twin) ? delivered : undefined;
-    const member = {
-      namespace,
-      name,
-      created,
-      running,
-      twin: isCause(twin) ? twin : withMeasured(twin, measured, margin),
-      delivered: kept && "selection" in kept ? assignmentOf(kept) : kept,
-    };
-    twinsOf(key).set(keyOf(member), { member });
-  }
+type FindClass = ReturnType<typeof classResolver>;
+
+function classesOf({ classes }: TwinUpdate | PlaceRequest): FindClass {
+  return classResolver((key) => unpackSpec(classes.get(key)));
+}
+
+function resolverOf({ namespace, spec, replicas, measured }: RequestedTwin, findClass: FindClass): TwinResolver {
+  return twinResolver({ namespace, spec: unpackSpec(spec), replicas, measured }, findClass);
+}
+
+function keptBy({ delivered }: RequestedTwin): Assignment | undefined {
+  return delivered && "selection" in delivered ? assignmentOf(delivered) : delivered;
+}
+
+function memberOf(requested: RequestedTwin, server: ResolvedServer, findClass: FindClass): Member {
+  const { namespace, name, created, running, placement } = requested;
+  const twin = resolverOf(requested, findClass)(server);
+  return {
+    namespace,
+    name,
+    created,
+    running,
+    placement,
+    twin,
+    delivered: isCause(twin) ? keptBy(requested) : undefined,
+  };
+}
+
+function update(request: TwinUpdate): void {
+  const { server, twins } = request;
+  const findClass = classesOf(request);
+  for (const twin of twins) twinsOf(server.key).set(keyOf(twin), { member: memberOf(twin, server, findClass) });
+}
+
+function place(request: PlaceRequest): Promise<PoolPlan> {
+  const findClass = classesOf(request);
+  const sites = request.sites.map(({ key, state, server, twins, stranded }) => ({
+    key,
+    state,
+    input: isCause(server)
+      ? server
+      : { server, stranded, members: twins.map((twin) => memberOf(twin, server, findClass)) },
+  }));
+  const applicants = request.applicants.map((twin) => ({
+    ...twin,
+    delivered: keptBy(twin),
+    resolveOn: resolverOf(twin, findClass),
+  }));
+  return placePool({ sites, applicants }, (key) => request.servers.has(key));
 }
 
 async function plan({ server, removed, stranded }: PlanRequest): Promise<ServerPlan> {
@@ -63,6 +98,7 @@ keepHeapSmall();
 parentPort?.on("message", (message: ToWorker) => {
   if ("forget" in message) servers.delete(message.forget);
   else if ("plan" in message) void plan(message.plan).then(answer);
+  else if ("place" in message) void place(message.place).then(answer);
   else {
     update(message.update);
     answer("Updated");

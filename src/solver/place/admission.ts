@@ -1,4 +1,5 @@
 /** Admits as many twins of each rank as it can, the highest rank first. */
+import { sameList } from "../lists.js";
 import type { Level } from "./levels.js";
 import type { Packer } from "./packer.js";
 import { formOn, type Layout, NOWHERE } from "./pool.js";
@@ -86,7 +87,7 @@ export class PoolAdmission {
     const asksNoMore = (other: number): boolean => {
       const earlier = pool.twins[other]!;
       if (earlier.choice !== choice || earlier.isFixed !== pool.twins[twin]!.isFixed) return false;
-      if (isBounded && (earlier.source.features !== source.features || earlier.source.uplink < source.uplink)) {
+      if (isBounded && (!sameList(earlier.source.features, source.features) || earlier.source.uplink < source.uplink)) {
         return other === twin;
       }
       return this.sizes(other).every((size, tier) => size <= sizes[tier]!);

@@ -1,5 +1,5 @@
 /** A pool problem by positions, in an order that does not depend on the input's. */
-import { groupBy } from "../lists.js";
+import { groupBy, sameList } from "../lists.js";
 import type { Twin } from "../types.js";
 import type { PoolProblem, PoolServer, PoolTwin } from "./types.js";
 
@@ -80,7 +80,7 @@ function addForms(source: PoolTwin, kinds: readonly (string | undefined)[], form
     const { features = source.features, uplink = source.uplink } =
       (kind !== undefined && Object.hasOwn(costs, kind) ? costs[kind] : undefined) ?? {};
     for (let form = first; form < forms.length; form++) {
-      if (forms[form]!.features === features && forms[form]!.uplink === uplink) return form;
+      if (sameList(forms[form]!.features, features) && forms[form]!.uplink === uplink) return form;
     }
     return forms.push({ name: source.name, features, uplink }) - 1;
   });

@@ -95,6 +95,7 @@ export class SimulatedTwin {
       workload: view,
       reloads: update === "Reload",
       pods: this.pods.flatMap((pod) => viewPod(this.rawPod(pod)) ?? []),
+      isCutOff: () => false,
       estimate: () => undefined,
     };
     return {

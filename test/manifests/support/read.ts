@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { InputError } from "../../../src/manifests/input-error.js";
 import { readFleet } from "../../../src/manifests/read-fleet.js";
-import type { Fleet } from "../../../src/plan/fleet.js";
+import type { Fleet } from "../../../src/plan/resolve-fleet.js";
 import { scratchFolder } from "../../cli/support/command.js";
 
 /** Reads paths in a folder. Messages name the files without the folder. */

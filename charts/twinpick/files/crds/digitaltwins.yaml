@@ -24,7 +24,7 @@ spec:
       additionalPrinterColumns:
         - name: Server
           type: string
-          jsonPath: .spec.serverRef.name
+          jsonPath: .*['serverRef.name','placement.server']
         - name: Ready
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].status
@@ -68,6 +68,7 @@ spec:
               type: object
               properties:
                 serverRef:
+                  description: The ExecutionServer that hosts this twin.
                   type: object
                   properties:
                     name:
@@ -86,7 +87,15 @@ spec:
                           message: write lower-case letters, digits and '-', such as factory
                   required:
                     - name
-                  description: The ExecutionServer that hosts this twin.
+                serverSelector:
+                  description: "In place of `serverRef`: twinpick places the twin on any matching server in its namespace."
+                  type: object
+                  properties:
+                    matchLabels:
+                      description: "The labels that a server must have. Default: none."
+                      type: object
+                      additionalProperties:
+                        type: string
                 uplink:
                   x-kubernetes-int-or-string: true
                   maxLength: 32
@@ -280,12 +289,13 @@ spec:
                   required:
                     - name
               required:
-                - serverRef
                 - uplink
               x-kubernetes-validations:
                 - rule: has(self.className) || (has(self.features) && size(self.features) > 0 && self.features.all(f, has(f.period) &&
                     has(f.models)))
                   message: set className, or list features that each have a period and models
+                - rule: has(self.serverRef) != has(self.serverSelector)
+                  message: "give exactly one of serverRef (such as {name: hall-a}) and serverSelector"
               description: What the twin asks for.
             status:
               type: object
@@ -300,6 +310,29 @@ spec:
                 server:
                   description: The server, as namespace/name, that carries the twin's load.
                   type: string
+                placement:
+                  description: "Under `serverSelector`: where the twin was placed."
+                  type: object
+                  properties:
+                    server:
+                      description: The name of the server that plans the twin. Absent while none matches.
+                      type: string
+                    noRoom:
+                      description: True while no server has room, so that this one rejects the twin.
+                      type: boolean
+                    from:
+                      description: The server that it last moved from.
+                      type: string
+                    reason:
+                      description: Why it last moved.
+                      type: string
+                      enum:
+                        - ServerGone
+                        - NoLongerMatches
+                        - NodeCordoned
+                        - NodeLost
+                        - AdmitsTwin
+                        - RaisesFloor
                 minAccuracy:
                   description: The lowest accuracy among the twin's features.
                   type: number

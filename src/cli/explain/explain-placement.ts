@@ -1,0 +1,87 @@
+/** Why a twin with a selector is on its server, and what each of the others would give it. */
+import { findCondition, isCause } from "../../api/conditions.js";
+import { keyOf, splitKey } from "../../api/names.js";
+import { describeMove, SCHEDULABLE } from "../../api/placement.js";
+import type { PlannedPool, PlannedServer, PlannedTwin } from "../../plan/fleet.js";
+import { planServer, type ServerPlan } from "../../plan/plan-server.js";
+import { toleranceOf } from "../../plan/pool-problem.js";
+import { describePool, poolName } from "../describe-pool.js";
+import type { Block } from "../output/report.js";
+import { counted, formatAccuracy } from "../output/words.js";
+
+/** Each takes a plan of that server. */
+const SERVERS_TRIED = 8;
+
+const isClosed = ({ status }: PlannedServer): boolean => findCondition(status, SCHEDULABLE)?.status === "False";
+
+/** The pool's floor, were these servers planned otherwise. */
+function floorWith({ servers }: PlannedPool, plans: ReadonlyMap<string, ServerPlan | undefined>): number {
+  const counts = ({ status }: PlannedServer): boolean =>
+    !["NodeCordoned", "NodeLost"].includes(findCondition(status, SCHEDULABLE)?.reason ?? "");
+  return Math.min(...servers.filter(counts).map(({ key, plan }) => (plans.get(key) ?? plan)?.summary.minAccuracy ?? 1));
+}
+
+async function tryServer(
+  twin: PlannedTwin,
+  other: PlannedServer,
+  floorIf: (plan: ServerPlan) => number,
+): Promise<string> {
+  const { input, plan: before, status, key } = other;
+  const { name } = splitKey(key);
+  if (isClosed(other)) return `${name} takes no twins. ${findCondition(status, SCHEDULABLE)?.message ?? ""}`;
+  if (!input || !before) return `${name} takes no twins, since it cannot be planned.`;
+  const { creationTimestamp: created, ...named } = twin.resource.metadata;
+  const member = { ...named, created, twin: twin.resolveOn(input.server) };
+  if (isCause(member.twin)) return `${name} cannot run it. ${member.twin.message}`;
+  // The others keep their places, as they would in the cluster.
+  const members = input.members.map((each) =>
+    before.decisions.get(keyOf(each))?.cause ? each : { ...each, running: each.running ?? new Map<string, string>() },
+  );
+  const plan = await planServer({ ...input, members: [...members, member] });
+  const { cause, assignment } = plan.decisions.get(twin.key) ?? {};
+  if (!assignment) return `${name} would reject it. ${cause?.message ?? ""}`;
+  const accuracy = formatAccuracy(Math.min(...assignment.features.map((feature) => feature.accuracy)));
+  const displaced = (before.summary.twins?.admitted ?? 0) + 1 - (plan.summary.twins?.admitted ?? 0);
+  const cost = displaced > 0 ? ` It would displace ${counted(displaced, "twin")}.` : "";
+  return `On ${name} its lowest accuracy would be ${accuracy}, and the pool's floor ${formatAccuracy(floorIf(plan))}.${cost}`;
+}
+
+async function alternatives(twin: PlannedTwin, pool: PlannedPool): Promise<string[]> {
+  const matches = pool.matches.get(twin.key) ?? [];
+  const others = pool.servers
+    .filter(({ key }) => matches.includes(key) && key !== twin.serverKey)
+    .sort(
+      (a, b) => Number(isClosed(a)) - Number(isClosed(b)) || (b.status.minAccuracy ?? 1) - (a.status.minAccuracy ?? 1),
+    );
+  if (others.length === 0) return ["No other server matches spec.serverSelector."];
+  const { input } = pool.servers.find(({ key }) => key === twin.serverKey) ?? {};
+  const left =
+    input && (await planServer({ ...input, members: input.members.filter((each) => keyOf(each) !== twin.key) }));
+  const tolerance = toleranceOf(pool.servers.map(({ resource }) => resource.spec));
+  const sentences = [`Twins move only to admit one, or to lift the pool's floor by more than ${tolerance}.`];
+  for (const other of others.slice(0, SERVERS_TRIED)) {
+    const floorIf = (plan: ServerPlan): number =>
+      floorWith(
+        pool,
+        new Map([
+          [twin.serverKey, left],
+          [other.key, plan],
+        ]),
+      );
+    sentences.push(await tryServer(twin, other, floorIf));
+  }
+  const untried = others.length - SERVERS_TRIED;
+  return untried > 0 ? [...sentences, `Not tried: ${counted(untried, "server")} with lower floors.`] : sentences;
+}
+
+/** Without `pool`, it says only what the status does. */
+export async function explainPlacement(twin: PlannedTwin | undefined, pool: PlannedPool | undefined): Promise<Block[]> {
+  const move = describeMove(twin?.status.placement ?? {});
+  const sentences = [
+    ...(pool ? [describePool(pool)] : []),
+    ...(move === undefined ? [] : [move]),
+    ...(twin && pool ? await alternatives(twin, pool) : []),
+  ];
+  const heading = pool ? `Pool of ${poolName(pool)}` : "Placement";
+  return sentences.length === 0 ? [] : [{ heading }, ...sentences.map((item) => ({ item }))];
+}

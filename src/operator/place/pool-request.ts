@@ -1,0 +1,46 @@
+/** What the solver thread needs to place one pool. */
+import { isCause } from "../../api/conditions.js";
+import { splitKey } from "../../api/names.js";
+import type { NodeState, TwinPlacement } from "../../api/placement.js";
+import { keptDelivery, strandedOn } from "../../delivery/other-loads.js";
+import type { Pool } from "../../plan/pools.js";
+import { lastPlacement } from "../../plan/references.js";
+import { resolveServer } from "../../plan/resolve-server.js";
+import type { ClusterCache } from "../cache/cluster-cache.js";
+import type { ServerEntry, TwinEntry } from "../cache/entries.js";
+import { unpackSpec, type PackedSpec } from "../cache/packed-spec.js";
+import type { PlaceRequest, RequestedTwin } from "../solve/worker-protocol.js";
+
+/** A twin that was restored without its status is where its record says, even if that names its old namespace. */
+function placementOf(view: ClusterCache, twin: TwinEntry): TwinPlacement {
+  const last = lastPlacement(twin.namespace, twin.status);
+  const delivery = last.server === undefined ? view.ledger.get(twin.key)?.delivery : undefined;
+  return delivery && delivery.cpu > 0 ? { server: splitKey(delivery.server).name } : last;
+}
+
+export function poolRequest(view: ClusterCache, pool: Pool, states: ReadonlyMap<string, NodeState>): PlaceRequest {
+  const classes = new Map<string, PackedSpec>();
+  const requested = (twin: TwinEntry): RequestedTwin => {
+    const { namespace, name, created, spec, classKey = "", status } = twin;
+    const twinClass = view.classes.get(classKey);
+    if (twinClass) classes.set(classKey, twinClass.spec);
+    const runs = status?.server === twin.serverKey && status.features !== undefined;
+    const [replicas, running] = [view.workloadOf(twin)?.replicas, runs ? new Map<string, string>() : undefined];
+    const delivered = keptDelivery(view, twin);
+    return { namespace, name, created, spec, replicas, measured: status?.measured, running, delivered };
+  };
+
+  const sites = pool.servers.map((key) => {
+    const entry = view.servers.get(key) as ServerEntry;
+    const server = resolveServer(entry, unpackSpec(entry.spec), view.nodes.lookup() ?? (() => undefined));
+    const named = view.twinsAt(view.twinsByServer.get(key)).filter(({ matchLabels }) => !matchLabels);
+    const stranded = isCause(server) ? [] : strandedOn(view, server);
+    return { key, server, state: states.get(key) ?? "NoNode", twins: named.map(requested), stranded };
+  });
+  const applicants = view.twinsAt(pool.matches.keys()).map((twin) => ({
+    ...requested(twin),
+    matches: pool.matches.get(twin.key) ?? [],
+    placement: placementOf(view, twin),
+  }));
+  return { sites, applicants, classes, servers: new Set(view.servers.keys()) };
+}

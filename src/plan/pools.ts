@@ -1,0 +1,96 @@
+/** Which servers share twins, and which of them take any. It reads labels and Nodes, and no twin's models. */
+import { findCondition, type Finding } from "../api/conditions.js";
+import type { ServerSpec, ServerStatus } from "../api/execution-server.js";
+import { keyOf, type Named } from "../api/names.js";
+import { NODE_STATES, SCHEDULABLE, type NodeState } from "../api/placement.js";
+import { groupBy } from "../solver/lists.js";
+import { compareText } from "./selection.js";
+
+export type Labels = Readonly<Record<string, string>>;
+
+export interface Selecting extends Named {
+  readonly matchLabels: Labels;
+}
+
+/** Servers that are linked by the twins that match them. The twins that match none make a pool without servers. */
+export interface Pool {
+  /** Sorted keys. */
+  readonly servers: readonly string[];
+  /** The servers that each twin matches, by its key. Twins with one selector share the list. */
+  readonly matches: ReadonlyMap<string, readonly string[]>;
+}
+
+export function findPools(
+  servers: readonly (Named & { readonly labels?: Labels })[],
+  twins: readonly Selecting[],
+): Pool[] {
+  const bySelector = groupBy(twins, ({ namespace, matchLabels }) => JSON.stringify([namespace, matchLabels]));
+  const poolOf = new Map<string, Set<string>>();
+  const groups = [...bySelector.values()].map((group) => {
+    const [{ namespace, matchLabels }] = group;
+    const wanted = Object.entries(matchLabels);
+    const keys = servers
+      .filter((server) => server.namespace === namespace)
+      .filter(({ labels }) => wanted.every(([label, value]) => labels?.[label] === value))
+      .map(keyOf)
+      .sort(compareText);
+    const linked = new Set([...new Set(keys.map((key) => poolOf.get(key) ?? [key]))].flatMap((each) => [...each]));
+    for (const key of linked) poolOf.set(key, linked);
+    return { keys, group };
+  });
+  return [...groupBy(groups, ({ keys: [first = ""] }) => poolOf.get(first))]
+    .map(([linked = [], members]) => ({
+      servers: [...linked].sort(compareText),
+      matches: new Map(members.flatMap(({ keys, group }) => group.map((twin) => [keyOf(twin), keys] as const))),
+    }))
+    .sort((a, b) => compareText(a.servers[0] ?? "", b.servers[0] ?? ""));
+}
+
+export function nodeNameOf({ nodeName, capacity }: Partial<ServerSpec>): string | undefined {
+  return nodeName ?? capacity?.fromNode?.name;
+}
+
+export interface NodeHealth {
+  readonly isReady: boolean;
+  readonly isCordoned: boolean;
+}
+
+export interface RawNode {
+  readonly spec?: { readonly unschedulable?: unknown } | null;
+  readonly status?: { readonly conditions?: unknown } | null;
+}
+
+/** A Node that has yet to report any condition counts as Ready, as it does for the scheduler. */
+export function healthOf({ spec, status }: RawNode): NodeHealth {
+  const conditions = (Array.isArray(status?.conditions) ? status.conditions : []) as (Partial<Finding> | null)[];
+  const { status: ready = "True" } = conditions.find((condition) => condition?.type === "Ready") ?? {};
+  return { isReady: ready === "True", isCordoned: spec?.unschedulable === true };
+}
+
+/** `isOverdue` is whether it has been not Ready for longer than `failoverAfter`. */
+export function stateOf({ isReady, isCordoned }: NodeHealth, isOverdue: boolean): NodeState {
+  if (!isReady && isOverdue) return "NodeLost";
+  return isCordoned ? "NodeCordoned" : isReady ? "NodeReady" : "NodeNotReady";
+}
+
+export function reportedState(status: ServerStatus | undefined): NodeState | undefined {
+  const reason = findCondition(status, SCHEDULABLE)?.reason ?? "";
+  return Object.hasOwn(NODE_STATES, reason) ? (reason as NodeState) : undefined;
+}
+
+const MESSAGES: Readonly<Record<NodeState, (node: string) => string>> = {
+  NoNode: () => "It takes placed twins. It names no Node, so their pods are not pinned: set spec.nodeName for that.",
+  NodeReady: (node) => `It takes placed twins, and pins their pods to Node ${node}.`,
+  NodeUnreadable: (node) =>
+    `It takes placed twins, but they will not leave if Node ${node} is cordoned or lost: the operator may not list ` +
+    "and watch Nodes. Set the chart's rbac.readNodes.",
+  NodeNotReady: (node) =>
+    `Node ${node} is not Ready. Its placed twins leave after spec.failoverAfter, if another Node of the pool is Ready.`,
+  NodeCordoned: (node) => `Node ${node} is cordoned, so placed twins leave if another server is open to them.`,
+  NodeLost: (node) =>
+    `Node ${node} is lost or does not exist, so placed twins leave if another server is open to them.`,
+};
+
+export function schedulable(state: NodeState, nodeName = "(none)"): Finding {
+  return { type: SCHEDULABLE, status: NODE_STATES[state], reason: state, message: MESSAGES[state](nodeName) };
+}

@@ -1,0 +1,118 @@
+/** A set of manifests as each server's input. */
+import { isCause, type Cause } from "../api/conditions.js";
+import type { TwinSpec, TwinStatus } from "../api/digital-twin.js";
+import type { ServerSpec, ServerStatus } from "../api/execution-server.js";
+import { keyOf, type Named } from "../api/names.js";
+import type { TwinPlacement } from "../api/placement.js";
+import type { ClassSpec } from "../api/twin-class.js";
+import { serverUnplannable } from "./decision.js";
+import type { Labels, NodeHealth } from "./pools.js";
+import type { Member, ServerInput } from "./problem.js";
+import { serverKeyOf, workloadKeyOf } from "./references.js";
+import { classResolver } from "./resolve-class.js";
+import { allowsNamespace, resolveServer } from "./resolve-server.js";
+import { assignmentIn, runningOn } from "./statuses.js";
+import { twinResolver, type TwinResolver } from "./twin-resolver.js";
+
+export interface FleetObject<Spec, Status = never> {
+  readonly metadata: Named & {
+    readonly generation?: number;
+    readonly creationTimestamp?: string;
+    readonly labels?: Labels;
+  };
+  readonly spec: Spec;
+  /** What runs now. */
+  readonly status?: Status;
+}
+export type ServerResource = FleetObject<ServerSpec, ServerStatus>;
+export type TwinResource = FleetObject<TwinSpec, TwinStatus>;
+
+export interface Fleet {
+  readonly servers: readonly ServerResource[];
+  readonly twins: readonly TwinResource[];
+  readonly classes: readonly FleetObject<ClassSpec>[];
+  readonly nodes: readonly (NodeHealth & { readonly name: string; readonly allocatableCPU: unknown })[];
+  /** The Deployments and StatefulSets among the manifests. */
+  readonly workloads?: readonly (Named & { readonly kind: string; readonly replicas: number | undefined })[];
+  /** The keys of servers to plan as if their Nodes were lost. */
+  readonly lost?: readonly string[];
+}
+
+/** A twin's replicas, as its workload's manifest states them, else as its status does. */
+export function replicaLookup({ workloads = [] }: Fleet): (twin: TwinResource) => number | undefined {
+  const stated = new Map(workloads.map((each) => [workloadKeyOf(each.namespace, each), each.replicas]));
+  return ({ metadata, spec: { workload }, status }) =>
+    workload && (stated.get(workloadKeyOf(metadata.namespace, workload)) ?? status?.replicas);
+}
+
+export type Resolvers = (twin: TwinResource) => TwinResolver;
+
+export function resolversOf(fleet: Fleet): Resolvers {
+  const classSpecs = new Map(fleet.classes.map(({ metadata, spec }) => [keyOf(metadata), spec]));
+  const findClass = classResolver((key) => classSpecs.get(key));
+  const replicasOf = replicaLookup(fleet);
+  const known = new Map<TwinResource, TwinResolver>();
+  return (twin) => {
+    const { metadata, spec, status } = twin;
+    const source = { namespace: metadata.namespace, spec, replicas: replicasOf(twin), measured: status?.measured };
+    const resolver = known.get(twin) ?? twinResolver(source, findClass);
+    known.set(twin, resolver);
+    return resolver;
+  };
+}
+
+export interface ResolvedFleet {
+  /** Each server's input, or why it has none. */
+  readonly inputs: ReadonlyMap<string, ServerInput | Cause>;
+  /** Of every server that is named. */
+  readonly members: ReadonlyMap<string, readonly Member[]>;
+}
+
+export function resolveFleet(
+  fleet: Fleet,
+  resolvers: Resolvers,
+  placementOf: (twin: TwinResource) => TwinPlacement | undefined,
+): ResolvedFleet {
+  const nodes = new Map(fleet.nodes.map((node) => [node.name, node]));
+  const servers = new Map(
+    fleet.servers.map(({ metadata, spec }) => [
+      keyOf(metadata),
+      resolveServer(metadata, spec, (name) => nodes.get(name)),
+    ]),
+  );
+  const members = new Map<string, Member[]>();
+  for (const resource of fleet.twins) {
+    const { namespace, name, creationTimestamp: created } = resource.metadata;
+    const placement = placementOf(resource);
+    const serverKey = serverKeyOf(namespace, resource.spec, placement);
+    const server = servers.get(serverKey);
+    const twin =
+      server && !isCause(server) ? resolvers(resource)(server) : serverUnplannable(serverKey, server !== undefined);
+    const delivered = assignmentIn(resource.status, serverKey);
+    const group = members.get(serverKey) ?? [];
+    group.push({ namespace, name, created, twin, placement, delivered, running: runningOn(serverKey, delivered) });
+    members.set(serverKey, group);
+  }
+  const strays = [...members].flatMap(([serverKey, group]) => {
+    const named = servers.get(serverKey);
+    return group.flatMap(({ namespace, twin, delivered }) => {
+      const turnedAway = named && !isCause(named) && !allowsNamespace(named, namespace);
+      return isCause(twin) && !turnedAway && delivered && delivered.server !== serverKey
+        ? { namespace, delivered }
+        : [];
+    });
+  });
+
+  const inputs = new Map<string, ServerInput | Cause>();
+  for (const [key, server] of servers) {
+    if (isCause(server)) {
+      inputs.set(key, server);
+      continue;
+    }
+    const stranded = strays
+      .filter(({ namespace, delivered }) => delivered.server === key && allowsNamespace(server, namespace))
+      .map(({ delivered }) => delivered);
+    inputs.set(key, { server, members: members.get(key) ?? [], stranded });
+  }
+  return { inputs, members };
+}
