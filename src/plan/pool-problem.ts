@@ -66,13 +66,17 @@ export function optionsOf({ sites, applicants }: PoolInput): Options[] {
     return open;
   };
 
+  // One server of each clock, since nothing else decides whether a twin is valid.
+  const planned = sites.flatMap((site) => serverOf(site) ?? []);
+  const clocks = [...new Map(planned.map(({ clock, key }) => [clock, key])).values()];
+
   return applicants.map((applicant) => {
     const { namespace, matches, placement, resolveOn } = applicant;
     const current = placement.server === undefined ? undefined : keyOf({ namespace, name: placement.server });
     const home = current !== undefined && matches.includes(current) ? byKey.get(current) : undefined;
     const hosts = openAmong(matches, modeOf(home?.key));
     const isValidOn = (key: string): boolean => !isCause(resolveOn(serverOf(byKey.get(key)) as ResolvedServer));
-    const valid = hosts.every(isValidOn) ? hosts : hosts.filter(isValidOn);
+    const valid = clocks.every(isValidOn) ? hosts : hosts.filter(isValidOn);
     const waits = home !== undefined && !isLeft(home) && !isOpen(home);
     if (valid.length > 0 && !waits) return { applicant, current, open: valid, held: undefined };
     // That server's own plan then says what is wrong with it.

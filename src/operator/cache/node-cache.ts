@@ -68,10 +68,10 @@ export class NodeCache {
     if (current?.capacityNode !== undefined) this.access();
   }
 
-  /** Starts the watch. Undefined until it is known whether Nodes can be read. */
+  /** Starts the watch. Undefined while that does not follow the cluster, and has not been refused either. */
   access(): "Readable" | "Forbidden" | undefined {
     this.running ??= this.cache.run();
-    return hasCode(this.cache.problem, 403) ? "Forbidden" : this.cache.listed ? "Readable" : undefined;
+    return hasCode(this.cache.problem, 403) ? "Forbidden" : this.cache.problem ? undefined : "Readable";
   }
 
   get(name: string): NodeEntry | undefined {

@@ -22,7 +22,7 @@ export class NodeStates {
 
   constructor(private readonly nodes: NodeCache) {}
 
-  /** Undefined until it is known whether Nodes can be read. */
+  /** Undefined while nothing is known of the Nodes as they are now. */
   judge(servers: readonly ServerEntry[], now: number): Verdict | undefined {
     const access = servers.some(({ nodeName }) => nodeName !== undefined) ? this.nodes.access() : "Readable";
     if (access === undefined) return undefined;

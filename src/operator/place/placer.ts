@@ -6,7 +6,7 @@ import { backoffMs } from "../../kube/backoff.js";
 import { messageOf } from "../../kube/errors.js";
 import { runBatch } from "../../kube/run-batch.js";
 import { SlowWrites } from "../../kube/slow-writes.js";
-import { findPools, schedulable, type Pool } from "../../plan/pools.js";
+import { findPools, reportedState, schedulable, type Pool } from "../../plan/pools.js";
 import type { ServerEntry, TwinEntry } from "../cache/entries.js";
 import type { Context } from "../context.js";
 import { NodeStates } from "./node-states.js";
@@ -105,7 +105,11 @@ export class Placer {
       const verdict = this.nodeStates.judge(serversAt(pool.servers), now);
       return verdict ? { pool, ...verdict } : [];
     });
-    const states = new Map(judged.flatMap((each) => [...each.states]));
+    // A pool that cannot be judged yet keeps the verdicts in its statuses, which a new leader goes by.
+    const reported = pools.flatMap(({ servers }) =>
+      serversAt(servers).map(({ key, status }) => [key, reportedState(status)] as const),
+    );
+    const states = new Map([...reported, ...judged.flatMap((each) => [...each.states])]);
     for (const key of new Set([...states.keys(), ...[...this.states.keys()].filter(isHere)])) {
       this.setState(key, states.get(key));
     }
