@@ -54,7 +54,12 @@ export function resolversOf(fleet: Fleet): Resolvers {
   const known = new Map<TwinResource, TwinResolver>();
   return (twin) => {
     const { metadata, spec, status } = twin;
-    const source = { namespace: metadata.namespace, spec, replicas: replicasOf(twin), measured: status?.measured };
+    const source = {
+      namespace: metadata.namespace,
+      spec: () => spec,
+      replicas: replicasOf(twin),
+      measured: status?.measured,
+    };
     const resolver = known.get(twin) ?? twinResolver(source, findClass);
     known.set(twin, resolver);
     return resolver;

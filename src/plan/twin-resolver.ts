@@ -7,25 +7,36 @@ import { resolveTwin, type ResolvedTwin } from "./resolve-twin.js";
 
 export interface TwinSource {
   readonly namespace: string;
-  readonly spec: unknown;
+  readonly spec: () => unknown;
   readonly replicas: number | undefined;
   readonly measured: Measured | undefined;
 }
 
-export type TwinResolver = (server: Pick<ResolvedServer, "clock" | "margin">) => ResolvedTwin | Cause;
+type Terms = Pick<ResolvedServer, "clock" | "margin">;
+
+export type TwinResolver = (server: Terms) => ResolvedTwin | Cause;
+
+export interface Resolution extends Terms {
+  readonly twin: ResolvedTwin | Cause;
+}
+
+function ignoresClock(twin: ResolvedTwin | Cause): boolean {
+  return !isCause(twin) && !twin.features.some(({ inCycles }) => inCycles);
+}
 
 /** A twin's costs on any server. Servers on which they are the same get the same object. */
-export function twinResolver(source: TwinSource, findClass: ReturnType<typeof classResolver>): TwinResolver {
+export function twinResolver(
+  source: TwinSource,
+  findClass: ReturnType<typeof classResolver>,
+  known: Resolution[] = [],
+): TwinResolver {
   const { namespace, spec, replicas, measured } = source;
-  const known: (Parameters<TwinResolver>[0] & { readonly twin: ResolvedTwin | Cause })[] = [];
   return ({ clock, margin }) => {
     const same = known.find(
-      ({ twin, ...earlier }) =>
-        (earlier.margin === margin || !measured) &&
-        (earlier.clock === clock || (!isCause(twin) && !twin.features.some(({ inCycles }) => inCycles))),
+      (earlier) => (earlier.margin === margin || !measured) && (earlier.clock === clock || ignoresClock(earlier.twin)),
     );
     if (same) return same.twin;
-    const declared = resolveTwin(spec, (name) => findClass({ namespace, name }, clock), clock, replicas);
+    const declared = resolveTwin(spec(), (name) => findClass({ namespace, name }, clock), clock, replicas);
     const twin = isCause(declared) ? declared : withMeasured(declared, measured, margin);
     known.push({ clock, margin, twin });
     return twin;

@@ -173,6 +173,15 @@ export class ClusterCache implements Books {
     return [...ofTemplates, ...ofPods].filter((twinKey) => twinKey !== undefined);
   }
 
+  /** Undefined for a twin without a selector, which is resolved for one server only. */
+  costsVersion(twin: TwinEntry): string | undefined {
+    const { matchLabels, uid, generation, classKey = "", status } = twin;
+    const replicas = matchLabels && this.workloadOf(twin)?.replicas;
+    return (
+      matchLabels && JSON.stringify([uid, generation, this.classes.get(classKey)?.specId, replicas, status?.measured])
+    );
+  }
+
   isNodeDown(name: string | undefined): boolean {
     return this.nodes.isDown(name);
   }

@@ -39,6 +39,7 @@ export function poolRequest(view: ClusterCache, pool: Pool, states: ReadonlyMap<
   });
   const applicants = view.twinsAt(pool.matches.keys()).map((twin) => ({
     ...requested(twin),
+    version: view.costsVersion(twin),
     matches: pool.matches.get(twin.key) ?? [],
     placement: placementOf(view, twin),
   }));

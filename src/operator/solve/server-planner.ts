@@ -195,6 +195,7 @@ export class ServerPlanner {
         replicas,
         measured,
         placement,
+        version: view.costsVersion(twin),
         running: this.running(twin, server),
         delivered,
       };

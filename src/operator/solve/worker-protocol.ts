@@ -16,6 +16,8 @@ export interface RequestedTwin extends Dated {
   readonly replicas: number | undefined;
   readonly measured: Measured | undefined;
   readonly placement?: TwinPlacement | undefined;
+  /** Of a twin with a selector: changes whenever its costs may have. */
+  readonly version?: string | undefined;
   readonly running: ReadonlyMap<string, string> | undefined;
   /** What it keeps if it is set aside: an allocation, or on a server that only recommends, its last status. */
   readonly delivered: Allocation | Assignment | undefined;

@@ -7,6 +7,7 @@ import { isSameDecision, type Assignment, type Decision } from "../../plan/decis
 import { placePool, type PoolPlan } from "../../plan/place-pool.js";
 import { planServer, type ServerPlan } from "../../plan/plan-server.js";
 import type { Member } from "../../plan/problem.js";
+import { serverKeyOf } from "../../plan/references.js";
 import { classResolver } from "../../plan/resolve-class.js";
 import type { ResolvedServer } from "../../plan/resolve-server.js";
 import { runningOn } from "../../plan/statuses.js";
@@ -15,7 +16,13 @@ import { unpackSpec } from "../cache/packed-spec.js";
 import { keepHeapSmall } from "../heap.js";
 import type { FromWorker, PlaceRequest, PlanRequest, RequestedTwin, ToWorker, TwinUpdate } from "./worker-protocol.js";
 
-type Twins = Map<string, { readonly member: Member; readonly decision?: Decision }>;
+interface Known {
+  readonly member: Member;
+  readonly decision?: Decision;
+  /** What a placed twin was resolved from, which spares placement doing that again. */
+  readonly source?: { readonly version: string; readonly server: ResolvedServer } | undefined;
+}
+type Twins = Map<string, Known>;
 
 const servers = new Map<string, Twins>();
 
@@ -31,8 +38,12 @@ function classesOf({ classes }: TwinUpdate | PlaceRequest): FindClass {
   return classResolver((key) => unpackSpec(classes.get(key)));
 }
 
-function resolverOf({ namespace, spec, replicas, measured }: RequestedTwin, findClass: FindClass): TwinResolver {
-  return twinResolver({ namespace, spec: unpackSpec(spec), replicas, measured }, findClass);
+function resolverOf(twin: RequestedTwin, findClass: FindClass): TwinResolver {
+  const { namespace, spec, replicas, measured, placement, version } = twin;
+  const known = placement && servers.get(serverKeyOf(namespace, {}, placement))?.get(keyOf(twin));
+  const { clock, margin } = known?.source?.server ?? {};
+  const earlier = known?.source && known.source.version === version ? [{ clock, margin, twin: known.member.twin }] : [];
+  return twinResolver({ namespace, spec: () => unpackSpec(spec), replicas, measured }, findClass, earlier);
 }
 
 function keptBy({ delivered }: RequestedTwin): Assignment | undefined {
@@ -56,7 +67,10 @@ function memberOf(requested: RequestedTwin, server: ResolvedServer, findClass: F
 function update(request: TwinUpdate): void {
   const { server, twins } = request;
   const findClass = classesOf(request);
-  for (const twin of twins) twinsOf(server.key).set(keyOf(twin), { member: memberOf(twin, server, findClass) });
+  for (const twin of twins) {
+    const source = twin.version === undefined ? undefined : { version: twin.version, server };
+    twinsOf(server.key).set(keyOf(twin), { member: memberOf(twin, server, findClass), source });
+  }
 }
 
 function place(request: PlaceRequest): Promise<PoolPlan> {
@@ -85,7 +99,11 @@ async function plan({ server, removed, stranded }: PlanRequest): Promise<ServerP
     const known = twins.get(key);
     if (!known || (known.decision && isSameDecision(known.decision, decision))) continue;
     decisions.set(key, decision);
-    twins.set(key, { member: { ...known.member, running: runningOn(server.key, decision.assignment) }, decision });
+    twins.set(key, {
+      ...known,
+      member: { ...known.member, running: runningOn(server.key, decision.assignment) },
+      decision,
+    });
   }
   return { ...result, decisions, shortfalls: new Map() };
 }
