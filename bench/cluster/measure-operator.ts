@@ -105,8 +105,10 @@ export async function measureOperator(
   let operator = new OperatorProcess(plane.kubeconfig);
   try {
     const isDone = async (): Promise<boolean> => {
-      await sleep(100);
-      const hasSentAll = ((await operator.metric('twinpick_writes_total{kind="DigitalTwin"}')) ?? 0) >= twins;
+      const left = twins - ((await operator.metric('twinpick_writes_total{kind="DigitalTwin"}')) ?? 0);
+      // Asking takes CPU from what is measured. No API server here writes a status in less than 2 ms.
+      await sleep(Math.max(0, 2 * left));
+      const hasSentAll = left <= 0;
       if (hasSentAll && workloads) return isEveryTwinReady(api);
       return hasSentAll && ((await operator.metric("twinpick_reconcile_duration_seconds_count")) ?? 0) > 0;
     };

@@ -55,6 +55,7 @@ export class Controller {
       options.namespace,
       {
         serverChanged: (key, change, twinKey) => {
+          if (change === "Capacity" && this.problem !== undefined) pool.warmUp();
           this.reconcilers.get(key)?.notify(change, twinKey);
           this.queues.servers.add(key);
         },

@@ -46,6 +46,11 @@ export class SolverPool {
 
   constructor(private readonly options: PoolOptions) {}
 
+  /** Starts the first thread, so that it loads while the caches are listed. */
+  warmUp(): void {
+    if (this.threads.size === 0 && !this.closed) this.spawn();
+  }
+
   plan({ request, ...job }: PlanJob): Promise<ServerPlan> {
     return this.ask({ ...job, question: { plan: request } }) as Promise<ServerPlan>;
   }
