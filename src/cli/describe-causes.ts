@@ -1,7 +1,7 @@
 import { findCondition } from "../api/conditions.js";
 import type { PlannedTwin } from "../plan/fleet.js";
 import { twinName } from "./describe-server.js";
-import { groupBy } from "../solver/lists.js";
+import { groupBy } from "../plan/group-by.js";
 import type { Block } from "./output/report.js";
 import { listed } from "./output/words.js";
 

@@ -2,7 +2,7 @@ import type { PlannedServer, PlannedTwin } from "../../plan/fleet.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
 import { describeServer } from "../describe-server.js";
 import { describeCauses } from "../describe-causes.js";
-import { groupBy } from "../../solver/lists.js";
+import { groupBy } from "../../plan/group-by.js";
 import type { Block } from "../output/report.js";
 import { counted, formatAccuracy, listed } from "../output/words.js";
 import { cpuToAdmit } from "../../plan/capacity-guesses.js";

@@ -3,7 +3,7 @@ import { splitKey } from "../../api/names.js";
 import type { FleetPlan } from "../../plan/fleet.js";
 import { describePool, poolName } from "../describe-pool.js";
 import { describeCauses } from "../describe-causes.js";
-import { groupBy } from "../../solver/lists.js";
+import { groupBy } from "../../plan/group-by.js";
 import type { Block, Column, Report } from "../output/report.js";
 import { counted, formatAccuracy } from "../output/words.js";
 import type { Admission, Changes, ServerState } from "./changes.js";

@@ -4,7 +4,7 @@ import { compareText } from "../../plan/selection.js";
 import { describeServer, twinName } from "../describe-server.js";
 import { describePool, poolName } from "../describe-pool.js";
 import { describeCauses } from "../describe-causes.js";
-import { groupBy } from "../../solver/lists.js";
+import { groupBy } from "../../plan/group-by.js";
 import type { Block, Column, Report } from "../output/report.js";
 import { formatAccuracy } from "../output/words.js";
 

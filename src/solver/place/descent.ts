@@ -62,7 +62,7 @@ function bestChange(packing: Packing, from: number, work: Work): Change | undefi
     const [ours, theirs] = [movable[from]!.slice(-SWAP_SAMPLE), movable[to]!.slice(-SWAP_SAMPLE)];
     for (const twin of ours) for (const other of theirs) best.offer(twin, to, other);
     work.spend(ours.length * theirs.length);
-    const { change } = best as Best;
+    const { change } = best;
     if (change) return change;
   }
   return undefined;

@@ -1,0 +1,1 @@
+export { groupBy } from "../solver/lists.js";
