@@ -73,11 +73,13 @@ export function describeIssues(
     .flatMap((issue) => (issue.code === "unrecognized_keys" ? issue.keys.map((key) => [...issue.path, key]) : []))
     .slice(0, MAX_REPORTED + 1);
   // A misspelt field is one mistake, although the right one is missing too.
-  const misspelt = new Set(
-    unknown.map((path) => fieldPath([...path.slice(0, -1), intendedField(schema, path) ?? "?"])),
-  );
+  const meant = unknown.map((path) => ({ parent: path.slice(0, -1), field: intendedField(schema, path) ?? "?" }));
+  const misspelt = new Set(meant.map(({ parent, field }) => fieldPath([...parent, field])));
+  const isRuleAboutMisspelt = ({ code, path, message }: z.core.$ZodIssue): boolean =>
+    code === "custom" &&
+    meant.some(({ parent, field }) => fieldPath(parent) === fieldPath(path) && message.split(/\W/).includes(field));
   const others = issues
-    .filter(({ code }) => code !== "unrecognized_keys")
+    .filter((issue) => issue.code !== "unrecognized_keys" && !isRuleAboutMisspelt(issue))
     .filter(({ path }) => valueAt(object, path) !== undefined || !misspelt.has(fieldPath(path)))
     .slice(0, MAX_REPORTED + 1);
   return [

@@ -12,8 +12,6 @@ interface Change {
   readonly to: number;
   /** The twin that comes the other way, or NOWHERE. */
   readonly other: number;
-  readonly relief: number;
-  readonly disturbance: number;
   /** What it adds to the other server. */
   readonly adds: number;
 }
@@ -28,6 +26,10 @@ class Best {
     private readonly from: number,
   ) {}
 
+  isFound(): boolean {
+    return this.change !== undefined;
+  }
+
   offer(twin: number, to: number, other: number): void {
     const { packing, from } = this;
     const { room, level } = packing;
@@ -41,7 +43,7 @@ class Best {
     const worth = relief / (Math.max(0, disturbance) + 1e-3);
     if (worth < this.worth || (worth === this.worth && adds >= (this.change?.adds ?? Infinity))) return;
     this.worth = worth;
-    this.change = { twin, to, other, relief, disturbance, adds };
+    this.change = { twin, to, other, adds };
   }
 }
 
@@ -55,17 +57,16 @@ function bestChange(packing: Packing, from: number, work: Work): Change | undefi
     if (to !== NOWHERE) for (const twin of movable[from]!) best.offer(twin, to, NOWHERE);
   }
   work.spend(room.length + pool.tiers.length * movable[from]!.length);
-  if (best.change) return best.change;
+  if (best.isFound()) return best.change;
 
   const partners = [...room.keys()].filter(isOpen).sort((a, b) => room[b]! - room[a]! || 0);
   for (const to of partners.slice(0, SWAP_PARTNERS)) {
+    if (best.isFound()) break;
     const [ours, theirs] = [movable[from]!.slice(-SWAP_SAMPLE), movable[to]!.slice(-SWAP_SAMPLE)];
     for (const twin of ours) for (const other of theirs) best.offer(twin, to, other);
     work.spend(ours.length * theirs.length);
-    const { change } = best;
-    if (change) return change;
   }
-  return undefined;
+  return best.change;
 }
 
 /** Whether moves and swaps that each lessen the overflow make the packing fit. */
