@@ -28,7 +28,7 @@ function connect(kubeconfig: string) {
 }
 
 function startOperator(kubeconfig: string, ...args: string[]) {
-  const operator = new OperatorProcess(kubeconfig, args);
+  const operator = new OperatorProcess(kubeconfig, ["--namespace", "default", ...args]);
   onTestFinished(async () => void (await operator.stop("SIGKILL")));
   return operator;
 }

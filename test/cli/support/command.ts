@@ -4,16 +4,24 @@ import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { yamlOf } from "./manifests.js";
+import { warmCommand } from "./warm-command.js";
 
 export const MAIN = resolve("dist/cli/main.js");
 
 /** No test may find a cluster by accident. */
 export const ENV = { PATH: process.env.PATH, HOME: "/nonexistent", KUBECONFIG: "/nonexistent/kubeconfig" };
 
+let runWarm: ReturnType<typeof warmCommand> | undefined;
+
+function runAsProcess(args: string[], input: string | Buffer) {
+  return spawnSync(process.execPath, [MAIN, ...args], { input, env: ENV, encoding: "utf8", maxBuffer: 2 ** 28 });
+}
+
+/** The built command. It gets a process of its own unless all that it does is read manifests and print. */
 export function twinpick(args: string[], input: string | Buffer | object[] = "") {
-  const text = Array.isArray(input) ? yamlOf(input) : input;
-  const options = { input: text, env: ENV, encoding: "utf8", maxBuffer: 2 ** 28 } as const;
-  const { status, stdout, stderr } = spawnSync(process.execPath, [MAIN, ...args], options);
+  const readsOnly = args[0] !== "profile" && args.includes("-f");
+  const run = readsOnly ? (runWarm ??= warmCommand(MAIN, ENV)) : runAsProcess;
+  const { status, stdout, stderr } = run(args, Array.isArray(input) ? yamlOf(input) : input);
   return { status, stdout, stderr, prose: stdout.replace(/\s+/g, " ") };
 }
 

@@ -1,22 +1,15 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { afterAll, beforeAll } from "vitest";
 import { stringify } from "yaml";
-import { type ControlPlane, startControlPlane } from "../../../tools/control-plane/index.js";
-import { installCrds } from "../../../tools/harness/api.js";
 import { scratchFolder } from "../../cli/support/command.js";
+import { sharedPlane } from "../../support/shared-plane.js";
 import { makePair, startFront } from "./servers.js";
 
 export const EXEC_VERSION = "client.authentication.k8s.io/v1";
 
-/** One control plane for a file. Each call of the result gives a test a folder, and a front to write kubeconfigs for. */
+/** Each call of the result gives a test a folder, and a front to write kubeconfigs for. */
 export function useKubeconfigs() {
-  let plane: ControlPlane;
-  beforeAll(async () => {
-    plane = await startControlPlane();
-    await installCrds(plane.kubectl);
-  });
-  afterAll(() => plane.stop());
+  const plane = sharedPlane();
 
   return async () => {
     const folder = scratchFolder();
