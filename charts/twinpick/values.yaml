@@ -45,7 +45,7 @@ crds:
 rbac:
   # The operator's own roles and bindings.
   create: true
-  # List and watch Nodes, which only `capacity.fromNode` needs.
+  # List and watch Nodes, for `capacity.fromNode` and for moving placed twins off a cordoned or lost Node.
   readNodes: false
   # ClusterRoles for people. Two of them aggregate into `view` and `edit`.
   userRoles: true

@@ -22,10 +22,12 @@ export function documentedBlocks(language: string, page = "docs/install.md") {
   return [...blocks].filter((block) => block[1] === language).map((block) => block[2]!);
 }
 
-/** The one command in docs/install.md that starts with these words. */
+/** The one command in docs/install.md or docs/gitops.md that starts with these words. */
 export function documented(start: string) {
-  const commands = documentedBlocks("sh").flatMap((block) => block.replaceAll("\\\n", "").split("\n"));
+  const commands = [...documentedBlocks("sh"), ...documentedBlocks("sh", "docs/gitops.md")].flatMap((block) =>
+    block.replaceAll("\\\n", "").split("\n"),
+  );
   const matches = commands.filter((command) => command.startsWith(start));
-  if (matches.length !== 1) throw new Error(`docs/install.md has ${matches.length} commands that start "${start}".`);
+  if (matches.length !== 1) throw new Error(`The manual has ${matches.length} commands that start "${start}".`);
   return matches[0]!;
 }
