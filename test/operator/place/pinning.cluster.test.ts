@@ -100,6 +100,27 @@ test.each([["--server-side"], ["--server-side=false"]])(
   },
 );
 
+test("when Git takes over the field that holds the pin, the pin goes to the next", async () => {
+  const s = await cluster.prepare(withPods("a"));
+  await addPool(s, { x: 2 });
+  playKubelets(s);
+  const manifest = workload("a");
+  const apply = (...flags: string[]) => s.kubectl(["apply", "--server-side", ...flags, "-f", "-"], manifest);
+  await apply();
+  await s.start();
+  await settledOn(s, "a", "x");
+
+  Object.assign(manifest.spec.template.spec, { affinity });
+  expect((await apply()).stderr).toMatch('conflict with "twinpick"');
+  await apply("--force-conflicts");
+  await eventually(async () => (await s.get("Deployment", "a")).spec.template.spec).toMatchObject({
+    affinity,
+    nodeSelector: { "kubernetes.io/hostname": expect.any(String) },
+  });
+  await settledOn(s, "a", "x");
+  expect((await apply()).code).toBe(0);
+});
+
 test("off a lost Node a Deployment runs again at once, and a StatefulSet says which pod it waits for", async () => {
   const s = await cluster.prepare(
     workload("a"),
