@@ -6,8 +6,8 @@ import { setFlagsFromString } from "node:v8";
  */
 export function keepHeapSmall(): void {
   setFlagsFromString("--semi-space-growth-factor=1");
-  setFlagsFromString("--min-semi-space-size=6");
-  setFlagsFromString("--heap-growing-percent=23");
+  setFlagsFromString("--min-semi-space-size=4");
+  setFlagsFromString("--heap-growing-percent=20");
   // Optimizing HiGHS takes about 45 MiB, and the programs that it is given are too small to gain from it.
   setFlagsFromString("--no-wasm-dynamic-tiering");
   setFlagsFromString("--no-wasm-tier-up");
