@@ -73,11 +73,16 @@ export function describeIssues(
     .flatMap((issue) => (issue.code === "unrecognized_keys" ? issue.keys.map((key) => [...issue.path, key]) : []))
     .slice(0, MAX_REPORTED + 1);
   // A misspelt field is one mistake, although the right one is missing too.
-  const meant = unknown.map((path) => ({ parent: path.slice(0, -1), field: intendedField(schema, path) ?? "?" }));
-  const misspelt = new Set(meant.map(({ parent, field }) => fieldPath([...parent, field])));
-  const isRuleAboutMisspelt = ({ code, path, message }: z.core.$ZodIssue): boolean =>
-    code === "custom" &&
-    meant.some(({ parent, field }) => fieldPath(parent) === fieldPath(path) && message.split(/\W/).includes(field));
+  const meant = unknown.map((path) => {
+    const [parent, field] = [path.slice(0, -1), intendedField(schema, path) ?? "?"];
+    return { field, parentPath: fieldPath(parent), path: fieldPath([...parent, field]) };
+  });
+  const misspelt = new Set(meant.map(({ path }) => path));
+  const isRuleAboutMisspelt = ({ code, path, message }: z.core.$ZodIssue): boolean => {
+    if (code !== "custom" || meant.length === 0) return false;
+    const at = fieldPath(path);
+    return meant.some(({ parentPath, field }) => parentPath === at && message.split(/\W/).includes(field));
+  };
   const others = issues
     .filter((issue) => issue.code !== "unrecognized_keys" && !isRuleAboutMisspelt(issue))
     .filter(({ path }) => valueAt(object, path) !== undefined || !misspelt.has(fieldPath(path)))
