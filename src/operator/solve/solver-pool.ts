@@ -46,7 +46,7 @@ export class SolverPool {
 
   constructor(private readonly options: PoolOptions) {}
 
-  /** Starts the first thread, so that it loads while the caches are listed. */
+  /** Starts the first thread, if none runs. Called early, it loads while the caches are listed. */
   warmUp(): void {
     if (this.threads.size === 0 && !this.closed) this.spawn();
   }
@@ -83,7 +83,7 @@ export class SolverPool {
   }
 
   private dispatch(): void {
-    if (this.threads.size === 0 && this.waiting.length > 0) this.spawn();
+    if (this.waiting.length > 0) this.warmUp();
     for (let job = this.waiting[0]; job; job = this.waiting[0]) {
       const key = job.serverKey ?? "";
       const idle = [...this.threads].filter((thread) => !thread.job);
