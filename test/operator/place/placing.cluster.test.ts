@@ -37,7 +37,7 @@ test("a flapping Node moves nothing, a lost one fails over once others have shru
   const pool = await addPool(s, { x: 1, y: 1 }, { failoverAfter: "3s" });
   await s.start();
   await eventually(() => s.delivered("a", "b")).toEqual(["large", "large"]);
-  expect(await pool.where("a", "b")).toEqual(["x", "y"]);
+  await eventually(() => pool.where("a", "b")).toEqual(["x", "y"]);
 
   // Longer than failoverAfter in all.
   for (let flap = 0; flap < 4; flap++) {
