@@ -37,7 +37,7 @@ test("--version is the package's", () => {
   expect(twinpick(["--version"])).toMatchObject({ status: 0, stdout: `${version}\n` });
 });
 
-test("plan loads neither the Kubernetes client nor the logger, and HiGHS only for bounds", () => {
+test("only run loads the logger, only bounds load HiGHS, and what few kubeconfigs need is left unloaded", () => {
   // V8's coverage report lists every script that a process has loaded.
   const loadedCode = (...args: string[]) => {
     const folder = scratchFolder();
@@ -45,9 +45,11 @@ test("plan loads neither the Kubernetes client nor the logger, and HiGHS only fo
     const report = spawnSync("sh", ["-c", "cat *.json"], { cwd: folder, maxBuffer: 2 ** 28 }).stdout.toString();
     const files = new Set(report.match(/(?<="url":")file:[^"]+\.m?js/g));
     const code = [...files].map((url) => `${url}\n${readFileSync(new URL(url), "utf8")}`).join("\n");
-    return ["@kubernetes/client-node", "pino", "highs"].filter((name) => code.includes(`node_modules/${name}/`));
+    return ["@kubernetes/client-node", "socks", "pino", "highs"].filter((name) =>
+      code.includes(`node_modules/${name}/`),
+    );
   };
   expect(loadedCode("plan", "-f", "examples/camera-line")).toEqual([]);
   expect(loadedCode("plan", "-f", "examples/paper")).toEqual(["highs"]);
-  expect(loadedCode("run")).toEqual(["@kubernetes/client-node", "pino"]);
+  expect(loadedCode("run")).toEqual(["pino"]);
 });

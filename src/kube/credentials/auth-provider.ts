@@ -4,8 +4,6 @@ import { readFileSync, writeFileSync } from "node:fs";
 import http, { type IncomingMessage } from "node:http";
 import https, { type RequestOptions } from "node:https";
 import { json } from "node:stream/consumers";
-import { AzureAuth } from "@kubernetes/client-node/dist/azure_auth.js";
-import { GoogleCloudPlatformAuth } from "@kubernetes/client-node/dist/gcp_auth.js";
 import { isMap, isSeq } from "yaml";
 import { messageOf } from "../errors.js";
 import type { User } from "./entries.js";
@@ -93,6 +91,8 @@ export async function askProvider(user: User, stop: AbortSignal, confirm: () => 
       if (user.entry) store(user.entry, tokens);
       return fromIdToken(tokens["id-token"]);
     }
+    const { AzureAuth } = await import("@kubernetes/client-node/dist/azure_auth.js");
+    const { GoogleCloudPlatformAuth } = await import("@kubernetes/client-node/dist/gcp_auth.js");
     const holder = { name: "", authProvider: { name, config } };
     const provider = [new AzureAuth(), new GoogleCloudPlatformAuth()].find((each) => each.isAuthProvider(holder));
     if (!provider) throw new Error("there is no such provider; use an exec plugin");

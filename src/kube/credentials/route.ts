@@ -4,7 +4,6 @@ import http, { type IncomingMessage, type OutgoingHttpHeaders } from "node:http"
 import https from "node:https";
 import net, { type Socket } from "node:net";
 import tls, { type ConnectionOptions } from "node:tls";
-import { SocksClient } from "socks";
 import { messageOf } from "../errors.js";
 import { hostOf, portOf } from "./proxy.js";
 import { expecting, systemAuthorities } from "./trust.js";
@@ -20,7 +19,8 @@ function proxyHeaders({ username, password }: URL): OutgoingHttpHeaders {
 }
 
 async function socksTunnel(socket: Socket, proxy: URL, server: URL): Promise<void> {
-  await SocksClient.createConnection({
+  const { default: socks } = await import("socks");
+  await socks.SocksClient.createConnection({
     command: "connect",
     existing_socket: socket,
     destination: { host: hostOf(server), port: portOf(server) },
