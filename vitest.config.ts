@@ -19,26 +19,30 @@ const shared = {
   alias: { yaml: resolve("node_modules/yaml/browser/index.js") },
 };
 
+// Few workers, because each has to optimize the solver for itself.
+const computing = { maxWorkers: 3, sequence: { groupOrder: 2 }, testTimeout: 60_000 };
+
 export default defineConfig({
   test: {
-    // The cluster tests mostly wait, so more of them run at once than a small machine has cores.
-    maxWorkers: 5,
     projects: [
       {
         plugins: [bundled("src/solver/index.ts", "test/delivery/server-delivery.test.ts")],
         test: {
           ...shared,
+          ...computing,
           name: "unit",
           include: ["test/**/*.test.ts"],
           exclude: [...notUnit, ...mocking],
-          testTimeout: 60_000,
         },
       },
-      { test: { name: "unit-mocking", include: mocking, exclude: notUnit, testTimeout: 60_000 } },
+      { test: { ...computing, name: "unit-mocking", include: mocking, exclude: notUnit } },
       {
         test: {
           ...shared,
           name: "cluster",
+          // These mostly wait, so more of them run at once than a small machine has cores.
+          maxWorkers: 6,
+          sequence: { groupOrder: 1 },
           include: ["test/**/*.cluster.test.ts"],
           globalSetup: "test/support/global-setup.ts",
           testTimeout: 180_000,

@@ -1,17 +1,32 @@
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { beforeAll, expect, test } from "vitest";
 import { plainScalar } from "../../src/manifests/yaml-scalars.js";
-import { scratchFolder } from "../cli/support/command.js";
+import { useScratchDirectory } from "../install/support/scratch.js";
 import { sharedPlane } from "../support/shared-plane.js";
 import { readText } from "./support/read.js";
 import { ACCEPTED, REFUSED } from "./support/verdicts.js";
 
 const controlPlane = sharedPlane();
 
-function apply(content: string | Buffer) {
-  const file = join(scratchFolder({ "in.yaml": content }), "in.yaml");
-  return controlPlane.kubectl(["apply", "--dry-run=server", "-o", "json", "-f", file]);
+const folder = useScratchDirectory();
+const fileOf = (name: string) => join(folder, `${encodeURIComponent(name)}.yaml`);
+const SEPARATOR = { apiVersion: "v1", kind: "ConfigMap", metadata: { name: "separator" } };
+
+/** One kubectl judges each of these files by itself. It names those that it refuses, or else prints what it read. */
+async function apply(files: Record<string, string | Buffer>) {
+  for (const [name, content] of Object.entries({ ...files, separator: JSON.stringify(SEPARATOR) })) {
+    writeFileSync(fileOf(name), content);
+  }
+  const flags = Object.keys(files).flatMap((name) => ["-f", fileOf(name), "-f", fileOf("separator")]);
+  const { code, stdout, stderr } = await controlPlane.kubectl(["apply", "--dry-run=server", "-o", "json", ...flags]);
+  const read: any[][] = [[]];
+  for (const item of stdout ? JSON.parse(stdout).items : []) {
+    if (item.kind === SEPARATOR.kind) read.push([]);
+    else read.at(-1)!.push(item);
+  }
+  return { code, stderr, stored: Object.fromEntries(Object.keys(files).map((name, index) => [name, read[index]])) };
 }
 
 /** What kubectl 1.34 takes, and 1.29 refuses with these words. twinpick follows the newer. */
@@ -26,15 +41,20 @@ async function isKubectlOlder() {
   return parseInt(JSON.parse(stdout).clientVersion.minor) < 34;
 }
 
+type Answer = Awaited<ReturnType<typeof apply>>;
+let [accepted, refused]: Answer[] = [];
+beforeAll(async () => {
+  accepted = await apply(Object.fromEntries(Object.entries(ACCEPTED).filter(([name]) => !(name in REFUSED_BY_OLDER))));
+  refused = await apply(Object.fromEntries(Object.entries(REFUSED).map(([name, [content]]) => [name, content])));
+});
+
 test.each(Object.entries(ACCEPTED))("both accept %s, and read the same spec", async (name, content) => {
-  const { code, stdout, stderr } = await apply(content);
-  if (code !== 0 && name in REFUSED_BY_OLDER && (await isKubectlOlder())) {
+  const { stored, stderr } = name in REFUSED_BY_OLDER ? await apply({ [name]: content }) : accepted;
+  if (name in REFUSED_BY_OLDER && stderr !== "" && (await isKubectlOlder())) {
     expect([stderr, (await readText(content)).errors]).toEqual([expect.stringContaining(REFUSED_BY_OLDER[name]!), []]);
     return;
   }
-  expect(code, stderr).toBe(0);
-  const answer = JSON.parse(stdout);
-  const stored = answer.items ?? [answer];
+  expect(stored[name]?.length, stderr).toBeGreaterThan(0);
   const { fleet } = await readText(content);
   const read = [...fleet!.servers, ...fleet!.twins].map(({ metadata, spec }) => [
     metadata.namespace,
@@ -43,7 +63,7 @@ test.each(Object.entries(ACCEPTED))("both accept %s, and read the same spec", as
   ]);
   expect(JSON.stringify(read, sorted)).toBe(
     JSON.stringify(
-      stored.map(({ metadata, spec }) => [metadata.namespace, metadata.name, spec]),
+      stored[name].map(({ metadata, spec }) => [metadata.namespace, metadata.name, spec]),
       sorted,
     ),
   );
@@ -54,8 +74,9 @@ function sorted(_key: string, value: unknown) {
   return isMap ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
 }
 
-test.each(Object.entries(REFUSED))("both refuse %s", async (_, [content]) => {
-  expect((await apply(content)).code).toBe(1);
+test.each(Object.entries(REFUSED))("both refuse %s", async (name, [content]) => {
+  // Not every refusal names its file.
+  if (!refused.stderr.includes(fileOf(name))) expect((await apply({ [name]: content })).code).toBe(1);
   expect((await readText(content)).errors).not.toEqual([]);
 });
 

@@ -7,6 +7,7 @@ import { FaultProxy } from "../../tools/harness/fault-proxy.js";
 import { OperatorProcess } from "../../tools/harness/operator-process.js";
 import { finishAllRollouts, finishRollout } from "../../tools/harness/rollouts.js";
 import { waitFor } from "../../tools/harness/wait.js";
+import { NO_AUTHORITIES } from "./no-authorities.js";
 import { sharedPlane } from "./shared-plane.js";
 
 export const eventually = <Value>(read: () => Value | Promise<Value>) =>
@@ -107,7 +108,8 @@ export class Scenario extends Tenant {
   /** Starts an operator without waiting for it. */
   launch(args: string[] = [], { proxy = this.proxy, token = this.plane.token, everywhere = false } = {}) {
     const kubeconfig = this.plane.writeKubeconfig({ server: proxy.url, token, namespace: this.namespace });
-    const operator = new OperatorProcess(kubeconfig, [...(everywhere ? [] : ["--namespace", this.namespace]), ...args]);
+    const scope = everywhere ? [] : ["--namespace", this.namespace];
+    const operator = new OperatorProcess(kubeconfig, [...scope, ...args], NO_AUTHORITIES);
     onTestFinished(async () => void (await operator.stop("SIGKILL")));
     onTestFailed(() =>
       console.log(

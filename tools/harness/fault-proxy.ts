@@ -4,6 +4,10 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import https from "node:https";
 import type { AddressInfo } from "node:net";
 import { buffer } from "node:stream/consumers";
+import { createSecureContext } from "node:tls";
+
+/** Each watch has a connection of its own, and a system may prefer a key exchange that takes several times as long. */
+const ecdhCurve = "X25519";
 
 /** A real API server, and a pair for 127.0.0.1 with which to serve in its place. */
 export interface Upstream {
@@ -73,8 +77,14 @@ export class FaultProxy {
     private readonly plane: Upstream,
     private readonly records: boolean,
   ) {
-    this.agent = new https.Agent({ keepAlive: true, ca: readFileSync(plane.caFile) });
-    const tls = { cert: readFileSync(plane.certFile), key: readFileSync(plane.keyFile), keepAliveTimeout: 0 };
+    const secureContext = createSecureContext({ ca: readFileSync(plane.caFile), ecdhCurve });
+    this.agent = new https.Agent({ keepAlive: true, secureContext });
+    const tls = {
+      cert: readFileSync(plane.certFile),
+      key: readFileSync(plane.keyFile),
+      ecdhCurve,
+      keepAliveTimeout: 0,
+    };
     this.server = https.createServer(tls, (request, response) => {
       this.handle(request, response).catch(() => response.destroy());
     });

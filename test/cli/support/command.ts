@@ -3,13 +3,15 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { expect, onTestFinished } from "vitest";
+import { NO_AUTHORITIES } from "../../support/no-authorities.js";
 import { yamlOf } from "./manifests.js";
 import { warmCommand } from "./warm-command.js";
 
 export const MAIN = resolve("dist/cli/main.js");
 
 /** No test may find a cluster by accident. */
-export const ENV = { PATH: process.env.PATH, HOME: "/nonexistent", KUBECONFIG: "/nonexistent/kubeconfig" };
+const NO_CLUSTER = { PATH: process.env.PATH, HOME: "/nonexistent", KUBECONFIG: "/nonexistent/kubeconfig" };
+export const ENV = { ...NO_CLUSTER, ...NO_AUTHORITIES };
 
 let runWarm: ReturnType<typeof warmCommand> | undefined;
 
@@ -20,7 +22,7 @@ function runAsProcess(args: string[], input: string | Buffer) {
 /** The built command. It gets a process of its own unless all that it does is read manifests and print. */
 export function twinpick(args: string[], input: string | Buffer | object[] = "") {
   const readsOnly = args[0] !== "profile" && args.includes("-f");
-  const run = readsOnly ? (runWarm ??= warmCommand(MAIN, ENV)) : runAsProcess;
+  const run = readsOnly ? (runWarm ??= warmCommand(MAIN, NO_CLUSTER)) : runAsProcess;
   const { status, stdout, stderr } = run(args, Array.isArray(input) ? yamlOf(input) : input);
   return { status, stdout, stderr, prose: stdout.replace(/\s+/g, " ") };
 }
