@@ -1,6 +1,7 @@
 import http, { type IncomingMessage } from "node:http";
 import https, { type RequestOptions } from "node:https";
-import { text } from "node:stream/consumers";
+import { finished } from "node:stream/promises";
+import { setImmediate } from "node:timers/promises";
 import { pause } from "./backoff.js";
 import type { Credentials } from "./credentials.js";
 import { ApiError, hasCode } from "./errors.js";
@@ -20,6 +21,13 @@ export interface Request {
   readonly signal?: AbortSignal;
   /** Runs just before each attempt, and throws to stop it. */
   readonly guard?: () => void;
+}
+
+/** Cheaper for small answers than `text` of node:stream/consumers, which makes an iterator and a decoder for each. */
+async function text(response: IncomingMessage): Promise<string> {
+  const chunks: Buffer[] = [];
+  await finished(response.on("data", (chunk: Buffer) => chunks.push(chunk)));
+  return Buffer.concat(chunks).toString();
 }
 
 async function toError(response: IncomingMessage): Promise<ApiError> {
@@ -85,14 +93,17 @@ export class KubeClient {
       items: never[];
       metadata: { resourceVersion: string; continue?: string };
     }
-    let next: string | undefined;
-    for (;;) {
-      const query = { ...request.query, limit: String(pageSize), continue: next };
-      const { items, metadata } = await this.request<Page>({ ...request, query });
+    const ask = (next?: string): Promise<Page> =>
+      this.request({ ...request, query: { ...request.query, limit: String(pageSize), continue: next } });
+    const takeAll = async ({ items }: Page): Promise<void> => {
+      // Lets the request for the next page leave first, so that the server prepares it meanwhile.
+      await setImmediate();
       for (const item of items) take(item);
-      next = metadata.continue;
-      if (!next) return metadata.resourceVersion;
-    }
+    };
+    let page = await ask();
+    while (page.metadata.continue) [page] = await Promise.all([ask(page.metadata.continue), takeAll(page)]);
+    await takeAll(page);
+    return page.metadata.resourceVersion;
   }
 
   /** The body of a successful response, as a stream. */
@@ -116,8 +127,9 @@ export class KubeClient {
     const { server, pathPrefix } = this.credentials;
     request.guard?.();
 
-    const url = new URL(server.pathname.replace(/\/$/, "") + path, server);
-    for (const [name, value] of Object.entries(query)) if (value) url.searchParams.set(name, value);
+    const search = Object.entries(query).flatMap(([name, value]) =>
+      value ? `${name}=${encodeURIComponent(value)}` : [],
+    );
     const payload = body === undefined ? undefined : Buffer.from(JSON.stringify(body));
     const headers = Object.assign(
       { accept: "application/json", "user-agent": this.userAgent },
@@ -125,10 +137,11 @@ export class KubeClient {
       options.headers,
     );
     return new Promise((resolve, reject) => {
-      const outgoing = (url.protocol === "http:" ? http : https).request(url, {
+      const outgoing = (server.protocol === "http:" ? http : https).request(server, {
         ...options,
         method,
-        path: pathPrefix + url.pathname + url.search,
+        path:
+          pathPrefix + server.pathname.replace(/\/$/, "") + path + (search.length > 0 ? `?${search.join("&")}` : ""),
         headers,
         signal,
         timeout: timeoutMs,

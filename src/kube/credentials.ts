@@ -126,8 +126,7 @@ export class Credentials {
     this.due = { reread: performance.now() + REREAD_MS, expiry };
     // The same credentials stay the same object, which is how `forget` knows them.
     if (!this.held || !isDeepStrictEqual(this.held.identity, identity)) {
-      const { agent, headers } = this.route;
-      this.held = { identity, options: { ...identity, agent, headers: { ...headers, ...identity.headers } } };
+      this.held = { identity, options: this.route.optionsFor(identity) };
     }
     return this.held.options;
   }

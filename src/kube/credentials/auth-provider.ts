@@ -37,10 +37,9 @@ async function ask(address: string, options: RequestOptions, form?: Record<strin
   try {
     const request = (url.protocol === "http:" ? http : https).request(url, {
       ...options,
-      agent: route.agent,
+      ...route.optionsFor({ headers: form ? { "content-type": "application/x-www-form-urlencoded" } : {} }),
       method: form ? "POST" : "GET",
       path: route.pathPrefix + url.pathname + url.search,
-      headers: { ...route.headers, ...(form && { "content-type": "application/x-www-form-urlencoded" }) },
     });
     const [response] = (await once(request.end(new URLSearchParams(form).toString()), "response")) as [IncomingMessage];
     return (await json(response).catch(() => ({ error: `HTTP ${String(response.statusCode)}` }))) as Fields;

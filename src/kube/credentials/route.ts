@@ -1,15 +1,18 @@
 /** The connections to one server, direct or through a proxy, kept alive. */
+import { createHash } from "node:crypto";
 import { once } from "node:events";
 import http, { type IncomingMessage, type OutgoingHttpHeaders } from "node:http";
-import https from "node:https";
+import https, { type RequestOptions } from "node:https";
 import net, { type Socket } from "node:net";
 import tls, { type ConnectionOptions } from "node:tls";
 import { messageOf } from "../errors.js";
+import type { Identity } from "./identity.js";
 import { hostOf, portOf } from "./proxy.js";
 import { expecting, systemAuthorities } from "./trust.js";
 
 const PROXY_TIMEOUT_MS = 30_000;
 
+type PooledOptions = RequestOptions & { readonly pool: string };
 type Connected = (error: Error | null, socket?: Socket) => void;
 
 function proxyHeaders({ username, password }: URL): OutgoingHttpHeaders {
@@ -43,11 +46,10 @@ async function httpTunnel(socket: Socket, proxy: URL, server: URL): Promise<void
 }
 
 export class Route {
-  /** It pools by each request's `ca`, `cert` and `key`, so new ones never travel on an old connection. */
-  readonly agent: http.Agent;
+  private readonly agent: http.Agent;
   /** An HTTP proxy takes plain HTTP without a tunnel: each request has this before its path, and these headers. */
   readonly pathPrefix: string = "";
-  readonly headers: OutgoingHttpHeaders = {};
+  private readonly headers: OutgoingHttpHeaders = {};
   /** Connections to the proxy that the agent does not know of yet. */
   private readonly opening = new Set<Socket>();
   private last: Pick<ConnectionOptions, "ca" | "cert" | "key" | "secureContext"> | undefined;
@@ -63,11 +65,19 @@ export class Route {
       return undefined;
     };
     const { Agent } = server.protocol === "https:" ? https : http;
-    this.agent = Object.assign(new Agent({ keepAlive: true }), { createConnection });
+    // Node's own name for a pool holds the certificates whole, and is built and hashed several times for each request.
+    const getName = ({ pool }: PooledOptions): string => pool;
+    this.agent = Object.assign(new Agent({ keepAlive: true }), { createConnection, getName });
     if (server.protocol === "http:" && proxy?.protocol.startsWith("http")) {
       this.pathPrefix = server.origin;
       this.headers = proxyHeaders(proxy);
     }
+  }
+
+  /** Each set of certificates has a pool of its own, so that new ones never travel on an old connection. */
+  optionsFor({ headers, ...trust }: Identity): PooledOptions {
+    const pool = createHash("sha256").update(JSON.stringify(trust)).digest("hex");
+    return { ...trust, pool, agent: this.agent, headers: { ...this.headers, ...headers } };
   }
 
   close(): void {
