@@ -28,8 +28,10 @@ function unit(pattern: string, hint: string, factorOf: (suffix: string) => numbe
   const parse = (text: string): number | undefined => {
     if (!whole.test(text)) return undefined;
     let total = 0;
-    // Only durations have several parts, as in 1m30s.
-    for (const [, amount, suffix = ""] of text.matchAll(parts)) total += Number(amount) * (factorOf(suffix) ?? NaN);
+    // Only durations have several parts, as in 1m30s. `matchAll` would copy the pattern for every quantity.
+    for (let part = parts.exec(text); part; part = parts.exec(text)) {
+      total += Number(part[1]) * (factorOf(part[2] ?? "") ?? NaN);
+    }
     return tidy(total);
   };
   return { pattern, hint, parse };
