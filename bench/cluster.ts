@@ -3,7 +3,7 @@ import { Command } from "commander";
 import { solve } from "../src/solver/index.js";
 import { timeBareWrites } from "./cluster/bare-client.js";
 import { fleetOf, withFleet, type Shape } from "./cluster/fleet.js";
-import { measureOperator } from "./cluster/measure-operator.js";
+import { measureColdStart, measureOperator, type ColdStart } from "./cluster/measure-operator.js";
 import { measureOtherPods } from "./cluster/other-pods.js";
 import { withReadyPods } from "./cluster/pods.js";
 import { measureScraping } from "./cluster/scraping.js";
@@ -25,18 +25,36 @@ async function timeSolve(shape: Shape): Promise<number> {
   return median(seconds.slice(2));
 }
 
-async function measureFleet(shape: Shape): Promise<void> {
+/** The two take turns, each on a fresh control plane, because the machine's speed drifts by more than they differ. */
+async function compareColdStarts(shape: Shape, first: ColdStart, rounds: number): Promise<Record<string, unknown>> {
+  const pairs: { operator: number; bare: number }[] = [];
+  while (pairs.length < rounds) {
+    const { seconds, written, events } =
+      pairs.length === 0 ? first : await withFleet(shape, (plane, api) => measureColdStart(plane, api, shape));
+    const bare = await withFleet(shape, (_, api) => timeBareWrites(api, written, events));
+    pairs.push({ operator: seconds, bare });
+    console.error(`${shape.twins} twins: cold start ${round(seconds)} s, bare client ${round(bare)} s`);
+  }
+  const ratios = pairs.map(({ operator, bare }) => round(operator / bare));
+  return {
+    [`cold start, median of ${rounds}, s`]: round(median(pairs.map(({ operator }) => operator))),
+    "bare client, s": round(median(pairs.map(({ bare }) => bare))),
+    "cold start / bare client": median(ratios),
+    "the same, least and most": `${Math.min(...ratios)} to ${Math.max(...ratios)}`,
+  };
+}
+
+async function measureFleet(shape: Shape, rounds: number): Promise<void> {
   const { twins, bounds, workloads } = shape;
   console.error(`${twins} twins: the operator`);
   const figures = await withFleet(shape, (plane, api) => {
     const measure = (): ReturnType<typeof measureOperator> => measureOperator(plane, api, shape, twins > 1000 ? 5 : 11);
     return workloads ? withReadyPods(api, measure) : measure();
   });
-  console.error(`${twins} twins: the peers`);
   // With workloads, most of the time is the controllers', which no bare client could stand for.
-  const bare = workloads
-    ? undefined
-    : await withFleet(shape, (_, api) => timeBareWrites(api, figures.written, figures.events));
+  const coldStarts = workloads
+    ? { "cold start, s": round(figures.coldStart.seconds) }
+    : await compareColdStarts(shape, figures.coldStart, rounds);
   const solveSeconds = await timeSolve(shape);
   const { edits } = figures;
   const editSeconds = median(edits.map(({ seconds }) => seconds));
@@ -44,9 +62,8 @@ async function measureFleet(shape: Shape): Promise<void> {
     `${twins} twins of 10 features x 6 models${bounds ? ", five bounds" : ""}${workloads ? ", with Deployments" : ""}`,
   );
   console.table({
-    "cold start, s": round(figures.coldStartSeconds),
-    ...(bare && { "bare client, s": round(bare), "cold start / bare client": round(figures.coldStartSeconds / bare) }),
-    "writes in the cold start, Events apart": figures.coldStartWrites,
+    ...coldStarts,
+    "writes in the cold start, Events apart": figures.coldStart.writes,
     [`edit to ConfigMap, median of ${edits.length}, s`]: round(editSeconds),
     "bare solve, s": Number(solveSeconds.toFixed(3)),
     "edit / bare solve": round(editSeconds / solveSeconds),
@@ -87,6 +104,11 @@ async function measureMeasuring(twins: number): Promise<void> {
 
 const command = new Command("npm run bench:cluster --")
   .option("--twins <counts>", "fleet sizes, separated by commas", "1000,10000")
+  .option(
+    "--rounds <count>",
+    "cold starts to time beside the bare client (default: 5 up to 1,000 twins, else 1)",
+    Number,
+  )
   .option("--bounds", "give the server the five model bounds")
   .option("--workloads", "give each twin a Deployment")
   .option("--other-pods", `measure only what ${OTHER_PODS} pods that are not twinpick's cost`)
@@ -94,6 +116,7 @@ const command = new Command("npm run bench:cluster --")
   .parse();
 const options = command.opts<{
   twins: string;
+  rounds?: number;
   bounds?: boolean;
   workloads?: boolean;
   otherPods?: boolean;
@@ -102,9 +125,10 @@ const options = command.opts<{
 const sizes = options.twins.split(",").map(Number);
 if (!sizes.every((size) => Number.isInteger(size) && size >= 20))
   command.error("--twins takes counts of at least 20, such as 1000,10000");
+const { rounds, bounds = false, workloads = false } = options;
+if (rounds !== undefined && !(Number.isInteger(rounds) && rounds > 0))
+  command.error("--rounds takes a count, such as 5");
 
 if (options.otherPods) await measurePodsOfOthers();
 else if (options.metrics) for (const twins of sizes) await measureMeasuring(twins);
-else
-  for (const twins of sizes)
-    await measureFleet({ twins, bounds: options.bounds ?? false, workloads: options.workloads ?? false });
+else for (const twins of sizes) await measureFleet({ twins, bounds, workloads }, rounds ?? (twins > 1000 ? 1 : 5));

@@ -23,16 +23,20 @@ export interface EditFigures {
   readonly changed: number;
 }
 
+export interface ColdStart {
+  readonly seconds: number;
+  readonly writes: number;
+  /** What it wrote, for the peer to write too. */
+  readonly written: Snapshot;
+  readonly events: readonly KubeObject[];
+}
+
 export interface OperatorFigures {
-  readonly coldStartSeconds: number;
-  readonly coldStartWrites: number;
+  readonly coldStart: ColdStart;
   readonly edits: readonly EditFigures[];
   readonly peakMiB: number;
   readonly idleWrites: number;
   readonly restartWrites: number;
-  /** What the cold start wrote, for the peer to write too. */
-  readonly written: Snapshot;
-  readonly events: readonly KubeObject[];
 }
 
 /** The most resident memory that the process, threads and all, has ever had. Linux only. */
@@ -95,34 +99,52 @@ async function isEveryTwinReady(api: Api): Promise<boolean> {
   return twins.every(({ status }) => findCondition(status, "Ready")?.status === "True");
 }
 
+async function awaitColdStart(operator: OperatorProcess, api: Api, shape: Shape, started: number): Promise<ColdStart> {
+  const isDone = async (): Promise<boolean> => {
+    const left = shape.twins - ((await operator.metric('twinpick_writes_total{kind="DigitalTwin"}')) ?? 0);
+    // Asking takes CPU from what is measured. No API server here writes a status in less than 2 ms.
+    await sleep(Math.max(10, 2 * left));
+    if (left > 0) return false;
+    if (shape.workloads) return isEveryTwinReady(api);
+    return ((await operator.metric("twinpick_reconcile_duration_seconds_count")) ?? 0) > 0;
+  };
+  // Not with `waitFor`, whose growing pauses would count as the operator's time.
+  while (!(await isDone())) {
+    if (performance.now() - started > LONGEST_MS) throw new Error("the cold start did not end");
+  }
+  const seconds = (performance.now() - started) / 1000;
+  await comeToRest(operator);
+  const [writes, written] = [await objectWrites(operator), await takeSnapshot(api)];
+  return { seconds, writes, written, events: shape.workloads ? [] : await api.list("Event") };
+}
+
+export async function measureColdStart(plane: ControlPlane, api: Api, shape: Shape): Promise<ColdStart> {
+  const started = performance.now();
+  const operator = new OperatorProcess(plane.kubeconfig);
+  return awaitColdStart(operator, api, shape, started).finally(() => operator.stop("SIGKILL"));
+}
+
+/** The cold start, and then edits, rest and a restart. */
 export async function measureOperator(
   plane: ControlPlane,
   api: Api,
-  { twins, workloads }: Shape,
+  shape: Shape,
   editCount: number,
 ): Promise<OperatorFigures> {
   const started = performance.now();
   let operator = new OperatorProcess(plane.kubeconfig);
   try {
-    const isDone = async (): Promise<boolean> => {
-      const left = twins - ((await operator.metric('twinpick_writes_total{kind="DigitalTwin"}')) ?? 0);
-      // Asking takes CPU from what is measured. No API server here writes a status in less than 2 ms.
-      await sleep(Math.max(0, 2 * left));
-      const hasSentAll = left <= 0;
-      if (hasSentAll && workloads) return isEveryTwinReady(api);
-      return hasSentAll && ((await operator.metric("twinpick_reconcile_duration_seconds_count")) ?? 0) > 0;
-    };
-    await waitFor("the cold start", isDone, LONGEST_MS);
-    const coldStartSeconds = (performance.now() - started) / 1000;
-    await comeToRest(operator);
-    const coldStartWrites = await objectWrites(operator);
-    const written = await takeSnapshot(api);
-    const events = workloads ? [] : await api.list("Event");
+    const coldStart = await awaitColdStart(operator, api, shape, started);
 
     const edits: EditFigures[] = [];
-    for (let edit = 0, snapshot = written; edit < editCount; edit++) {
+    for (let edit = 0, snapshot = coldStart.written; edit < editCount; edit++) {
       let figures: EditFigures;
-      [figures, snapshot] = await measureEdit(api, operator, snapshot, 1 + Math.floor((edit * twins) / editCount));
+      [figures, snapshot] = await measureEdit(
+        api,
+        operator,
+        snapshot,
+        1 + Math.floor((edit * shape.twins) / editCount),
+      );
       edits.push(figures);
     }
 
@@ -135,14 +157,11 @@ export async function measureOperator(
     await waitFor("a first pass", () => operator.metric("twinpick_reconcile_duration_seconds_count"), LONGEST_MS);
     await sleep(IDLE_MS);
     return {
-      coldStartSeconds,
-      coldStartWrites,
+      coldStart,
       edits,
       peakMiB: Math.max(firstPeak, peakMiB(operator)),
       idleWrites: afterIdle - atRest,
       restartWrites: (await countServerWrites(plane)) - afterIdle,
-      written,
-      events,
     };
   } finally {
     await operator.stop("SIGKILL");
