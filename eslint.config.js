@@ -8,6 +8,7 @@ const layers = {
   solver: [],
   kube: [],
   twin: [],
+  launcher: [],
   plan: ["api", "solver"],
   delivery: ["api", "plan"],
   manifests: ["api", "plan"],

@@ -15,7 +15,7 @@ const shared = {
   isolate: false,
   // Property tests make much short-lived garbage, and no core is free to help collect it.
   execArgv: ["--min-semi-space-size=32", "--max-semi-space-size=32", "--single-threaded-gc"],
-  // The faster build, as in tools/build.ts.
+  // The faster build, as in tools/build/main.ts.
   alias: { yaml: resolve("node_modules/yaml/browser/index.js") },
 };
 

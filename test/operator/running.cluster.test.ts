@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { runCommand } from "../../tools/control-plane/index.js";
 import { TWINPICK } from "../../tools/harness/operator-process.js";
 import { server, twin } from "../support/manifests.js";
@@ -30,6 +30,13 @@ test("metrics follow a server, and its series go when it goes", async () => {
   expect(await s.operator.metric("twinpick_reconcile_duration_seconds_count")).toBeGreaterThan(0);
   await s.api.delete("ExecutionServer", "hall");
   await eventually(() => s.operator.metric("twinpick_server_")).toBeUndefined();
+});
+
+test("the solver thread runs from bytecode too, under the operator's V8 flags", async () => {
+  vi.stubEnv("NODE_DEBUG", "twinpick");
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const { operator } = await cluster.run(server("hall", 1));
+  await eventually(() => operator.logs.map(({ msg }) => msg).join("\n")).toMatch(/solve.bundle.js runs from bytecode/);
 });
 
 test("a slow server does not hold up the rest", async () => {

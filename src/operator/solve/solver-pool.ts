@@ -1,10 +1,11 @@
+import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import type { PoolPlan } from "../../plan/place-pool.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
 import type { FromWorker, PlaceRequest, PlanRequest, Question, ToWorker, TwinUpdate } from "./worker-protocol.js";
 
-/** Right both for dist/cli and for dist/chunks, wherever the bundler puts this code. */
-const WORKER_FILE = new URL("../operator/solve/worker.js", import.meta.url);
+/** From the command's bundle, which holds this code. */
+const WORKER_FILE = join(import.meta.dirname, "../operator/solve/worker.js");
 /** How long a plan waits for a busy thread before another, with a heap of its own, is started. */
 const PATIENCE_MS = 250;
 const SPARE_IDLE_MS = 60_000;
