@@ -8,6 +8,8 @@ import { createSecureContext } from "node:tls";
 
 /** Each watch has a connection of its own, and a system may prefer a key exchange that takes several times as long. */
 const ecdhCurve = "X25519";
+/** The last TLS session with each API server. Resuming it spares both ends the certificates. */
+const sessions = new Map<string, Buffer>();
 
 /** A real API server, and a pair for 127.0.0.1 with which to serve in its place. */
 export interface Upstream {
@@ -160,7 +162,13 @@ export class FaultProxy {
     if (fault && "until" in fault) await fault.until;
 
     const { method, headers, url = "" } = request;
-    const outgoing = https.request(this.plane.url + url, { method, headers, agent: this.agent }).end(exchange.body);
+    const options = { method, headers, agent: this.agent, session: sessions.get(this.plane.url) };
+    const outgoing = https.request(this.plane.url + url, options).end(exchange.body);
+    if (!outgoing.reusedSocket) {
+      outgoing.once("socket", (socket) =>
+        socket.once("session", (session: Buffer) => sessions.set(this.plane.url, session)),
+      );
+    }
     const [upstream] = (await once(outgoing, "response")) as [IncomingMessage];
     outgoing.on("error", () => response.destroy());
     upstream.on("error", () => response.destroy());
