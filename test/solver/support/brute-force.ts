@@ -5,6 +5,9 @@ export const fits = (load: number, limit: number) => load <= limit * (1 + 1e-9);
 export const cpuOf = (models: readonly Model[]) => total(models.map((model) => model.cpu));
 export const bandwidthOf = (models: readonly Model[]) => total(models.map((model) => model.bandwidth));
 
+/** Several times faster than `flat`. */
+const joined = <T>(lists: readonly (readonly T[])[]) => ([] as T[]).concat(...lists);
+
 function product<T>(choices: readonly (readonly T[])[]): T[][] {
   return choices.reduce<T[][]>((heads, tails) => heads.flatMap((head) => tails.map((tail) => [...head, tail])), [[]]);
 }
@@ -34,19 +37,26 @@ export function usesOf({ bounds = [] }: Problem, twins: readonly Twin[], plan: r
 export const shortfallOf = (uses: ReturnType<typeof usesOf>) =>
   total(uses.map(({ count, min }) => Math.max(0, min - count)));
 
-/** Every plan for these twins that fits and keeps the `max` bounds. */
+/** Whether a plan fits and keeps the `max` bounds. */
+const isAllowed = (problem: Problem, twins: readonly Twin[], plan: readonly Model[][]) =>
+  fits(total(plan.map(cpuOf)), problem.capacity) &&
+  usesOf(problem, twins, plan).every(({ count, max }) => count <= max);
+
+/** Every allowed plan for these twins. */
 export function plansOf(problem: Problem, twins: readonly Twin[]) {
-  return product(twins.map(selectionsOf)).flatMap((plan) => {
-    const cpu = total(plan.map(cpuOf));
-    if (!fits(cpu, problem.capacity)) return [];
-    const uses = usesOf(problem, twins, plan);
-    if (uses.some(({ count, max }) => count > max)) return [];
-    return [{ cpu, shortfall: shortfallOf(uses), accuracies: sortedAccuracies(plan) }];
-  });
+  return product(twins.map(selectionsOf))
+    .filter((plan) => isAllowed(problem, twins, plan))
+    .map((plan) => ({
+      cpu: total(plan.map(cpuOf)),
+      shortfall: shortfallOf(usesOf(problem, twins, plan)),
+      accuracies: sortedAccuracies(plan),
+    }));
 }
 
 export const sortedAccuracies = (plan: readonly Model[][]) =>
-  plan.flatMap((models) => models.map((model) => model.accuracy)).sort((a, b) => a - b);
+  joined(plan)
+    .map((model) => model.accuracy)
+    .sort((a, b) => a - b);
 
 export function admitted(problem: Problem): Twin[] {
   const queue = problem.twins.toSorted(
@@ -57,7 +67,10 @@ export function admitted(problem: Problem): Twin[] {
       (a.name < b.name ? -1 : 1),
   );
   const taken: Twin[] = [];
-  for (const twin of queue) if (plansOf(problem, [...taken, twin]).length > 0) taken.push(twin);
+  for (const twin of queue) {
+    const twins = [...taken, twin];
+    if (product(twins.map(selectionsOf)).some((plan) => isAllowed(problem, twins, plan))) taken.push(twin);
+  }
   return problem.twins.filter((twin) => taken.includes(twin));
 }
 
