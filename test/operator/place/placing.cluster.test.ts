@@ -60,7 +60,9 @@ test("a flapping Node moves nothing, a lost one fails over once others have shru
   // A new leader takes the verdict from the status, and does not wait again.
   expect(await s.writesDuring(async () => void (await s.operator.stop(), await s.start()))).toEqual([]);
 
+  // Servers and Nodes come by different watches, so the operator could otherwise hear of the return first.
   await s.setCapacity(2, "y");
+  await eventually(() => s.delivered("a", "b")).toEqual(["large", "large"]);
   await pool.setReady("x", true);
   await eventually(() => pool.state("x")).toBe("NodeReady");
   expect(await pool.where("a", "b")).toEqual(["y", "y"]);
