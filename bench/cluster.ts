@@ -13,16 +13,16 @@ import { median } from "./solver/report.js";
 const OTHER_PODS = 5000;
 const round = (value: number): number => Number(value.toFixed(2));
 
-/** The library alone on the same fleet, warm. */
-async function timeSolve(shape: Shape): Promise<number> {
+/** Times the library alone on the same fleet, warm. */
+async function solveTimer(shape: Shape): Promise<() => Promise<number>> {
   const problem = fleetOf(shape);
-  const seconds: number[] = [];
-  for (let run = 0; run < 7; run++) {
+  const time = async (): Promise<number> => {
     const started = performance.now();
     await solve(problem);
-    seconds.push((performance.now() - started) / 1000);
-  }
-  return median(seconds.slice(2));
+    return (performance.now() - started) / 1000;
+  };
+  for (let run = 0; run < 3; run++) await time();
+  return async () => median([await time(), await time(), await time()]);
 }
 
 /** The two take turns, each on a fresh control plane, because the machine's speed drifts by more than they differ. */
@@ -47,16 +47,18 @@ async function compareColdStarts(shape: Shape, first: ColdStart, rounds: number)
 async function measureFleet(shape: Shape, rounds: number): Promise<void> {
   const { twins, bounds, workloads } = shape;
   console.error(`${twins} twins: the operator`);
+  const timeSolve = await solveTimer(shape);
   const figures = await withFleet(shape, (plane, api) => {
-    const measure = (): ReturnType<typeof measureOperator> => measureOperator(plane, api, shape, twins > 1000 ? 5 : 11);
+    const measure = (): ReturnType<typeof measureOperator> =>
+      measureOperator(plane, api, shape, twins > 1000 ? 5 : 11, timeSolve);
     return workloads ? withReadyPods(api, measure) : measure();
   });
   // With workloads, most of the time is the controllers', which no bare client could stand for.
   const coldStarts = workloads
     ? { "cold start, s": round(figures.coldStart.seconds) }
     : await compareColdStarts(shape, figures.coldStart, rounds);
-  const solveSeconds = await timeSolve(shape);
   const { edits } = figures;
+  const solveSeconds = median(edits.map((edit) => edit.solveSeconds));
   const editSeconds = median(edits.map(({ seconds }) => seconds));
   console.log(
     `${twins} twins of 10 features x 6 models${bounds ? ", five bounds" : ""}${workloads ? ", with Deployments" : ""}`,

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { findCondition } from "../../src/api/conditions.js";
 import type { TwinStatus } from "../../src/api/digital-twin.js";
@@ -18,6 +19,8 @@ const IDLE_MS = 10_000;
 
 export interface EditFigures {
   readonly seconds: number;
+  /** The peer, timed just before. */
+  readonly solveSeconds: number;
   readonly coreSeconds: number;
   readonly writes: number;
   readonly changed: number;
@@ -58,18 +61,41 @@ async function comeToRest(operator: OperatorProcess): Promise<void> {
   }
 }
 
+/** Each call gives the next version of a twin's selection, from the present one on. Polling would slow what is timed. */
+async function watchSelection(api: Api, twin: string): Promise<() => Promise<string | undefined>> {
+  // From the API server's cache: an old etcd cannot confirm that a watch starts at the latest version.
+  const query = {
+    watch: "true",
+    resourceVersion: "0",
+    fieldSelector: `metadata.name=${twin}-models`,
+    timeoutSeconds: "60",
+  };
+  const response = await api.client.open({ path: api.path("ConfigMap"), query, timeoutMs: 90_000 });
+  // It is left open, and may break when the control plane ends.
+  const reader = createInterface(response).on("error", () => undefined);
+  const lines = reader[Symbol.asyncIterator]();
+  return async () => {
+    const line = await lines.next();
+    if (line.done) throw new Error(`the selection of ${twin} did not change`);
+    return (JSON.parse(line.value) as { object: RawConfigMap }).object.data?.["selection.json"];
+  };
+}
+
 /** Takes away the model that one feature runs, so that the twin's selection has to change. */
 async function measureEdit(
   api: Api,
   operator: OperatorProcess,
   before: Snapshot,
   index: number,
+  timeSolve: () => Promise<number>,
 ): Promise<[EditFigures, Snapshot]> {
   const { name, status } = before.statuses[index]!;
-  const selection = async (): Promise<string | undefined> =>
-    (await api.get<RawConfigMap>("ConfigMap", `${name}-models`))?.data?.["selection.json"];
+  // The API server is still collecting what the last snapshot left.
+  await sleep(2000);
+  const solveSeconds = await timeSolve();
+  const nextSelection = await watchSelection(api, name);
   const cpu = async (): Promise<number> => (await operator.metric("process_cpu_seconds_total")) ?? NaN;
-  const [old, writesBefore, cpuBefore] = await Promise.all([selection(), objectWrites(operator), cpu()]);
+  const [old, writesBefore, cpuBefore] = await Promise.all([nextSelection(), objectWrites(operator), cpu()]);
   const started = performance.now();
   await api.patch(
     "DigitalTwin",
@@ -77,7 +103,7 @@ async function measureEdit(
     [{ op: "remove", path: `/spec/features/0/models/${status!.features![0]!.model.slice(1)}` }],
     "json",
   );
-  while ((await selection()) === old && performance.now() - started < 60_000) await sleep(15);
+  while ((await nextSelection()) === old);
   const seconds = (performance.now() - started) / 1000;
   await comeToRest(operator);
   const coreSeconds = (await cpu()) - cpuBefore;
@@ -85,6 +111,7 @@ async function measureEdit(
   return [
     {
       seconds,
+      solveSeconds,
       coreSeconds,
       writes: (await objectWrites(operator)) - writesBefore,
       changed: countChanges(before, after),
@@ -130,6 +157,7 @@ export async function measureOperator(
   api: Api,
   shape: Shape,
   editCount: number,
+  timeSolve: () => Promise<number>,
 ): Promise<OperatorFigures> {
   const started = performance.now();
   let operator = new OperatorProcess(plane.kubeconfig);
@@ -139,12 +167,8 @@ export async function measureOperator(
     const edits: EditFigures[] = [];
     for (let edit = 0, snapshot = coldStart.written; edit < editCount; edit++) {
       let figures: EditFigures;
-      [figures, snapshot] = await measureEdit(
-        api,
-        operator,
-        snapshot,
-        1 + Math.floor((edit * shape.twins) / editCount),
-      );
+      const index = 1 + Math.floor((edit * shape.twins) / editCount);
+      [figures, snapshot] = await measureEdit(api, operator, snapshot, index, timeSolve);
       edits.push(figures);
     }
 
