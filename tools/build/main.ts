@@ -43,11 +43,7 @@ const { metafile } = await build({
   metafile: true,
 });
 for (const folder of ["dist/cli", "dist/operator/solve"]) {
-  writeFileSync(
-    `${folder}/package.json`,
-    `{ "type": "commonjs" }
-`,
-  );
+  writeFileSync(`${folder}/package.json`, '{ "type": "commonjs" }\n');
   const bundle = `${folder}/${BUNDLE_NAME}`;
   writeFileSync(bundle, toAscii(readFileSync(bundle, "utf8")));
 }
