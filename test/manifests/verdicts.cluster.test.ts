@@ -49,11 +49,12 @@ beforeAll(async () => {
 });
 
 test.each(Object.entries(ACCEPTED))("both accept %s, and read the same spec", async (name, content) => {
-  const { stored, stderr } = name in REFUSED_BY_OLDER ? await apply({ [name]: content }) : accepted;
-  if (name in REFUSED_BY_OLDER && stderr !== "" && (await isKubectlOlder())) {
+  const { code, stored, stderr } = name in REFUSED_BY_OLDER ? await apply({ [name]: content }) : accepted;
+  if (name in REFUSED_BY_OLDER && code !== 0 && (await isKubectlOlder())) {
     expect([stderr, (await readText(content)).errors]).toEqual([expect.stringContaining(REFUSED_BY_OLDER[name]!), []]);
     return;
   }
+  expect(code, stderr).toBe(0);
   expect(stored[name]?.length, stderr).toBeGreaterThan(0);
   const { fleet } = await readText(content);
   const read = [...fleet!.servers, ...fleet!.twins].map(({ metadata, spec }) => [
