@@ -50,8 +50,9 @@ export default defineConfig({
           sequence: { groupOrder: 1 },
           include: ["test/**/*.cluster.test.ts"],
           globalSetup: "test/support/global-setup.ts",
-          testTimeout: 180_000,
-          hookTimeout: 180_000,
+          // Some of it may go on waiting to borrow a control plane.
+          testTimeout: 360_000,
+          hookTimeout: 360_000,
         },
       },
     ],

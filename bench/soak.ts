@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { startControlPlane } from "../tools/control-plane/index.js";
 import { soak } from "./soak/run.js";
 import { wholeNumber } from "./whole-number.js";
 
@@ -12,10 +13,11 @@ const started = performance.now();
 const onProgress = (done: number): void => {
   if (done % 500 === 0) console.error(`${done} of ${options.edits} edits`);
 };
-const { faults, moves, changes, rises, crossedWithCut, overloads, crashes, differences } = await soak({
+const plane = await startControlPlane();
+const { faults, moves, changes, rises, crossedWithCut, overloads, crashes, differences } = await soak(plane, {
   ...options,
   onProgress,
-});
+}).finally(() => plane.stop());
 
 console.log(
   `${options.edits} edits with seed ${options.seed}, in ${Math.round((performance.now() - started) / 1000)} s`,

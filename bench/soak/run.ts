@@ -5,7 +5,7 @@ import type { RawConfigMap } from "../../src/operator/cache/config-maps.js";
 import type { KubeObject } from "../../src/kube/objects.js";
 import type { RawWorkload } from "../../src/delivery/workload.js";
 import { seededRandom } from "../../src/solver/random.js";
-import { startControlPlane, type ControlPlane } from "../../tools/control-plane/index.js";
+import type { ControlPlane } from "../../tools/control-plane/index.js";
 import { Api, installCrds } from "../../tools/harness/api.js";
 import { FaultProxy } from "../../tools/harness/fault-proxy.js";
 import { finishAllRollouts, finishRollout, isAwaitingRollout } from "../../tools/harness/rollouts.js";
@@ -140,9 +140,8 @@ async function soakOn(plane: ControlPlane, proxy: FaultProxy, api: Api, options:
   }
 }
 
-/** Makes seeded edits on a fresh control plane while things fail, and judges all that was delivered. */
-export async function soak(options: SoakOptions): Promise<SoakResult> {
-  const plane = await startControlPlane();
+/** Makes seeded edits on an empty control plane while things fail, and judges all that was delivered. */
+export async function soak(plane: ControlPlane, options: SoakOptions): Promise<SoakResult> {
   const proxy = await FaultProxy.start(plane, { records: false });
   const api = new Api(plane.kubeconfig, "default");
   try {
@@ -151,6 +150,5 @@ export async function soak(options: SoakOptions): Promise<SoakResult> {
   } finally {
     api.close();
     await proxy.stop();
-    await plane.stop();
   }
 }

@@ -70,6 +70,7 @@ export function solveProgram(highs: Highs, problem: Problem, threshold: number, 
   };
   return highs.withModel(data, (program: Program) => {
     program.options.set({ output_flag: false, mip_max_improving_sols: 1, presolve: mode.careful ? "off" : "choose" });
+    if (mode.careful) program.options.set("mip_heuristic_run_feasibility_jump", false);
     if (mode.deadline) program.options.set("time_limit", Math.max(0, mode.deadline - performance.now()) / 1000);
     const { modelStatus } = program.run();
     const { optimal, solutionLimit, infeasible, timeLimit } = highs.constants.modelStatus;

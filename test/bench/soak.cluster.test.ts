@@ -1,8 +1,11 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { soak } from "../../bench/soak/run.js";
+import { borrowPlane } from "../support/planes.js";
 
-test("a short soak never overloads a server, and ends at what twinpick plan says", { timeout: 300_000 }, async () => {
-  const { overloads, crashes, differences, rises, faults, moves } = await soak({ edits: 300, seed: 1 });
+test("a short soak never overloads a server, and ends at what twinpick plan says", async () => {
+  const plane = await borrowPlane();
+  onTestFinished(() => plane.stop());
+  const { overloads, crashes, differences, rises, faults, moves } = await soak(plane, { edits: 300, seed: 1 });
   expect({ overloads, crashes, differences }).toEqual({ overloads: [], crashes: [], differences: [] });
   expect(rises).toBeGreaterThan(50);
   expect(moves.NodeCordoned + moves.NodeLost).toBeGreaterThan(0);

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { parseManifests } from "../../tools/generate/render-chart.js";
 import { eventually } from "../support/scenario.js";
-import { sharedPlane } from "../support/shared-plane.js";
+import { sharedPlane } from "../support/planes.js";
 import { documented } from "./support/commands.js";
 import { Fleet } from "./support/fleet.js";
 

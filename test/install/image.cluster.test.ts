@@ -6,7 +6,7 @@ import { eventually } from "../support/scenario.js";
 import { documented } from "./support/commands.js";
 import { BEST_MODELS, Fleet } from "./support/fleet.js";
 import { assembleImage, type Image } from "./support/image.js";
-import { auditedRequests, auditPolicyFile, grantedBy } from "./support/permissions.js";
+import { auditedRequests, grantedBy } from "./support/permissions.js";
 import { runPod } from "./support/pod.js";
 import { useScratchDirectory } from "./support/scratch.js";
 
@@ -90,7 +90,7 @@ async function expectWholeJob(fleet: Fleet, namespace: string, cutCapacity: () =
 }
 
 test("cluster-wide, the image does the whole job with exactly the chart's permissions", async () => {
-  const fleet = await Fleet.onNewCluster({ auditPolicyFile });
+  const fleet = await Fleet.onNewCluster();
   await fleet.shell(`${installClusterWide} --set rbac.readNodes=true`);
   await fleet.create({ kind: "Node", metadata: { name: "edge" }, status: { allocatable: { cpu: "250m" } } });
   await expectWholeJob(fleet, "twinpick-system", () =>
@@ -99,7 +99,7 @@ test("cluster-wide, the image does the whole job with exactly the chart's permis
 });
 
 test("in one namespace, the image does the whole job with exactly the chart's permissions", async () => {
-  const fleet = await Fleet.onNewCluster({ auditPolicyFile });
+  const fleet = await Fleet.onNewCluster();
   await fleet.shell(documented("kubectl apply --server-side -f crds/"));
   await fleet.shell(documented("kubectl create namespace assembly"));
   await fleet.shell(documented("helm install twinpick charts/twinpick --namespace assembly"));
@@ -117,7 +117,7 @@ test("in one namespace, the image does the whole job with exactly the chart's pe
 });
 
 test("a missing permission is caught, even one whose failure the operator only logs", async () => {
-  const fleet = await Fleet.onNewCluster({ auditPolicyFile });
+  const fleet = await Fleet.onNewCluster();
   await fleet.shell(`${installClusterWide} --set 'serverSelector=site notin (north)'`);
   const role = await fleet.json("kubectl get clusterrole twinpick");
   role.rules.find((rule: any) => rule.resources.includes("events")).verbs = ["list", "watch"];

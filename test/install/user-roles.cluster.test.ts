@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
-import { type ControlPlane, startControlPlane } from "../../tools/control-plane/index.js";
+import type { ControlPlane } from "../../tools/control-plane/index.js";
 import { Api } from "../../tools/harness/api.js";
+import { borrowPlane } from "../support/planes.js";
 import { documented, shell } from "./support/commands.js";
 
 let controlPlane: ControlPlane;
@@ -27,7 +28,7 @@ const writable = {
 };
 
 beforeAll(async () => {
-  controlPlane = await startControlPlane({ controllerManager: true });
+  controlPlane = await borrowPlane({ controllerManager: true });
   api = new Api(controlPlane.kubeconfig);
   await shell(controlPlane, documented("helm install twinpick charts/twinpick --namespace twinpick-system"));
   for (const role of Object.keys(writable)) {

@@ -6,7 +6,8 @@ import { stringify } from "yaml";
 import { findProgram, runCommand } from "../../tools/control-plane/index.js";
 import { ENV, MAIN } from "../cli/support/command.js";
 import { useKubeconfigs } from "./support/kubeconfigs.js";
-import { listen, makePair, startFront, startProxies } from "./support/servers.js";
+import { makePair } from "../support/certificates.js";
+import { listen, startFront, startProxies } from "./support/servers.js";
 
 const prepare = useKubeconfigs();
 type Setting = Awaited<ReturnType<typeof prepare>>;

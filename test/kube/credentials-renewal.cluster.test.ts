@@ -5,7 +5,8 @@ import { KubeClient } from "../../src/kube/client.js";
 import { Credentials } from "../../src/kube/credentials.js";
 import { OperatorProcess } from "../../tools/harness/operator-process.js";
 import { useKubeconfigs } from "./support/kubeconfigs.js";
-import { listen, makePair } from "./support/servers.js";
+import { makePair } from "../support/certificates.js";
+import { listen } from "./support/servers.js";
 
 const prepare = useKubeconfigs();
 const ELSEWHERE = { server: "https://127.0.0.1:1" };

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
 import { plainScalar } from "../../src/manifests/yaml-scalars.js";
 import { useScratchDirectory } from "../install/support/scratch.js";
-import { sharedPlane } from "../support/shared-plane.js";
+import { sharedPlane } from "../support/planes.js";
 import { readText } from "./support/read.js";
 import { ACCEPTED, REFUSED } from "./support/verdicts.js";
 

@@ -1,8 +1,14 @@
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import type { TestProject } from "vitest/node";
 import { findProgram, MissingProgramError, programs, startControlPlane } from "../../tools/control-plane/index.js";
+import { makeTetheredDirectory } from "../../tools/control-plane/tether.js";
 import { installCrds } from "../../tools/harness/api.js";
+import { makePair } from "./certificates.js";
+import { detailsOf, startLender } from "./plane-lender.js";
 
-/** Fetches each program before any test's time limit starts to run, and starts the control plane that files share. */
+/** Fetches each program before any test's time limit starts to run, and runs the control planes that files share. */
 export default async function setUp(project: TestProject) {
   for (const program of programs) {
     try {
@@ -16,9 +22,18 @@ export default async function setUp(project: TestProject) {
   // For every Go program from here on, but not for a build above. With many of them at once, idle threads that spin
   // and eager collections are a third of their CPU time.
   Object.assign(process.env, { GOMAXPROCS: "1", GOGC: "400" });
-  const plane = await startControlPlane();
+  const scratch = makeTetheredDirectory(join(tmpdir(), "twinpick-tests-"));
+  // Each watch and each kubectl makes a TLS handshake, and RSA would be most of its cost.
+  const servingPair = makePair(scratch.path, "kube-apiserver");
+  const lenderSocket = join(scratch.path, "lender");
+  const auditPolicyFile = fileURLToPath(new URL("audit-policy.yaml", import.meta.url));
+  const stopLender = await startLender(lenderSocket, { servingPair, auditPolicyFile });
+  const plane = await startControlPlane({ servingPair });
   await installCrds((args) => plane.kubectl(args));
-  const { url, kubeconfig, token, caFile, certFile, keyFile, directory, env } = plane;
-  project.provide("sharedPlane", { url, kubeconfig, token, caFile, certFile, keyFile, directory, env });
-  return () => plane.stop();
+  project.provide("sharedPlane", detailsOf(plane));
+  project.provide("lenderSocket", lenderSocket);
+  return async () => {
+    await Promise.all([plane.stop(), stopLender()]);
+    await scratch.remove();
+  };
 }

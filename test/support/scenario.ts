@@ -1,14 +1,14 @@
 import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, expect, onTestFailed, onTestFinished } from "vitest";
-import { startControlPlane, type ControlPlane } from "../../tools/control-plane/index.js";
+import type { ControlPlane } from "../../tools/control-plane/index.js";
 import { Api, installCrds, type Manifest } from "../../tools/harness/api.js";
 import { FaultProxy } from "../../tools/harness/fault-proxy.js";
 import { OperatorProcess } from "../../tools/harness/operator-process.js";
 import { finishAllRollouts, finishRollout } from "../../tools/harness/rollouts.js";
 import { waitFor } from "../../tools/harness/wait.js";
 import { NO_AUTHORITIES } from "./no-authorities.js";
-import { sharedPlane } from "./shared-plane.js";
+import { borrowPlane, sharedPlane } from "./planes.js";
 
 export const eventually = <Value>(read: () => Value | Promise<Value>) =>
   expect.poll(read, { timeout: 45_000, interval: 300 });
@@ -158,7 +158,7 @@ export function useCluster({ controllerManager = false, scheduler = false, exclu
   let plane: ControlPlane;
   beforeAll(async () => {
     if (!controllerManager && !exclusive) return void (plane = sharedPlane());
-    plane = await startControlPlane({ controllerManager, scheduler });
+    plane = await borrowPlane({ controllerManager, scheduler });
     await installCrds((args) => plane.kubectl(args));
   });
   afterAll(() => plane.stop());

@@ -4,6 +4,7 @@ import { existsSync, mkdtempSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { findProgram, startControlPlane } from "../../tools/control-plane/index.js";
+import { installCrds, succeed } from "../../tools/harness/api.js";
 import { useScratchDirectory } from "../install/support/scratch.js";
 
 const root = useScratchDirectory();
@@ -18,7 +19,7 @@ const emptyDirectory = () => mkdtempSync(join(root, "empty-"));
 
 afterEach(() => vi.unstubAllEnvs());
 
-test("the API server restarts with its data despite an open watch, and stop() leaves nothing", async () => {
+test("the API server restarts with its data despite an open watch, reset() undoes all, and stop() leaves nothing", async () => {
   const cluster = await startControlPlane();
   onTestFinished(() => cluster.stop());
   await cluster.kubectl(["create", "configmap", "kept"]);
@@ -33,6 +34,25 @@ test("the API server restarts with its data despite an open watch, and stop() le
 
   const stranger = cluster.writeKubeconfig({ token: "wrong" });
   expect((await cluster.kubectl(["get", "configmaps", "--kubeconfig", stranger])).stderr).toMatch("Unauthorized");
+
+  const kubectl = (line: string) => succeed((args) => cluster.kubectl(args), line.split(" "));
+  const contents = async () => [
+    await kubectl("get namespaces,crds,serviceaccounts -A -o name"),
+    await kubectl("get clusterroles admin view -o yaml --show-managed-fields").then((text) =>
+      text.replaceAll(/resourceVersion: .*/g, ""),
+    ),
+  ];
+  const first = await contents();
+  await cluster.reset({ controllerManager: true });
+  await installCrds((args) => cluster.kubectl(args));
+  await kubectl("apply -k gitops/fleet");
+  await kubectl("delete clusterrole view");
+  await cluster.reset();
+  expect(await contents()).toEqual(first);
+  expect((await cluster.kubectl(["get", "configmap", "kept"])).stderr).toMatch("NotFound");
+  expect(processesUsing(cluster.directory).join("\n")).not.toMatch("kube-controller-manager");
+  await installCrds((args) => cluster.kubectl(args));
+  expect(await kubectl("get twinpick -A -o name")).toBe("");
 
   await cluster.stop();
   expect(processesUsing(cluster.directory)).toEqual([]);

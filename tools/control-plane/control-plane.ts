@@ -1,18 +1,26 @@
+import { rmSync, truncateSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { apiServer, controllerManager, etcd, type Layout, scheduler } from "./components.js";
+import { waitFor } from "../harness/wait.js";
+import { apiServer, apiServerGet, controllerManager, etcd, type Layout, scheduler } from "./components.js";
 import { writeCredentials, writeKubeconfigFile } from "./credentials.js";
+import { rollBack, takeSnapshot } from "./etcd-data.js";
 import { findProgram } from "./find-program.js";
 import { freePort, loopback } from "./ports.js";
 import { type CommandResult, runCommand } from "./run-command.js";
 import { type Service, startService } from "./service.js";
 import { makeTetheredDirectory, type TetheredProcess } from "./tether.js";
 
-export interface ControlPlaneOptions {
+export interface Controllers {
   /** Also run kube-controller-manager, for ReplicaSets, Pods, garbage collection and aggregated roles. */
   readonly controllerManager?: boolean;
   /** Also run kube-scheduler, which binds pods to whatever Node objects there are. */
   readonly scheduler?: boolean;
+}
+
+export interface ControlPlaneOptions extends Controllers {
+  /** A self-signed certificate for 127.0.0.1 and its key, as PEM. Otherwise the API server makes an RSA pair. */
+  readonly servingPair?: { readonly cert: string; readonly key: string };
   /** The path of an audit policy. The API server then logs to `audit.log` in `directory`. */
   readonly auditPolicyFile?: string;
 }
@@ -41,6 +49,11 @@ export interface ControlPlane {
   stop(): Promise<void>;
 }
 
+export interface OwnControlPlane extends ControlPlane {
+  /** Makes it as it was when it started, but with these controllers, for a tenth of the work of starting another. */
+  reset(controllers?: Controllers): Promise<void>;
+}
+
 export async function prepareLayout(directory: string, { auditPolicyFile }: ControlPlaneOptions): Promise<Layout> {
   return {
     ...writeCredentials(directory),
@@ -49,7 +62,7 @@ export async function prepareLayout(directory: string, { auditPolicyFile }: Cont
     etcdUrl: `http://${loopback}:${await freePort()}`,
     etcdPeerUrl: `http://${loopback}:${await freePort()}`,
     url: `https://${loopback}:${await freePort()}`,
-    // The API server writes these itself. The first holds its certificate and that of the CA which signed it.
+    // The API server writes these unless they are there. The first holds its certificate and that of the CA which signed it.
     certFile: join(directory, "apiserver.crt"),
     keyFile: join(directory, "apiserver.key"),
     kubeconfig: join(directory, "kubeconfig"),
@@ -74,12 +87,10 @@ export function clientEnvironment({
 }
 
 /** Starts etcd and kube-apiserver on loopback, with empty data. They end with this process at the latest. */
-export async function startControlPlane(options: ControlPlaneOptions = {}): Promise<ControlPlane> {
+export async function startControlPlane(options: ControlPlaneOptions = {}): Promise<OwnControlPlane> {
   const apiServerFile = await findProgram("kube-apiserver");
   const etcdFile = await findProgram("etcd");
   const kubectlFile = await findProgram("kubectl");
-  const controllerManagerFile = options.controllerManager ? await findProgram("kube-controller-manager") : undefined;
-  const schedulerFile = options.scheduler ? await findProgram("kube-scheduler") : undefined;
 
   const scratch = makeTetheredDirectory(join(tmpdir(), "twinpick-control-plane-"));
   const running: TetheredProcess[] = [];
@@ -100,10 +111,27 @@ export async function startControlPlane(options: ControlPlaneOptions = {}): Prom
     const env = clientEnvironment(layout);
     writeKubeconfigFile(kubeconfig, admin);
 
+    if (options.servingPair) {
+      writeFileSync(certFile, options.servingPair.cert);
+      writeFileSync(keyFile, options.servingPair.key, { mode: 0o600 });
+    }
+
+    let runningApiServer: TetheredProcess | undefined;
+    const startApiServer = async (): Promise<void> => {
+      runningApiServer ??= await start(apiServer(apiServerFile, layout));
+    };
+    const controllers: TetheredProcess[] = [];
+    const startControllers = async (wanted: Controllers): Promise<void> => {
+      if (wanted.scheduler) controllers.push(await start(scheduler(await findProgram("kube-scheduler"), layout)));
+      if (!wanted.controllerManager) return;
+      controllers.push(await start(controllerManager(await findProgram("kube-controller-manager"), layout)));
+    };
+
     await start(etcd(etcdFile, layout));
-    let runningApiServer: TetheredProcess | undefined = await start(apiServer(apiServerFile, layout));
-    if (schedulerFile !== undefined) await start(scheduler(schedulerFile, layout));
-    if (controllerManagerFile !== undefined) await start(controllerManager(controllerManagerFile, layout));
+    await startApiServer();
+    const firstData = await takeSnapshot(layout.etcdUrl);
+    const firstGroups = await apiServerGet(layout, "/apis");
+    await startControllers(options);
 
     let kubeconfigCount = 0;
     return {
@@ -125,8 +153,18 @@ export async function startControlPlane(options: ControlPlaneOptions = {}): Prom
         await runningApiServer?.kill();
         runningApiServer = undefined;
       },
-      async startApiServer() {
-        runningApiServer ??= await start(apiServer(apiServerFile, layout));
+      startApiServer,
+      async reset(wanted = {}) {
+        await Promise.all(controllers.splice(0).map((controller) => controller.kill()));
+        await rollBack(layout.etcdUrl, firstData);
+        await startApiServer();
+        await waitFor(
+          "the API server to drop its CRDs",
+          async () => (await apiServerGet(layout, "/apis")) === firstGroups,
+        );
+        for (const cache of [env.KUBECACHEDIR!, env.HELM_CACHE_HOME!]) rmSync(cache, { recursive: true, force: true });
+        if (options.auditPolicyFile !== undefined) truncateSync(join(directory, "audit.log"));
+        await startControllers(wanted);
       },
       stop,
     };

@@ -1,8 +1,9 @@
 import { onTestFailed, onTestFinished } from "vitest";
-import { type ControlPlane, type ControlPlaneOptions, startControlPlane } from "../../../tools/control-plane/index.js";
+import type { Controllers, ControlPlane } from "../../../tools/control-plane/index.js";
 import { Api } from "../../../tools/harness/api.js";
 import { OperatorProcess } from "../../../tools/harness/operator-process.js";
 import { NO_AUTHORITIES } from "../../support/no-authorities.js";
+import { borrowPlane } from "../../support/planes.js";
 import { eventually, Tenant } from "../../support/scenario.js";
 import { shell } from "./commands.js";
 
@@ -10,8 +11,8 @@ const KINDS = "DigitalTwin TwinClass ExecutionServer Deployment StatefulSet Conf
 
 /** A cluster for one test, seen from the namespace of gitops/fleet. */
 export class Fleet extends Tenant {
-  static async onNewCluster(options?: ControlPlaneOptions) {
-    const plane = await startControlPlane(options);
+  static async onNewCluster(controllers?: Controllers) {
+    const plane = await borrowPlane(controllers);
     onTestFinished(() => plane.stop());
     return new Fleet(plane);
   }

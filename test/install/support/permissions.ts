@@ -1,10 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import type { ControlPlane } from "../../../tools/control-plane/index.js";
 import { parseManifests } from "../../../tools/generate/render-chart.js";
-
-export const auditPolicyFile = fileURLToPath(new URL("audit-policy.yaml", import.meta.url));
 
 const sortedSet = (items: string[]) => [...new Set(items)].sort();
 

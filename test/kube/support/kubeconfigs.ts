@@ -2,8 +2,9 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { stringify } from "yaml";
 import { scratchFolder } from "../../cli/support/command.js";
-import { sharedPlane } from "../../support/shared-plane.js";
-import { makePair, startFront } from "./servers.js";
+import { makePair } from "../../support/certificates.js";
+import { sharedPlane } from "../../support/planes.js";
+import { startFront } from "./servers.js";
 
 export const EXEC_VERSION = "client.authentication.k8s.io/v1";
 
