@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { defineConfig } from "vitest/config";
 import { bundled } from "./test/support/bundled.js";
+import { SlowFirst } from "./test/support/slow-first.js";
 
 const notUnit = ["**/*.cluster.test.ts", "test/pods/**", "test/onnx/**"];
 
@@ -24,30 +25,35 @@ const shared = {
   alias: { yaml: resolve("node_modules/yaml/browser/index.js") },
 };
 
-// Few workers, because each has to optimize the solver for itself.
-const computing = { maxWorkers: 3, sequence: { groupOrder: 2 }, testTimeout: 60_000 };
+/** Unit tests that run among the cluster's, each in a worker of its own. The profiler's mostly wait. */
+const apart = [...mocking, "test/cli/profile.test.ts"];
+
+// These mostly wait, so more of them run at once than a small machine has cores.
+const waiting = { maxWorkers: 6, sequence: { groupOrder: 1 } };
 
 export default defineConfig({
   test: {
+    sequence: { sequencer: SlowFirst },
     projects: [
       {
         plugins: [bundled("src/solver/index.ts", "test/delivery/server-delivery.test.ts")],
         test: {
           ...shared,
-          ...computing,
           name: "unit",
+          // Few workers, because each has to optimize the solver for itself.
+          maxWorkers: 2,
+          sequence: { groupOrder: 2 },
+          testTimeout: 60_000,
           include: ["test/**/*.test.ts"],
-          exclude: [...notUnit, ...mocking],
+          exclude: [...notUnit, ...apart],
         },
       },
-      { test: { ...computing, name: "unit-mocking", include: mocking, exclude: notUnit } },
+      { test: { ...waiting, name: "unit-apart", include: apart, exclude: notUnit, testTimeout: 60_000 } },
       {
         test: {
           ...shared,
+          ...waiting,
           name: "cluster",
-          // These mostly wait, so more of them run at once than a small machine has cores.
-          maxWorkers: 6,
-          sequence: { groupOrder: 1 },
           include: ["test/**/*.cluster.test.ts"],
           globalSetup: "test/support/global-setup.ts",
           // Some of it may go on waiting to borrow a control plane.

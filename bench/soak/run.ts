@@ -111,10 +111,12 @@ async function shake(
 async function settle(api: Api): Promise<string[]> {
   const deadline = performance.now() + SETTLE_MS;
   for (;;) {
-    await finishAllRollouts(api);
-    const differences = await differencesFromPlan(api);
-    if (differences.length === 0 || performance.now() > deadline) return differences;
-    await sleep(300);
+    const isLate = performance.now() > deadline;
+    if ((await finishAllRollouts(api)) === 0 || isLate) {
+      const differences = await differencesFromPlan(api);
+      if (differences.length === 0 || isLate) return differences;
+    }
+    await sleep(1000);
   }
 }
 

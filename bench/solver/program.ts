@@ -14,6 +14,8 @@ export interface Mode {
   readonly relaxed?: boolean;
   /** Turns presolve off. That is slower, but with it HiGHS 1.15 now and then calls a feasible program infeasible. */
   readonly careful?: boolean;
+  /** Skips a heuristic whose fixed effort is most of the time of a program with a few twins. */
+  readonly tiny?: boolean;
   /** On the clock of `performance.now`. */
   readonly deadline?: number;
 }
@@ -70,7 +72,7 @@ export function solveProgram(highs: Highs, problem: Problem, threshold: number, 
   };
   return highs.withModel(data, (program: Program) => {
     program.options.set({ output_flag: false, mip_max_improving_sols: 1, presolve: mode.careful ? "off" : "choose" });
-    if (mode.careful) program.options.set("mip_heuristic_run_feasibility_jump", false);
+    if (mode.tiny) program.options.set("mip_heuristic_run_feasibility_jump", false);
     if (mode.deadline) program.options.set("time_limit", Math.max(0, mode.deadline - performance.now()) / 1000);
     const { modelStatus } = program.run();
     const { optimal, solutionLimit, infeasible, timeLimit } = highs.constants.modelStatus;

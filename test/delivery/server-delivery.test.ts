@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { planDelivery } from "../../src/delivery/server-delivery.js";
@@ -75,8 +76,9 @@ test("whichever writes land and however slowly pods end, they fit, restarts keep
       const server = new Server(styles, Math.max(...plans.map(sum)), limit).settle(plans[0]!);
       const strategies = server.twins.map(({ raw }) => raw.spec.strategy);
       const check = () => {
-        expect(server.load).toBeLessThanOrEqual(server.ceiling);
-        expect(server.twins.filter(({ isRestarting }) => isRestarting).length).toBeLessThanOrEqual(limit);
+        // After every write, where `expect` would be a quarter of the time.
+        assert.ok(server.load <= server.ceiling, "the pods overload the server");
+        assert.ok(server.twins.filter(({ isRestarting }) => isRestarting).length <= limit, "too many restart at once");
       };
       for (const targets of plans.slice(1)) {
         for (let step = 0; step < 12; step++) server.round(targets, () => coins.next().value, check);

@@ -17,7 +17,8 @@ async function expectOptimal(problem: Problem): Promise<boolean> {
   if (floor === null) return false;
 
   const admitted = { ...problem, twins: planOf(problem, solution).twins };
-  const hasPlan = (threshold: number) => solveProgram(highs, admitted, threshold, { careful: true }) !== undefined;
+  const hasPlan = (threshold: number) =>
+    solveProgram(highs, admitted, threshold, { careful: true, tiny: true }) !== undefined;
   const boundsMet = solution.bounds.every(({ satisfied }) => satisfied);
   expect(hasPlan(boundsMet ? floor : 0)).toBe(boundsMet);
   expect(hasPlan(floor + 1e-12)).toBe(false);

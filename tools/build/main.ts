@@ -52,4 +52,5 @@ writeFileSync("dist/THIRD-PARTY-LICENSES.txt", bundledLicenses(metafile));
 chmodSync("dist/cli/main.js", 0o755);
 
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
-execFileSync(process.execPath, [tsc, "-p", "tsconfig.build.json"], { stdio: "inherit" });
+// It ends before optimized code would pay for itself.
+execFileSync(process.execPath, ["--no-opt", tsc, "-p", "tsconfig.build.json"], { stdio: "inherit" });

@@ -106,8 +106,7 @@ export async function succeed(kubectl: Kubectl, args: readonly string[]): Promis
 
 export async function installCrds(kubectl: Kubectl): Promise<void> {
   await succeed(kubectl, ["apply", "--server-side", "-f", CRD_FOLDER]);
-  await succeed(kubectl, ["wait", "--for=condition=Established", "--timeout=60s", "-f", CRD_FOLDER]);
-  // Discovery lags behind Established, and kubectl would keep a list of kinds without these.
+  // Discovery follows Established, and until then kubectl would keep a list of kinds without these.
   await waitFor("the API server to list twinpick's kinds", async () => {
     const { stdout } = await kubectl(["api-resources", `--api-group=${GROUP}`, "-o", "name"]);
     return kinds.every(({ plural }) => stdout.includes(plural));

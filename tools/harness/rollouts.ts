@@ -18,9 +18,13 @@ export function isAwaitingRollout({ metadata, status }: RawWorkload): boolean {
   return status?.observedGeneration !== metadata.generation;
 }
 
-export async function finishAllRollouts(api: Api): Promise<void> {
+/** Returns how many there were. */
+export async function finishAllRollouts(api: Api): Promise<number> {
+  let count = 0;
   for (const kind of ["Deployment", "StatefulSet"]) {
-    const workloads = await api.list<RawWorkload>(kind);
-    await Promise.all(workloads.filter(isAwaitingRollout).map((workload) => finishRollout(api, kind, workload)));
+    const workloads = (await api.list<RawWorkload>(kind)).filter(isAwaitingRollout);
+    await Promise.all(workloads.map((workload) => finishRollout(api, kind, workload)));
+    count += workloads.length;
   }
+  return count;
 }

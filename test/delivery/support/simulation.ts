@@ -183,7 +183,8 @@ export class SimulatedTwin {
   }
 
   private isCurrent({ template }: Pod) {
-    return JSON.stringify(template) === JSON.stringify(this.raw.spec.template);
+    const current = this.raw.spec.template;
+    return template === current || JSON.stringify(template) === JSON.stringify(current);
   }
 
   private patch(patch: object) {
