@@ -24,8 +24,10 @@ export const detailsOf = ({ url, kubeconfig, token, caFile, certFile, keyFile, d
  * connection, so a worker that dies gives its plane back. Returns how to stop.
  */
 export async function startLender(socketPath: string, options: ControlPlaneOptions) {
-  const planes: Promise<OwnControlPlane>[] = [];
-  const free: Promise<OwnControlPlane>[] = [];
+  // The first starts beside the shared plane, while no test runs yet. If it fails, its borrowers are told.
+  const planes = [startControlPlane(options)];
+  planes[0]!.catch(() => undefined);
+  const free = [...planes];
   const waiting: ((plane: Promise<OwnControlPlane>) => void)[] = [];
 
   function take() {

@@ -1,4 +1,5 @@
-import { execFileSync } from "node:child_process";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { build, type BuildOptions } from "esbuild";
@@ -12,6 +13,13 @@ function toAscii(code: string): string {
 }
 
 rmSync("dist", { recursive: true, force: true });
+
+const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
+// Beside the rest. It ends before optimized code would pay for itself.
+const declarations = once(
+  spawn(process.execPath, ["--no-opt", tsc, "-p", "tsconfig.build.json"], { stdio: "inherit" }),
+  "exit",
+);
 
 const shared = {
   outdir: "dist",
@@ -50,7 +58,4 @@ for (const folder of ["dist/cli", "dist/operator/solve"]) {
 await writeBytecode(`dist/cli/${BUNDLE_NAME}`, `dist/operator/solve/${BUNDLE_NAME}`);
 writeFileSync("dist/THIRD-PARTY-LICENSES.txt", bundledLicenses(metafile));
 chmodSync("dist/cli/main.js", 0o755);
-
-const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
-// It ends before optimized code would pay for itself.
-execFileSync(process.execPath, ["--no-opt", tsc, "-p", "tsconfig.build.json"], { stdio: "inherit" });
+if ((await declarations)[0] !== 0) throw new Error("tsc could not write the declarations.");
