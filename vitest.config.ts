@@ -20,6 +20,9 @@ const shared = {
     "--max-semi-space-size=32",
     "--single-threaded-gc",
     "--max-inlined-bytecode-size-cumulative=150",
+    "--no-turbo-loop-peeling",
+    "--no-turbo-escape",
+    "--no-turbo-inline-array-builtins",
   ],
   // The faster build, as in tools/build/main.ts.
   alias: { yaml: resolve("node_modules/yaml/browser/index.js") },
@@ -29,7 +32,7 @@ const shared = {
 const apart = [...mocking, "test/cli/profile.test.ts"];
 
 // These mostly wait, so more of them run at once than a small machine has cores.
-const waiting = { maxWorkers: 6, sequence: { groupOrder: 1 } };
+const waiting = { maxWorkers: 6, sequence: { groupOrder: 2 } };
 
 export default defineConfig({
   test: {
@@ -42,7 +45,7 @@ export default defineConfig({
           name: "unit",
           // Few workers, because each has to optimize the solver for itself.
           maxWorkers: 2,
-          sequence: { groupOrder: 2 },
+          sequence: { groupOrder: 1 },
           testTimeout: 60_000,
           include: ["test/**/*.test.ts"],
           exclude: [...notUnit, ...apart],

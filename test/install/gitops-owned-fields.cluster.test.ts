@@ -14,7 +14,7 @@ function cellA(container: object, spec: object = {}) {
 }
 
 test("what applies do to the variables, the strategy and the pod's class", async () => {
-  const fleet = Fleet.on(sharedPlane());
+  const fleet = Fleet.on(await sharedPlane());
   await fleet.shell(
     "kubectl apply -f gitops/fleet/namespace.yaml && kubectl create serviceaccount default -n assembly",
   );

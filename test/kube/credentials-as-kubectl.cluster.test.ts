@@ -9,7 +9,7 @@ import { useKubeconfigs } from "./support/kubeconfigs.js";
 import { makePair } from "../support/certificates.js";
 import { listen, startFront, startProxies } from "./support/servers.js";
 
-const prepare = useKubeconfigs();
+const prepare = await useKubeconfigs();
 type Setting = Awaited<ReturnType<typeof prepare>>;
 interface Trial {
   files: string[];

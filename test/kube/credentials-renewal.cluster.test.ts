@@ -5,10 +5,11 @@ import { KubeClient } from "../../src/kube/client.js";
 import { Credentials } from "../../src/kube/credentials.js";
 import { OperatorProcess } from "../../tools/harness/operator-process.js";
 import { useKubeconfigs } from "./support/kubeconfigs.js";
+import { NO_AUTHORITIES } from "../support/no-authorities.js";
 import { makePair } from "../support/certificates.js";
 import { listen } from "./support/servers.js";
 
-const prepare = useKubeconfigs();
+const prepare = await useKubeconfigs();
 const ELSEWHERE = { server: "https://127.0.0.1:1" };
 const inSeconds = (seconds: number) => new Date(Date.now() + seconds * 1000).toISOString();
 
@@ -29,7 +30,7 @@ function connect(kubeconfig: string) {
 }
 
 function startOperator(kubeconfig: string, ...args: string[]) {
-  const operator = new OperatorProcess(kubeconfig, ["--namespace", "default", ...args]);
+  const operator = new OperatorProcess(kubeconfig, ["--namespace", "default", ...args], NO_AUTHORITIES);
   onTestFinished(async () => void (await operator.stop("SIGKILL")));
   return operator;
 }

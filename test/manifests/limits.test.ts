@@ -39,10 +39,14 @@ test("a file past a limit is refused before the files in front of it are parsed"
 test("the largest twin that the schema allows is within every limit, in either style", async () => {
   const config = { a: "1", b: "2", c: "3" };
   const models = Array.from({ length: 64 }, (_, n) => ({ ...MODELS[0], name: `m${n}`, config }));
-  const features = Array.from({ length: 128 }, (_, n) => feature(`f${n}`, { models }));
+  const features = ["first", "second", "last"].map((name) => feature(name, { models }));
   for (const collectionStyle of ["block", "flow"] as const) {
+    const text = stringify(twin("a", { features }), { collectionStyle, aliasDuplicateObjects: false });
+    // Writing all 128 with the library would take longer than reading them.
     const { fleet, errors } = await readText(
-      stringify(twin("a", { features }), { collectionStyle, aliasDuplicateObjects: false }),
+      text.replace(/second.*(?=last)/s, (item) =>
+        Array.from({ length: 126 }, (_, n) => item.replace("second", `f${n}`)).join(""),
+      ),
     );
     expect([errors, fleet?.twins[0]?.spec.features?.[127]?.models[63]?.config]).toEqual([[], config]);
   }

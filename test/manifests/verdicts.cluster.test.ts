@@ -8,7 +8,7 @@ import { sharedPlane } from "../support/planes.js";
 import { readText } from "./support/read.js";
 import { ACCEPTED, REFUSED } from "./support/verdicts.js";
 
-const controlPlane = sharedPlane();
+const controlPlane = await sharedPlane();
 
 const folder = useScratchDirectory();
 const fileOf = (name: string) => join(folder, `${encodeURIComponent(name)}.yaml`);

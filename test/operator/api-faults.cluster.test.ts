@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { OperatorProcess } from "../../tools/harness/operator-process.js";
 import { server, twin, twinWithPods, workload } from "../support/manifests.js";
+import { NO_AUTHORITIES } from "../support/no-authorities.js";
 import { eventually, useCluster, type Scenario } from "../support/scenario.js";
 
 const cluster = useCluster();
@@ -123,7 +124,7 @@ test("a tokenFile is read, and read again after a 401", async () => {
     users: [{ name: "u", user: { tokenFile: "rotating-token" } }],
   };
   writeFileSync(kubeconfig, JSON.stringify(config));
-  const operator = new OperatorProcess(kubeconfig, ["--namespace", s.namespace]);
+  const operator = new OperatorProcess(kubeconfig, ["--namespace", s.namespace], NO_AUTHORITIES);
   onTestFinished(async () => void (await operator.stop()));
   await eventually(async () => (await operator.fetch("/readyz")).body).toContain("Unauthorized");
   writeFileSync(tokenFile, `${s.plane.token}\n`);

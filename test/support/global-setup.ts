@@ -1,12 +1,10 @@
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import type { TestProject } from "vitest/node";
-import { findProgram, MissingProgramError, programs, startControlPlane } from "../../tools/control-plane/index.js";
+import { findProgram, MissingProgramError, programs } from "../../tools/control-plane/index.js";
 import { makeTetheredDirectory } from "../../tools/control-plane/tether.js";
-import { installCrds } from "../../tools/harness/api.js";
 import { makePair } from "./certificates.js";
-import { detailsOf, startLender } from "./plane-lender.js";
+import { startLender } from "./plane-lender.js";
 
 /** Fetches each program before any test's time limit starts to run, and runs the control planes that files share. */
 export default async function setUp(project: TestProject) {
@@ -26,14 +24,7 @@ export default async function setUp(project: TestProject) {
   // Each watch and each kubectl makes a TLS handshake, and RSA would be most of its cost.
   const servingPair = makePair(scratch.path, "kube-apiserver");
   const lenderSocket = join(scratch.path, "lender");
-  const auditPolicyFile = fileURLToPath(new URL("audit-policy.yaml", import.meta.url));
-  const stopLender = await startLender(lenderSocket, { servingPair, auditPolicyFile });
-  const plane = await startControlPlane({ servingPair });
-  await installCrds((args) => plane.kubectl(args));
-  project.provide("sharedPlane", detailsOf(plane));
+  const stopLender = await startLender(lenderSocket, servingPair);
   project.provide("lenderSocket", lenderSocket);
-  return async () => {
-    await Promise.all([plane.stop(), stopLender()]);
-    await scratch.remove();
-  };
+  return () => stopLender().then(() => scratch.remove());
 }

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createServer, type Socket } from "node:net";
 import { createInterface } from "node:readline";
+import { fileURLToPath } from "node:url";
 import {
   startControlPlane,
   type ControlPlane,
@@ -8,42 +9,53 @@ import {
   type Controllers,
   type OwnControlPlane,
 } from "../../tools/control-plane/index.js";
+import { installCrds } from "../../tools/harness/api.js";
 
-/** Starting one takes as much CPU as most files' tests, and more than two would mostly stand idle. */
-const MOST_PLANES = 2;
+/** Starting one takes as much CPU as most files' tests, and more would mostly stand idle. */
+const MOST_LENT = 2;
+const auditPolicyFile = fileURLToPath(new URL("audit-policy.yaml", import.meta.url));
 
-/** A line of JSON. The first borrows, and each is answered with the plane's details or an error. */
-export type LenderRequest = { borrow: Controllers } | { call: "stopApiServer" | "startApiServer" };
+/** A line of JSON, which is answered with the plane's details or an error. A `call` follows a `borrow`. */
+export type LenderRequest = { share: true } | { borrow: Controllers } | { call: "stopApiServer" | "startApiServer" };
 
-export const detailsOf = ({ url, kubeconfig, token, caFile, certFile, keyFile, directory, env }: ControlPlane) => ({
-  ...{ url, kubeconfig, token, caFile, certFile, keyFile, directory, env },
-});
+export function detailsOf({ url, kubeconfig, token, caFile, certFile, keyFile, directory, env }: ControlPlane) {
+  return { url, kubeconfig, token, caFile, certFile, keyFile, directory, env };
+}
 
 /**
- * Lends control planes to the test workers, each as good as new, in the order asked. A loan lasts as long as its
- * connection, so a worker that dies gives its plane back. Returns how to stop.
+ * Runs the test workers' control planes, each from when it is first wanted: one that all share, and some to borrow in
+ * turn. A loan lasts as long as its connection, so a worker that dies gives its plane back. Returns how to stop.
  */
-export async function startLender(socketPath: string, options: ControlPlaneOptions) {
-  // The first starts beside the shared plane, while no test runs yet. If it fails, its borrowers are told.
-  const planes = [startControlPlane(options)];
-  planes[0]!.catch(() => undefined);
-  const free = [...planes];
+export async function startLender(socketPath: string, servingPair: ControlPlaneOptions["servingPair"]) {
+  let shared: Promise<ControlPlane> | undefined;
+  const lendable: Promise<OwnControlPlane>[] = [];
+  const free: Promise<OwnControlPlane>[] = [];
   const waiting: ((plane: Promise<OwnControlPlane>) => void)[] = [];
+
+  async function startShared() {
+    const plane = await startControlPlane({ servingPair });
+    await installCrds((args) => plane.kubectl(args));
+    return plane;
+  }
 
   function take() {
     if (free.length > 0) return free.pop()!;
-    if (planes.length < MOST_PLANES) return planes[planes.push(startControlPlane(options)) - 1]!;
-    return new Promise<OwnControlPlane>((resolve) => waiting.push(resolve));
+    if (lendable.length === MOST_LENT) return new Promise<OwnControlPlane>((resolve) => waiting.push(resolve));
+    lendable.push(startControlPlane({ servingPair, auditPolicyFile }));
+    return lendable.at(-1)!;
   }
 
   async function serve(socket: Socket) {
     let loan: Promise<OwnControlPlane> | undefined;
+    async function answer(request: LenderRequest) {
+      if ("share" in request) return (shared ??= startShared());
+      const plane = await (loan ??= take());
+      await ("borrow" in request ? plane.reset(request.borrow) : plane[request.call]());
+      return plane;
+    }
     try {
       for await (const line of createInterface(socket.on("error", () => undefined))) {
-        const request: LenderRequest = JSON.parse(line);
-        const plane = await (loan ??= take());
-        await ("borrow" in request ? plane.reset(request.borrow) : plane[request.call]());
-        socket.write(`${JSON.stringify(detailsOf(plane))}\n`);
+        socket.write(`${JSON.stringify(detailsOf(await answer(JSON.parse(line))))}\n`);
       }
     } catch (error) {
       socket.end(`${JSON.stringify({ error: String(error) })}\n`);
@@ -57,6 +69,6 @@ export async function startLender(socketPath: string, options: ControlPlaneOptio
   await once(server, "listening");
   return async () => {
     server.close();
-    await Promise.allSettled(planes.map(async (plane) => (await plane).stop()));
+    await Promise.allSettled([shared, ...lendable].map(async (plane) => (await plane)?.stop()));
   };
 }

@@ -12,7 +12,6 @@ type Details = ReturnType<typeof detailsOf>;
 
 declare module "vitest" {
   interface ProvidedContext {
-    sharedPlane: Details;
     lenderSocket: string;
   }
 }
@@ -32,26 +31,35 @@ function accessTo(details: Details) {
   } satisfies Partial<ControlPlane>;
 }
 
+function connectToLender() {
+  const socket = connect(inject("lenderSocket"));
+  const answers = createInterface(socket)[Symbol.asyncIterator]();
+  return {
+    async ask(request: LenderRequest): Promise<Details> {
+      socket.write(`${JSON.stringify(request)}\n`);
+      const answer = JSON.parse((await answers.next()).value);
+      if (answer.error) throw new Error(answer.error);
+      return answer;
+    },
+    hangUp: async () => void socket.end(),
+  };
+}
+
 /** The control plane, with the CRDs, that other files are using too. Keep to namespaces of your own on it. */
-export function sharedPlane(): ControlPlane {
+export async function sharedPlane(): Promise<ControlPlane> {
+  const { ask, hangUp } = connectToLender();
+  const details = await ask({ share: true }).finally(hangUp);
   const refuse = () => Promise.reject(new Error("this control plane is shared: borrow one"));
-  return { ...accessTo(inject("sharedPlane")), stopApiServer: refuse, startApiServer: refuse, stop: async () => {} };
+  return { ...accessTo(details), stopApiServer: refuse, startApiServer: refuse, stop: async () => {} };
 }
 
 /** An empty control plane, with an audit log, that nobody else uses until `stop`. It may take a while to come free. */
 export async function borrowPlane(controllers: Controllers = {}): Promise<ControlPlane> {
-  const socket = connect(inject("lenderSocket"));
-  const answers = createInterface(socket)[Symbol.asyncIterator]();
-  async function ask(request: LenderRequest): Promise<Details> {
-    socket.write(`${JSON.stringify(request)}\n`);
-    const answer = JSON.parse((await answers.next()).value);
-    if (answer.error) throw new Error(answer.error);
-    return answer;
-  }
+  const { ask, hangUp } = connectToLender();
   return {
     ...accessTo(await ask({ borrow: controllers })),
     stopApiServer: async () => void (await ask({ call: "stopApiServer" })),
     startApiServer: async () => void (await ask({ call: "startApiServer" })),
-    stop: async () => void socket.end(),
+    stop: hangUp,
   };
 }

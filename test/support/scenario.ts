@@ -157,7 +157,7 @@ export class Scenario extends Tenant {
 export function useCluster({ controllerManager = false, scheduler = false, exclusive = false } = {}) {
   let plane: ControlPlane;
   beforeAll(async () => {
-    if (!controllerManager && !exclusive) return void (plane = sharedPlane());
+    if (!controllerManager && !exclusive) return void (plane = await sharedPlane());
     plane = await borrowPlane({ controllerManager, scheduler });
     await installCrds((args) => plane.kubectl(args));
   });

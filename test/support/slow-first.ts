@@ -4,7 +4,7 @@ import { BaseSequencer, type TestSpecification } from "vitest/node";
 /** Slower than their size suggests, which is all that vitest goes by in a fresh checkout. */
 const SLOW = [
   ...["soak", "package", "demo", "control-plane", "lifecycle", "idleness", "controller-manager"],
-  ...["hanging-writes", "restore", "leadership", "namespaces", "profile", "limits", "bottleneck"],
+  ...["image", "hanging-writes", "restore", "leadership", "namespaces", "profile", "limits", "bottleneck"],
 ];
 
 /** A slow file that started last would leave the other cores idle. */

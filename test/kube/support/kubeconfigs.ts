@@ -9,8 +9,8 @@ import { startFront } from "./servers.js";
 export const EXEC_VERSION = "client.authentication.k8s.io/v1";
 
 /** Each call of the result gives a test a folder, and a front to write kubeconfigs for. */
-export function useKubeconfigs() {
-  const plane = sharedPlane();
+export async function useKubeconfigs() {
+  const plane = await sharedPlane();
 
   return async () => {
     const folder = scratchFolder();
