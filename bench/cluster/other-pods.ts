@@ -4,7 +4,7 @@ import type { ControlPlane } from "../../tools/control-plane/index.js";
 import type { Api } from "../../tools/harness/api.js";
 import { OperatorProcess } from "../../tools/harness/operator-process.js";
 import { waitFor } from "../../tools/harness/wait.js";
-import { peakMiB } from "./measure-operator.js";
+import { peakMiB } from "./gauges.js";
 import { changeOtherPods, createOtherPods } from "./pods.js";
 
 interface Figures {

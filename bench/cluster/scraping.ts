@@ -14,7 +14,7 @@ import { finishRollout } from "../../tools/harness/rollouts.js";
 import type { RawWorkload } from "../../src/delivery/workload.js";
 import { waitFor } from "../../tools/harness/wait.js";
 import { fleetOf, SERVER, type Shape } from "./fleet.js";
-import { peakMiB } from "./measure-operator.js";
+import { peakMiB } from "./gauges.js";
 import { READY, watching } from "./pods.js";
 import { servePrograms } from "./programs.js";
 
