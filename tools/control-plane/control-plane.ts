@@ -11,6 +11,9 @@ import { type CommandResult, runCommand } from "./run-command.js";
 import { type Service, startService } from "./service.js";
 import { makeTetheredDirectory, type TetheredProcess } from "./tether.js";
 
+/** What kubectl and Helm keep between runs. */
+const CLIENT_FOLDER = "clients";
+
 export interface Controllers {
   /** Also run kube-controller-manager, for ReplicaSets, Pods, garbage collection and aggregated roles. */
   readonly controllerManager?: boolean;
@@ -50,7 +53,7 @@ export interface ControlPlane {
 }
 
 export interface OwnControlPlane extends ControlPlane {
-  /** Makes it as it was when it started, but with these controllers, for a tenth of the work of starting another. */
+  /** Makes it as it was when it started, but with these controllers. The API server keeps running. */
   reset(controllers?: Controllers): Promise<void>;
 }
 
@@ -78,11 +81,11 @@ export function clientEnvironment({
   return {
     ...Object.fromEntries(inherited),
     KUBECONFIG: kubeconfig,
-    KUBECACHEDIR: join(directory, "kubectl-cache"),
+    KUBECACHEDIR: join(directory, CLIENT_FOLDER, "kubectl"),
     KUBERC: "off",
-    HELM_CACHE_HOME: join(directory, "helm"),
-    HELM_CONFIG_HOME: join(directory, "helm"),
-    HELM_DATA_HOME: join(directory, "helm"),
+    HELM_CACHE_HOME: join(directory, CLIENT_FOLDER, "helm"),
+    HELM_CONFIG_HOME: join(directory, CLIENT_FOLDER, "helm"),
+    HELM_DATA_HOME: join(directory, CLIENT_FOLDER, "helm"),
   };
 }
 
@@ -162,7 +165,7 @@ export async function startControlPlane(options: ControlPlaneOptions = {}): Prom
           "the API server to drop its CRDs",
           async () => (await apiServerGet(layout, "/apis")) === firstGroups,
         );
-        for (const cache of [env.KUBECACHEDIR!, env.HELM_CACHE_HOME!]) rmSync(cache, { recursive: true, force: true });
+        rmSync(join(directory, CLIENT_FOLDER), { recursive: true, force: true });
         if (options.auditPolicyFile !== undefined) truncateSync(join(directory, "audit.log"));
         await startControllers(wanted);
       },
