@@ -1,10 +1,10 @@
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { findProgram } from "../../tools/control-plane/index.js";
+import { findProgram, succeed } from "../../tools/control-plane/index.js";
 import { parseManifests } from "../../tools/generate/render-chart.js";
 import { ENV, scratchFolder, twinpick } from "../cli/support/command.js";
-import { documentedBlocks, succeed } from "./support/commands.js";
+import { documentedBlocks } from "./support/commands.js";
 
 /** Builds the folder `top` of these files, beside a copy of gitops/fleet whose twins may be edited. */
 async function build(files: Record<string, string>, edit = (twins: string) => twins) {

@@ -2,11 +2,11 @@ import { cpSync, mkdirSync, readdirSync, realpathSync, rmSync, symlinkSync, writ
 import { basename, delimiter, dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
-import { findProgram } from "../../tools/control-plane/index.js";
+import { findProgram, succeed } from "../../tools/control-plane/index.js";
 import { server, twin } from "../support/manifests.js";
 import { eventually, useCluster } from "../support/scenario.js";
 import { runInBackground } from "./support/background.js";
-import { documented, succeed } from "./support/commands.js";
+import { documented } from "./support/commands.js";
 import { installNode, nodeVersions } from "./support/node-release.js";
 import { useScratchDirectory } from "./support/scratch.js";
 

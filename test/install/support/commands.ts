@@ -1,13 +1,6 @@
 import { mkdtempSync, readFileSync, symlinkSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { type CommandOptions, type ControlPlane, findProgram, runCommand } from "../../../tools/control-plane/index.js";
-
-/** The output of a command that must succeed. */
-export async function succeed(file: string, args: string[], options?: CommandOptions) {
-  const { code, stdout, stderr } = await runCommand(file, args, options);
-  if (code !== 0) throw new Error(`${file} ${args.join(" ")} exited with ${code}:\n${stdout}${stderr}`);
-  return stdout;
-}
+import { type ControlPlane, findProgram, succeed } from "../../../tools/control-plane/index.js";
 
 /** Runs a line of shell in the checkout, with `kubectl` and `helm` pointed at the control plane. */
 export async function shell(controlPlane: ControlPlane, line: string, input?: string) {

@@ -1,6 +1,6 @@
 import { cpSync, readFileSync, realpathSync, statSync, symlinkSync } from "node:fs";
 import { basename, join } from "node:path";
-import { succeed } from "./commands.js";
+import { succeed } from "../../../tools/control-plane/index.js";
 import { installNode, nodeVersions } from "./node-release.js";
 
 export interface Image {

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { cacheDirectory, installFolder } from "../../../tools/control-plane/files.js";
-import { succeed } from "./commands.js";
+import { succeed } from "../../../tools/control-plane/index.js";
 
 /** The oldest that package.json allows, and the line that the image runs. */
 export const nodeVersions = { 20: "20.19.0", 24: "24.21.0" };

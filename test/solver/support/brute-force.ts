@@ -37,20 +37,22 @@ export function usesOf({ bounds = [] }: Problem, twins: readonly Twin[], plan: r
 export const shortfallOf = (uses: ReturnType<typeof usesOf>) =>
   total(uses.map(({ count, min }) => Math.max(0, min - count)));
 
-/** Whether a plan fits and keeps the `max` bounds. */
-const isAllowed = (problem: Problem, twins: readonly Twin[], plan: readonly Model[][]) =>
-  fits(total(plan.map(cpuOf)), problem.capacity) &&
-  usesOf(problem, twins, plan).every(({ count, max }) => count <= max);
+/** A plan's CPU and uses, if it fits and keeps the `max` bounds. */
+function costsIfAllowed(problem: Problem, twins: readonly Twin[], plan: readonly Model[][]) {
+  const cpu = total(plan.map(cpuOf));
+  if (!fits(cpu, problem.capacity)) return undefined;
+  const uses = usesOf(problem, twins, plan);
+  return uses.every(({ count, max }) => count <= max) ? { cpu, uses } : undefined;
+}
 
 /** Every allowed plan for these twins. */
 export function plansOf(problem: Problem, twins: readonly Twin[]) {
   return product(twins.map(selectionsOf))
-    .filter((plan) => isAllowed(problem, twins, plan))
-    .map((plan) => ({
-      cpu: total(plan.map(cpuOf)),
-      shortfall: shortfallOf(usesOf(problem, twins, plan)),
-      accuracies: sortedAccuracies(plan),
-    }));
+    .map((plan) => {
+      const costs = costsIfAllowed(problem, twins, plan);
+      return costs && { cpu: costs.cpu, shortfall: shortfallOf(costs.uses), accuracies: sortedAccuracies(plan) };
+    })
+    .filter((plan) => plan !== undefined);
 }
 
 export const sortedAccuracies = (plan: readonly Model[][]) =>
@@ -69,7 +71,7 @@ export function admitted(problem: Problem): Twin[] {
   const taken: Twin[] = [];
   for (const twin of queue) {
     const twins = [...taken, twin];
-    if (product(twins.map(selectionsOf)).some((plan) => isAllowed(problem, twins, plan))) taken.push(twin);
+    if (product(twins.map(selectionsOf)).some((plan) => costsIfAllowed(problem, twins, plan))) taken.push(twin);
   }
   return problem.twins.filter((twin) => taken.includes(twin));
 }
