@@ -1,17 +1,16 @@
-import { beforeEach, expect, onTestFinished, test, vi } from "vitest";
+import { beforeEach, expect, test, vi } from "vitest";
 import { ladderFleet } from "../../bench/solver/fleets.js";
 import { leastCapacity, solve } from "../../src/solver/index.js";
 import { nowRunning, simpleTwin } from "./support/cases.js";
 import { checkFits } from "./support/checker.js";
 
 /** HiGHS aborts at its `callsLeft`th call, and stays dead like an aborted WebAssembly instance. */
-const fault = vi.hoisted(() => ({ callsLeft: Infinity, loadError: undefined as string | undefined }));
+const fault = vi.hoisted(() => ({ callsLeft: Infinity }));
 
 vi.mock("highs", async (original) => {
   const highs = await (await original<any>()).default();
   return {
     default: async () => {
-      if (fault.loadError) throw new Error(fault.loadError);
       let dead = false;
       const failing = (target: any): any =>
         new Proxy(target, {
@@ -59,24 +58,4 @@ test("leastCapacity still gives a capacity that is enough", async () => {
   fault.callsLeft = 0;
   const capacity = (await leastCapacity(problem, 0.75))!;
   expect((await solve({ ...problem, capacity })).minAccuracy).toBeGreaterThanOrEqual(0.75);
-});
-
-test("a load that fails is tried again at once, but after 5 s if address space was lacking", async () => {
-  const problem = ladderFleet({ twins: 5, seed: 1, bounds: true });
-  const warningAfter = async (loadError?: string) => {
-    fault.loadError = loadError;
-    return (await solve(problem)).warning;
-  };
-  fault.callsLeft = 0;
-  await solve(problem);
-  fault.callsLeft = Infinity;
-  const now = vi.spyOn(performance, "now").mockReturnValue(0);
-  onTestFinished(() => now.mockRestore());
-
-  expect(await warningAfter("no such file")).toMatch("HiGHS cannot load: no such file.");
-  expect(await warningAfter("Out of memory: wasm memory")).toMatch("ulimit -v");
-  now.mockReturnValue(4999);
-  expect(await warningAfter()).toMatch("ulimit -v");
-  now.mockReturnValue(5000);
-  expect(await warningAfter()).toBeUndefined();
 });

@@ -1,13 +1,6 @@
 import type { Highs, InitOptions } from "highs";
 
-const NO_ADDRESS_SPACE =
-  "HiGHS cannot load, because WebAssembly reserves about 10 GiB of address space and this process may not have " +
-  "that much: lift `ulimit -v`, or start Node with --disable-wasm-trap-handler.";
-/** V8 collects all garbage several times before it gives up on address space, and `explain` solves dozens of times. */
-const NO_ADDRESS_SPACE_MS = 5000;
-
 let loading: Promise<Highs> | undefined;
-let noAddressSpaceUntil = 0;
 
 /** Loads HiGHS once, on first use: it takes tens of megabytes that a fleet without bounds never needs. */
 export function loadHighs(): Promise<Highs> {
@@ -26,16 +19,10 @@ export class GuardedHighs {
 
   static async load(): Promise<GuardedHighs> {
     const guarded = new GuardedHighs();
-    if (performance.now() < noAddressSpaceUntil) {
-      guarded.failure = NO_ADDRESS_SPACE;
-      return guarded;
-    }
     try {
       guarded.highs = await loadHighs();
     } catch (error) {
-      const lacksSpace = /out of memory|allocate/i.test(String(error));
-      if (lacksSpace) noAddressSpaceUntil = performance.now() + NO_ADDRESS_SPACE_MS;
-      guarded.fail(lacksSpace ? NO_ADDRESS_SPACE : `HiGHS cannot load: ${firstLine(error)}.`);
+      guarded.fail(whyNotLoaded(error));
     }
     return guarded;
   }
@@ -62,6 +49,14 @@ export class GuardedHighs {
     this.failure = failure;
     this.highs = loading = undefined;
   }
+}
+
+function whyNotLoaded(error: unknown): string {
+  if (!/out of memory|allocate/i.test(String(error))) return `HiGHS cannot load: ${firstLine(error)}.`;
+  return (
+    "HiGHS cannot load, because WebAssembly reserves about 10 GiB of address space and this process may not have " +
+    "that much: lift `ulimit -v`, or start Node with --disable-wasm-trap-handler."
+  );
 }
 
 function firstLine(error: unknown): string {
