@@ -133,7 +133,9 @@ export async function startControlPlane(options: ControlPlaneOptions = {}): Prom
     await start(etcd(etcdFile, layout));
     await startApiServer();
     const firstData = await takeSnapshot(layout.etcdUrl);
-    const firstGroups = await apiServerGet(layout, "/apis");
+    // A busy API server may let a request time out.
+    const groups = (): Promise<string | undefined> => apiServerGet(layout, "/apis").catch(() => undefined);
+    const firstGroups = await waitFor("the API server to list its groups", groups);
     await startControllers(options);
 
     let kubeconfigCount = 0;
@@ -161,10 +163,7 @@ export async function startControlPlane(options: ControlPlaneOptions = {}): Prom
         await Promise.all(controllers.splice(0).map((controller) => controller.kill()));
         await rollBack(layout.etcdUrl, firstData);
         await startApiServer();
-        await waitFor(
-          "the API server to drop its CRDs",
-          async () => (await apiServerGet(layout, "/apis")) === firstGroups,
-        );
+        await waitFor("the API server to drop its CRDs", async () => (await groups()) === firstGroups);
         rmSync(join(directory, CLIENT_FOLDER), { recursive: true, force: true });
         if (options.auditPolicyFile !== undefined) truncateSync(join(directory, "audit.log"));
         await startControllers(wanted);
