@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { ENV, MAIN, plan, twinpick } from "./support/command.js";
-import { feature, server, twin } from "./support/manifests.js";
+import { feature, server, twin, yamlOf } from "./support/manifests.js";
 
 const model = (name: string, accuracy: number, cpuTime = "1ms", input = "1kB") => ({ name, accuracy, input, cpuTime });
 const offering = (name: string, models: object[], spec = {}) =>
@@ -37,12 +37,16 @@ test("the floor that kubectl shows has four decimals, and minAccuracy stays exac
   expect(statuses.hall).toMatchObject({ floor: 0.9762, minAccuracy: 0.976289 });
 });
 
-test.each(["plan", "sweep --points 2", "explain bounded-1"])(
-  "under ulimit -v, %s says why HiGHS cannot load",
-  (args) => {
-    const command = `ulimit -v 4000000 && exec "$0" "$1" ${args} -f examples/paper/bounds.yaml`;
-    const { status, stderr } = spawnSync("sh", ["-c", command, process.execPath, MAIN], { env: ENV, encoding: "utf8" });
-    expect(stderr).toMatch(/^warning: ExecutionServer \S+: HiGHS cannot load, .* `ulimit -v`.*\n$/);
-    expect(status).toBe(0);
-  },
-);
+test.each(["plan", "sweep --points 2", "explain b"])("under ulimit -v, %s says why HiGHS cannot load", (args) => {
+  // A small fleet, because each of the trial solves tries to load HiGHS, and that fails slowly.
+  const twins = ["a", "b"].map((name) => offering(name, [model("soft", 0.6), model("gpu", 0.9)]));
+  const input = yamlOf([oneGpu(4), ...twins]);
+  const command = `ulimit -v 4000000 && exec "$0" "$1" ${args} -f -`;
+  const { status, stderr } = spawnSync("sh", ["-c", command, process.execPath, MAIN], {
+    env: ENV,
+    input,
+    encoding: "utf8",
+  });
+  expect(stderr).toMatch(/^warning: ExecutionServer \S+: HiGHS cannot load, .* `ulimit -v`.*\n$/);
+  expect(status).toBe(0);
+});
