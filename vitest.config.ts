@@ -59,9 +59,8 @@ export default defineConfig({
           name: "cluster",
           include: ["test/**/*.cluster.test.ts"],
           globalSetup: "test/support/global-setup.ts",
-          // Some of it may go on waiting to borrow a control plane.
-          testTimeout: 360_000,
-          hookTimeout: 360_000,
+          testTimeout: 180_000,
+          hookTimeout: 180_000,
         },
       },
     ],

@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { soak } from "../../bench/soak/run.js";
 import { borrowPlane } from "../support/planes.js";
 
-test("a short soak never overloads a server, and ends at what twinpick plan says", async () => {
+test("a short soak never overloads a server, and ends at what twinpick plan says", { timeout: 300_000 }, async () => {
   const plane = await borrowPlane();
   onTestFinished(() => plane.stop());
   const { overloads, crashes, differences, rises, faults, moves } = await soak(plane, { edits: 300, seed: 1 });
