@@ -76,7 +76,7 @@ test("whichever writes land and however slowly pods end, they fit, restarts keep
       const server = new Server(styles, Math.max(...plans.map(sum)), limit).settle(plans[0]!);
       const strategies = server.twins.map(({ raw }) => raw.spec.strategy);
       const check = () => {
-        // After every write, where `expect` would be a quarter of the time.
+        // After every write, which is too often for `expect`.
         assert.ok(server.load <= server.ceiling, "the pods overload the server");
         assert.ok(server.twins.filter(({ isRestarting }) => isRestarting).length <= limit, "too many restart at once");
       };

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { waitFor } from "../harness/wait.js";
 import { apiServer, apiServerGet, controllerManager, etcd, type Layout, scheduler } from "./components.js";
 import { writeCredentials, writeKubeconfigFile } from "./credentials.js";
-import { rollBack, takeSnapshot } from "./etcd-data.js";
+import { readData, rollBack } from "./etcd-data.js";
 import { findProgram } from "./find-program.js";
 import { freePort, loopback } from "./ports.js";
 import { type CommandResult, runCommand } from "./run-command.js";
@@ -132,7 +132,7 @@ export async function startControlPlane(options: ControlPlaneOptions = {}): Prom
 
     await start(etcd(etcdFile, layout));
     await startApiServer();
-    const firstData = await takeSnapshot(layout.etcdUrl);
+    const firstData = await readData(layout.etcdUrl);
     // A busy API server may let a request time out.
     const groups = (): Promise<string | undefined> => apiServerGet(layout, "/apis").catch(() => undefined);
     const firstGroups = await waitFor("the API server to list its groups", groups);
