@@ -129,6 +129,8 @@ test("a twin follows its selector: off a relabelled or deleted server, and nowhe
   await s.api.delete("ExecutionServer", "x");
   await eventually(async () => (await s.twin("a")).placement).toEqual({ server: "z", from: "x", reason: "ServerGone" });
   await eventually(() => s.reason("a")).toBe("Delivered");
+  // The placer writes only `placement`, so that reason can still be the old server's.
+  await eventually(() => pool.where("a")).toEqual(["z"]);
   await s.editTwin("a", { serverSelector: { matchLabels: { pool: "none" } } });
   await eventually(() => s.condition("a")).toMatchObject({
     reason: "ServerNotFound",
