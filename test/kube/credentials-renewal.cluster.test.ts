@@ -3,9 +3,8 @@ import net from "node:net";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { KubeClient } from "../../src/kube/client.js";
 import { Credentials } from "../../src/kube/credentials.js";
-import { OperatorProcess } from "../../tools/harness/operator-process.js";
 import { useKubeconfigs } from "./support/kubeconfigs.js";
-import { NO_AUTHORITIES } from "../support/no-authorities.js";
+import { launchOperator } from "../support/operators.js";
 import { makePair } from "../support/certificates.js";
 import { listen } from "./support/servers.js";
 
@@ -29,11 +28,8 @@ function connect(kubeconfig: string) {
   return { getAfter, warnings };
 }
 
-function startOperator(kubeconfig: string, ...args: string[]) {
-  const operator = new OperatorProcess(kubeconfig, ["--namespace", "default", ...args], NO_AUTHORITIES);
-  onTestFinished(async () => void (await operator.stop("SIGKILL")));
-  return operator;
-}
+const startOperator = (kubeconfig: string, ...args: string[]) =>
+  launchOperator(kubeconfig, ["--namespace", "default", ...args]);
 
 test("use-context changes nothing, and the first context's token still rotates", async () => {
   const s = await prepare();

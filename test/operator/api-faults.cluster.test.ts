@@ -1,10 +1,9 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, onTestFinished, test } from "vitest";
-import { OperatorProcess } from "../../tools/harness/operator-process.js";
+import { expect, test } from "vitest";
 import { server, twin, twinWithPods, workload } from "../support/manifests.js";
-import { NO_AUTHORITIES } from "../support/no-authorities.js";
+import { launchOperator } from "../support/operators.js";
 import { eventually, useCluster, type Scenario } from "../support/scenario.js";
 
 const cluster = useCluster();
@@ -124,8 +123,7 @@ test("a tokenFile is read, and read again after a 401", async () => {
     users: [{ name: "u", user: { tokenFile: "rotating-token" } }],
   };
   writeFileSync(kubeconfig, JSON.stringify(config));
-  const operator = new OperatorProcess(kubeconfig, ["--namespace", s.namespace], NO_AUTHORITIES);
-  onTestFinished(async () => void (await operator.stop()));
+  const operator = launchOperator(kubeconfig, ["--namespace", s.namespace]);
   await eventually(async () => (await operator.fetch("/readyz")).body).toContain("Unauthorized");
   writeFileSync(tokenFile, `${s.plane.token}\n`);
   await s.rollOut("a");

@@ -1,6 +1,6 @@
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { runCommand } from "../../tools/control-plane/index.js";
-import { TWINPICK } from "../../tools/harness/operator-process.js";
+import { OperatorProcess, TWINPICK } from "../../tools/harness/operator-process.js";
 import { server, twin } from "../support/manifests.js";
 import { eventually, useCluster } from "../support/scenario.js";
 import { slowFleet } from "../support/slow-fleet.js";
@@ -33,9 +33,9 @@ test("metrics follow a server, and its series go when it goes", async () => {
 });
 
 test("the solver thread runs from bytecode too, under the operator's V8 flags", async () => {
-  vi.stubEnv("NODE_DEBUG", "twinpick");
-  onTestFinished(() => void vi.unstubAllEnvs());
-  const { operator } = await cluster.run(server("hall", 1));
+  const { plane, namespace } = await cluster.prepare(server("hall", 1));
+  const operator = new OperatorProcess(plane.kubeconfig, ["--namespace", namespace], { NODE_DEBUG: "twinpick" });
+  onTestFinished(async () => void (await operator.stop("SIGKILL")));
   await eventually(() => operator.logs.map(({ msg }) => msg).join("\n")).toMatch(/solve.bundle.js runs from bytecode/);
 });
 

@@ -1,5 +1,6 @@
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { build } from "esbuild";
 import type { TestProject } from "vitest/node";
 import { findProgram, MissingProgramError, programs } from "../../tools/control-plane/index.js";
 import { makeTetheredDirectory } from "../../tools/control-plane/tether.js";
@@ -23,6 +24,9 @@ export default async function setUp(project: TestProject) {
   const scratch = makeTetheredDirectory(join(tmpdir(), "twinpick-tests-"));
   // Each watch and each kubectl makes a TLS handshake, and RSA would be most of its cost.
   const servingPair = makePair(scratch.path, "kube-apiserver");
+  const outfile = join(scratch.path, "operator-host.cjs");
+  await build({ entryPoints: ["test/support/operator-host.ts"], outfile, bundle: true, platform: "node" });
+  project.provide("operatorHost", outfile);
   const lenderSocket = join(scratch.path, "lender");
   const stopLender = await startLender(lenderSocket, servingPair);
   project.provide("lenderSocket", lenderSocket);

@@ -1,13 +1,13 @@
 import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { afterAll, beforeAll, expect, onTestFailed, onTestFinished } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
 import type { ControlPlane } from "../../tools/control-plane/index.js";
 import { Api, installCrds, type Manifest } from "../../tools/harness/api.js";
 import { FaultProxy } from "../../tools/harness/fault-proxy.js";
-import { OperatorProcess } from "../../tools/harness/operator-process.js";
+import type { OperatorProcess } from "../../tools/harness/operator-process.js";
 import { finishAllRollouts, finishRollout } from "../../tools/harness/rollouts.js";
 import { waitFor } from "../../tools/harness/wait.js";
-import { NO_AUTHORITIES } from "./no-authorities.js";
+import { launchOperator } from "./operators.js";
 import { borrowPlane, sharedPlane } from "./planes.js";
 
 export const eventually = <Value>(read: () => Value | Promise<Value>) =>
@@ -109,17 +109,7 @@ export class Scenario extends Tenant {
   launch(args: string[] = [], { proxy = this.proxy, token = this.plane.token, everywhere = false } = {}) {
     const kubeconfig = this.plane.writeKubeconfig({ server: proxy.url, token, namespace: this.namespace });
     const scope = everywhere ? [] : ["--namespace", this.namespace];
-    const operator = new OperatorProcess(kubeconfig, [...scope, ...args], NO_AUTHORITIES);
-    onTestFinished(async () => void (await operator.stop("SIGKILL")));
-    onTestFailed(() =>
-      console.log(
-        operator.logs
-          .slice(-30)
-          .map((line) => JSON.stringify(line))
-          .join("\n"),
-      ),
-    );
-    return (this.operator = operator);
+    return (this.operator = launchOperator(kubeconfig, [...scope, ...args]));
   }
 
   start(...parameters: Parameters<Scenario["launch"]>) {

@@ -3,7 +3,6 @@ import { readFileSync } from "node:fs";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import https from "node:https";
 import type { AddressInfo } from "node:net";
-import { buffer } from "node:stream/consumers";
 import { createSecureContext } from "node:tls";
 
 /** Each watch has a connection of its own, and a system may prefer a key exchange that takes several times as long. */
@@ -145,7 +144,7 @@ export class FaultProxy {
   }
 
   private async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const exchange = describe(request, await buffer(request));
+    const exchange = describe(request, Buffer.concat(await request.toArray()));
     if (this.records) this.exchanges.push(exchange);
     const injected = this.inject?.(exchange);
     const fault = injected === false ? undefined : injected;

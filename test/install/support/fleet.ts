@@ -1,8 +1,7 @@
-import { onTestFailed, onTestFinished } from "vitest";
+import { onTestFinished } from "vitest";
 import type { Controllers, ControlPlane } from "../../../tools/control-plane/index.js";
 import { Api } from "../../../tools/harness/api.js";
-import { OperatorProcess } from "../../../tools/harness/operator-process.js";
-import { NO_AUTHORITIES } from "../../support/no-authorities.js";
+import { launchOperator } from "../../support/operators.js";
 import { borrowPlane } from "../../support/planes.js";
 import { eventually, Tenant } from "../../support/scenario.js";
 import { shell } from "./commands.js";
@@ -51,10 +50,7 @@ export class Fleet extends Tenant {
 
   /** This checkout's operator, as the administrator. */
   startOperator(...args: string[]) {
-    const operator = new OperatorProcess(this.plane.kubeconfig, args, NO_AUTHORITIES);
-    onTestFinished(async () => void (await operator.stop("SIGKILL")));
-    onTestFailed(() => console.log(operator.logs));
-    return operator.ready();
+    return launchOperator(this.plane.kubeconfig, args).ready();
   }
 }
 

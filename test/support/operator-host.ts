@@ -1,0 +1,35 @@
+/**
+ * A process that runs the built operator time after time. It begins with its arguments.
+ * On its input, an empty line stops the operator, and a list of arguments as JSON starts the next.
+ */
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { createInterface } from "node:readline";
+import { BUNDLE_NAME, bytecodeFile, compile } from "../../src/launcher/bundle.js";
+
+const [command, ...firstArgs] = process.argv.slice(2);
+const bundle = join(dirname(command), BUNDLE_NAME);
+const define = compile(bundle, readFileSync(bytecodeFile(bundle))).runInThisContext();
+const loaded = { exports: {} as any };
+define(loaded, createRequire(bundle), dirname(bundle));
+
+function run(args: string[]): Promise<void> {
+  // A real signal must end the process only if the operator leaves nothing running.
+  process.stdin.unref();
+  process.argv = [process.execPath, command, ...args];
+  return loaded.exports.main();
+}
+
+async function stop() {
+  process.stdin.ref();
+  process.emit("SIGTERM");
+  await running;
+  process.removeAllListeners("SIGINT");
+  for (const stream of [process.stdout, process.stderr]) stream.removeAllListeners("error");
+  console.log(JSON.stringify({ level: "host", msg: "free" }));
+}
+
+const input = createInterface(process.stdin);
+let running = run(firstArgs);
+input.on("line", (line) => void (line ? (running = run(JSON.parse(line))) : stop()));
