@@ -21,25 +21,33 @@ import { edited } from "./support/edits.js";
 const SMALL = { twins: [3, 7], features: [1, 3], models: [2, 4] } satisfies Parameters<typeof randomProblem>[3];
 const modelsOf = ({ twins }: Solution) => twins.map(({ models }) => models.join());
 
-/** Runs `check` on each step of a sequence of edits, with the step before running. */
-async function afterEdits(
-  seed: number,
-  withBounds: boolean,
-  check: (problem: Problem, options: Options, solution: Solution) => Promise<void>,
-) {
+type Step = [problem: Problem, options: Options, solution: Solution];
+const sequences = new Map<string, Step[]>();
+
+/** A sequence of edits, each solved with the step before running. */
+async function sequenceOf(seed: number, withBounds: boolean) {
   const d = dice(seed);
   const flavour = allFlavours[seed % allFlavours.length];
   const options = { tolerance: d.pick([0.005, 0.05, 0.1, 0.25, 1]) };
+  const steps: Step[] = [];
   let problem = randomProblem(seed, flavour, withBounds, SMALL);
   for (const step of range(4)) {
     const solution = await solve(problem, options);
-    await check(problem, options, solution);
+    steps.push([problem, options, solution]);
     problem = edited(
       nowRunning(problem, solution),
       randomProblem(seed + 1e6 * (step + 1), flavour, withBounds, SMALL),
       d,
     );
   }
+  return steps;
+}
+
+/** Runs `check` on each step of a seed's sequence, which is solved once for all tests. */
+async function afterEdits(seed: number, withBounds: boolean, check: (...step: Step) => Promise<void>) {
+  const key = `${seed} ${withBounds}`;
+  if (!sequences.has(key)) sequences.set(key, await sequenceOf(seed, withBounds));
+  for (const step of sequences.get(key)!) await check(...step);
 }
 
 function shortfallIn(problem: Problem, solution: Solution) {

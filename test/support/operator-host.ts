@@ -6,7 +6,11 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { createInterface } from "node:readline";
+import tls from "node:tls";
 import { BUNDLE_NAME, bytecodeFile, compile } from "../../src/launcher/bundle.js";
+
+// The fault proxy takes no other, so a first offer of another would be wasted on each connection.
+tls.DEFAULT_ECDH_CURVE = "X25519";
 
 const [command, ...firstArgs] = process.argv.slice(2);
 const bundle = join(dirname(command), BUNDLE_NAME);

@@ -105,7 +105,8 @@ export async function succeed(kubectl: Kubectl, args: readonly string[]): Promis
 }
 
 export async function installCrds(kubectl: Kubectl): Promise<void> {
-  await succeed(kubectl, ["apply", "--server-side", "-f", CRD_FOLDER]);
+  // To validate, kubectl would fetch and parse an OpenAPI document. The install tests apply these files with that.
+  await succeed(kubectl, ["apply", "--server-side", "--validate=false", "-f", CRD_FOLDER]);
   // Discovery follows Established, and until then kubectl would keep a list of kinds without these.
   await waitFor("the API server to list twinpick's kinds", async () => {
     const { stdout } = await kubectl(["api-resources", `--api-group=${GROUP}`, "-o", "name"]);

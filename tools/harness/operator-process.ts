@@ -1,6 +1,8 @@
 import { spawn, type ChildProcessWithoutNullStreams } from "node:child_process";
 import { once } from "node:events";
+import { get, type IncomingMessage } from "node:http";
 import { createInterface } from "node:readline";
+import { text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 import { waitFor } from "./wait.js";
 
@@ -50,8 +52,9 @@ export class OperatorProcess {
       if (this.child.exitCode !== null) throw new Error(`the operator exited: ${JSON.stringify(this.logs)}`);
       return this.logged("listening").find(({ paths }) => (paths as string[]).includes(path));
     });
-    const response = await fetch(`http://127.0.0.1:${String(port)}${path}`);
-    return { code: response.status, body: await response.text() };
+    const request = get(`http://127.0.0.1:${String(port)}${path}`, { agent: false });
+    const [response] = (await once(request, "response")) as [IncomingMessage];
+    return { code: response.statusCode ?? 0, body: await text(response) };
   }
 
   async ready(timeoutMs?: number): Promise<this> {
