@@ -83,7 +83,9 @@ describe.each([
   beforeAll(async () => {
     mkdirSync(project);
     writeFileSync(join(project, "package.json"), JSON.stringify({ type: "module" }));
-    await succeed("npm", ["install", "--prefer-offline", "--no-audit", await source()], { cwd: project });
+    // On busy cores, more threads only add to the cost of unpacking.
+    const env = { ...process.env, UV_THREADPOOL_SIZE: "1" };
+    await succeed("npm", ["install", "--prefer-offline", "--no-audit", await source()], { cwd: project, env });
     cpSync("examples", join(project, "examples"), {
       recursive: true,
       filter: (path) => !path.endsWith("node_modules"),
