@@ -6,6 +6,7 @@ import { findProgram, MissingProgramError, programs } from "../../tools/control-
 import { makeTetheredDirectory } from "../../tools/control-plane/tether.js";
 import { makePair } from "./certificates.js";
 import { startLender } from "./plane-lender.js";
+import { askForLongTimeSlices } from "./time-slices.js";
 
 /** Fetches each program before any test's time limit starts to run, and runs the control planes that files share. */
 export default async function setUp(project: TestProject) {
@@ -21,6 +22,7 @@ export default async function setUp(project: TestProject) {
   // For every Go program from here on, but not for a build above. With many of them at once, idle threads that spin
   // and eager collections are a third of their CPU time.
   Object.assign(process.env, { GOMAXPROCS: "1", GOGC: "400" });
+  askForLongTimeSlices();
   const scratch = makeTetheredDirectory(join(tmpdir(), "twinpick-tests-"));
   // Each watch and each kubectl makes a TLS handshake, and RSA would be most of its cost.
   const servingPair = makePair(scratch.path, "kube-apiserver");
