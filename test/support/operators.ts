@@ -17,11 +17,18 @@ const free: OperatorProcess[] = [];
 async function release(operator: OperatorProcess) {
   const { child } = operator;
   if (!child.killed && child.exitCode === null) {
-    child.stdin.on("error", () => undefined).write("\n");
+    child.stdin.write("\n");
     const isFree = await waitFor("the operator to stop", () => operator.logged("free")[0], STOP_MS).catch(() => false);
     if (isFree) return void free.push(operator);
   }
   await operator.stop("SIGKILL");
+}
+
+function startHost(kubeconfig: string, args: string[]) {
+  const operator = new OperatorProcess(kubeconfig, args, NO_AUTHORITIES, [inject("operatorHost"), TWINPICK]);
+  // It may end just as it is written to.
+  operator.child.stdin.on("error", () => undefined);
+  return operator;
 }
 
 function reuse(kubeconfig: string, args: string[]) {
@@ -33,12 +40,10 @@ function reuse(kubeconfig: string, args: string[]) {
 
 /**
  * Starts the built operator, until the test ends. Starting Node is most of a short test's cost, so the process may be
- * one that an earlier test left. Signals, `stop` and the exit code are real, and such a process is not used again.
+ * one that an earlier test left. Signals and exit codes are real, and a process that got a signal is not used again.
  */
 export function launchOperator(kubeconfig: string, args: string[]) {
-  const operator =
-    reuse(kubeconfig, args) ??
-    new OperatorProcess(kubeconfig, args, NO_AUTHORITIES, [inject("operatorHost"), TWINPICK]);
+  const operator = reuse(kubeconfig, args) ?? startHost(kubeconfig, args);
   onTestFinished(() => release(operator));
   onTestFailed(() =>
     console.log(
