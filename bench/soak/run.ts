@@ -19,6 +19,7 @@ import { History } from "./history.js";
 
 const EDITS_PER_FAULT = 60;
 const EDITS_PER_API_RESTART = 1000;
+const MOST_FURTHER_EDITS = 300;
 const SETTLE_MS = 90_000;
 
 export interface SoakOptions {
@@ -63,6 +64,11 @@ async function countMoves(api: Api): Promise<Record<string, number>> {
   return Object.fromEntries(Object.entries(MOVE_REASONS).map(([reason, words]) => [reason, countOf(words)]));
 }
 
+async function hasLeftANode(api: Api): Promise<boolean> {
+  const { NodeCordoned = 0, NodeLost = 0 } = await waitFor("the Events", () => countMoves(api).catch(() => undefined));
+  return NodeCordoned + NodeLost > 0;
+}
+
 function viewCapacity({ metadata, spec, status }: RawServer): Capacity {
   return {
     generation: metadata.generation ?? 0,
@@ -93,12 +99,15 @@ async function shake(
       if (random() < 0.4) await finishRollout(api, "Deployment", deployment);
     }
   };
-  const restartEvery = Math.min(EDITS_PER_API_RESTART, Math.ceil(count * 0.6));
-  for (let done = 1; done <= count; done++) {
+  const edit = async (done: number): Promise<void> => {
     await apply(edits.next(), api);
     if (done % 3 === 0) await apply(finishSomeRollouts, api);
     // Mostly bursts, with lulls in which a plan gets delivered in full.
     await sleep(random() < 0.2 ? 200 : 5);
+  };
+  const restartEvery = Math.min(EDITS_PER_API_RESTART, Math.ceil(count * 0.6));
+  for (let done = 1; done <= count; done++) {
+    await edit(done);
     if (done % EDITS_PER_FAULT === 0) await faults.strike();
     if (done % restartEvery === 0) {
       await faults.restartApiServer();
@@ -106,6 +115,8 @@ async function shake(
     }
     onProgress?.(done);
   }
+  // Whether a leader sees a Node's trouble before it is over is chance. Without a move, the audit would judge none.
+  for (let done = 1; done <= MOST_FURTHER_EDITS && !(await hasLeftANode(api)); done++) await edit(done);
 }
 
 async function settle(api: Api): Promise<string[]> {
