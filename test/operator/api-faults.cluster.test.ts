@@ -127,4 +127,5 @@ test("a tokenFile is read, and read again after a 401", async () => {
   await eventually(async () => (await operator.fetch("/readyz")).body).toContain("Unauthorized");
   writeFileSync(tokenFile, `${s.plane.token}\n`);
   await s.rollOut("a");
+  expect(await operator.stop()).toBe(0);
 });
