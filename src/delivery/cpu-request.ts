@@ -3,6 +3,7 @@ import type { Cause } from "../api/conditions.js";
 import { isOfWorkload, livePods } from "./account.js";
 import { millicoresOf } from "./pod-spec.js";
 import { isSameAllocation, wantedMillicores, type Allocation, type RequestRecord } from "./record.js";
+import { lacksRoom } from "./rollout.js";
 import { mayStopFirst } from "./stop-first.js";
 import type { TwinState } from "./twin-state.js";
 import { findContainer, isOurs } from "./workload-patch.js";
@@ -35,8 +36,8 @@ function requestsOf({ account, spec, rollout }: TwinState): Requests {
 export function needsOldPodsRoom(twin: TwinState): boolean {
   const { workload } = twin.account;
   if (twin.rollout.state !== "Stuck" || workload?.strategy.type !== "Overlap" || !mayStopFirst(workload)) return false;
-  const { current = Infinity, working = -1, refusal = "" } = requestsOf(twin);
-  return /Insufficient|exceeded quota/.test(refusal) && current <= working;
+  const { current = Infinity, working = -1, refusal } = requestsOf(twin);
+  return lacksRoom(refusal) && current <= working;
 }
 
 /**

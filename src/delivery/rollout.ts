@@ -1,5 +1,6 @@
 /** Whether a twin's pods run what it was given and, if they are getting no closer, why. */
-import { carries, isOfWorkload, isSameVersion, livePods, type Account } from "./account.js";
+import { carries, isEnding, isOfWorkload, isSameVersion, livePods, type Account } from "./account.js";
+import { millicoresOf } from "./pod-spec.js";
 import type { PodView } from "./pod.js";
 import type { Timers } from "./timers.js";
 import { isRolledOut, titleOf, type WorkloadView } from "./workload.js";
@@ -74,6 +75,30 @@ function findFailure(account: Account, workload: WorkloadView, { warningAbout }:
   );
 }
 
+export const lacksRoom = (refusal = ""): boolean => /Insufficient|exceeded quota/.test(refusal);
+
+/** Whether a pod on its way out has the CPU that a new one requests. */
+function isRoomComing(account: Account, { template, strategy, outdated }: WorkloadView): boolean {
+  const isLeaving = (pod: PodView): boolean => isEnding(account, pod) || (strategy.type === "Recreate" && outdated > 0);
+  const hasEnough = ({ containers }: PodView): boolean =>
+    template.containers.every(
+      ({ name, cpuRequest }) =>
+        (millicoresOf(cpuRequest?.value) ?? 0) <= (containers.find((each) => each.name === name)?.request ?? 0),
+    );
+  const { pods = [] } = account;
+  return pods.some((pod) => pod.scheduled && isOfWorkload(account, pod) && isLeaving(pod) && hasEnough(pod));
+}
+
+/**
+ * A refusal stands until Kubernetes tries again, and its pauses double. So one that waited for an old pod's room gets
+ * twice that wait again, once the pod has ended.
+ */
+function isLasting(key: string, attempt: string, awaitsRoom: boolean, { timers, wasStuck }: Witnesses): boolean {
+  const [failing, state] = [`${key} failing`, `${attempt} ${awaitsRoom}`];
+  const waited = timers.since(failing, state, wasStuck) - timers.since(`${key} failed`, attempt);
+  return !awaitsRoom && timers.hasLasted(failing, state, PATIENCE_MS + 2 * waited);
+}
+
 export function rolloutOf(key: string, account: Account, witnesses: Witnesses): Rollout {
   const { workload, pods = [] } = account;
   if (!workload || (isRolledOut(workload) && outdatedPods(account).length === 0)) return { state: "Done" };
@@ -82,7 +107,8 @@ export function rolloutOf(key: string, account: Account, witnesses: Witnesses): 
   const { timers, wasStuck } = witnesses;
   const failure = findFailure(account, workload, witnesses);
   const attempt = `${workload.uid} ${workload.generation}`;
-  if (failure && timers.hasLasted(`${key} failing`, attempt, PATIENCE_MS, wasStuck)) return failure;
+  const awaitsRoom = lacksRoom(failure?.refusal) && isRoomComing(account, workload);
+  if (failure && isLasting(key, attempt, awaitsRoom, witnesses)) return failure;
   const progress = `${attempt} ${pods.length} ${livePods(account).length} ${workload.updated} ${workload.working}`;
   return workload.pastDeadline || timers.hasLasted(`${key} still`, progress, DEADLINE_MS, wasStuck && !failure)
     ? (failure ?? stuck(`${titleOf(workload)} is past its progress deadline. Look at its pods.`))

@@ -18,11 +18,16 @@ export class Timers {
     this.passes++;
   }
 
-  /** Whether `key` has been in `state` for `ms`. `wasOver` is the last leader's verdict, which the first pass takes. */
-  hasLasted(key: string, state: string, ms: number, wasOver = false): boolean {
+  /** When `key` came to be in `state`. `wasOver` is the last leader's verdict, which the first pass takes. */
+  since(key: string, state: string, wasOver = false): number {
     const known = this.current.get(key) ?? this.earlier.get(key);
     const since = known?.state === state ? known.since : wasOver && this.passes === 1 ? -Infinity : this.now;
     this.current.set(key, { state, since });
+    return since;
+  }
+
+  hasLasted(key: string, state: string, ms: number, wasOver = false): boolean {
+    const since = this.since(key, state, wasOver);
     if (since + ms > this.now) this.wakeAt = Math.min(this.wakeAt, since + ms);
     return since + ms <= this.now;
   }

@@ -19,12 +19,18 @@ import { bookedOn, isSameAllocation, isSameDelivery, serversOf } from "./record.
 import type { Allocation, Delivery, RequestRecord } from "./record.js";
 import { mayStopFirst, withStopFirst } from "./stop-first.js";
 import type { TwinState } from "./twin-state.js";
-import { attach, type Attachment, type WorkloadPatch } from "./workload-patch.js";
+import { attach, renew, type Attachment, type WorkloadPatch } from "./workload-patch.js";
 import { titleOf, type WorkloadView } from "./workload.js";
 
 export type Step =
   | { readonly write: "ConfigMap"; readonly delivery: Delivery; readonly needsRoom: boolean }
-  | { readonly write: "Workload"; readonly view: WorkloadView; readonly patch: WorkloadPatch }
+  | {
+      readonly write: "Workload";
+      readonly view: WorkloadView;
+      readonly patch: WorkloadPatch;
+      /** False when it only helps a rollout along. */
+      readonly delivers: boolean;
+    }
   | { readonly write: "Pods"; readonly edits: readonly PodEdit[] };
 
 /** Either a write to make now, or where the twin rests. */
@@ -127,12 +133,21 @@ function restingProgress(
   return { reason: "RollingOut", message: `${titleOf(workload)} has not finished ${doing}.` };
 }
 
-/** Whether a rolling update waits in vain: for the old pod's room, or for a program that exits when it is rejected. */
-function isStuckOnOldPod(twin: TwinState): boolean {
-  const { workload, delivered } = twin.account;
-  if (twin.rollout.state !== "Stuck" || workload?.strategy.type !== "Overlap" || workload.paused) return false;
+/** The old pod also stops first when a rollout waits in vain: for its room, or for a program that exits when rejected. */
+function nextPatch(twin: TwinState, proposal: Proposal, grant: Grant): WorkloadPatch | undefined {
+  const { name, spec, account, rollout } = twin;
+  const { workload, delivered } = account;
+  const { patch, restarts, container, allocation } = proposal;
+  if (!workload || !spec || container === undefined) return patch;
+  if (restarts) return grant.stopsFirst ? withStopFirst(workload, patch) : patch;
+  if (rollout.state !== "Stuck" || workload.strategy.type !== "Overlap" || workload.paused) return patch;
+  if (needsOldPodsRoom(twin)) {
+    // The refused ReplicaSet would sit out its back-off. A new one is made as soon as the old pod has ended.
+    const contents = { selection: allocation.selection, load: shareOf(account, allocation) };
+    return withStopFirst(workload, { ...renew(name, spec, workload, contents), ...patch });
+  }
   const isStopping = delivered?.selection === REJECTED_SELECTION && workload.outdated > 0 && mayStopFirst(workload);
-  return isStopping || needsOldPodsRoom(twin);
+  return isStopping ? withStopFirst(workload, patch) : patch;
 }
 
 /** The next write that brings the twin to a proposal for which it has been given room. */
@@ -140,12 +155,12 @@ export function advance(twin: TwinState, proposal: Proposal, grant: Grant): Outc
   const { account, blockedBy, stored, isRepriced } = twin;
   const { delivered, workload: view } = account;
   const delivery = nextDelivery(twin, proposal, grant);
-  const stopsFirst = proposal.restarts ? grant.stopsFirst : proposal.container !== undefined && isStuckOnOldPod(twin);
-  const patch = view && stopsFirst ? withStopFirst(view, proposal.patch) : proposal.patch;
+  const patch = nextPatch(twin, proposal, grant);
   if (blockedBy && (!stored || !isSameAllocation(delivery, delivered) || patch)) return { progress: blockedBy };
   // The ConfigMap comes first: it books the load and the restart, so a crash after it loses neither.
   if (!stored || (isRepriced && !blockedBy) || !isSameDelivery(delivery, delivered)) {
     return { step: { write: "ConfigMap", delivery, needsRoom: grant.needsRoom } };
   }
-  return view && patch ? { step: { write: "Workload", view, patch } } : { progress: restingProgress(twin, proposal) };
+  if (view && patch) return { step: { write: "Workload", view, patch, delivers: proposal.patch !== undefined } };
+  return { progress: restingProgress(twin, proposal) };
 }

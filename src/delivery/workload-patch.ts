@@ -185,13 +185,35 @@ export function findContainer({ template, twin }: WorkloadView, name: string | u
   );
 }
 
+function loadAnnotation(
+  twin: string,
+  spec: WorkloadSpec,
+  { selection, load }: Pick<Contents, "selection" | "load">,
+  restart: number | undefined,
+): string | undefined {
+  if (spec.update === "Restart") return formatLoad(twin, selection, load, { restart });
+  return restart === undefined ? undefined : formatLoad(twin, undefined, {}, { restart });
+}
+
+/** Makes the template a new one that carries the same. */
+export function renew(
+  twin: string,
+  spec: WorkloadSpec,
+  view: WorkloadView,
+  contents: Pick<Contents, "selection" | "load">,
+): WorkloadPatch {
+  const annotation = loadAnnotation(twin, spec, contents, view.generation);
+  return { metadata: {}, spec: { template: { metadata: { annotations: { [names.LOAD_ANNOTATION]: annotation } } } } };
+}
+
 /** What makes a workload carry this twin's selection, and what stands in the way. */
 export function attach(
   twin: string,
   spec: WorkloadSpec,
   view: WorkloadView | undefined,
-  { selection, load, millicores, restart, host }: Contents,
+  contents: Contents,
 ): Attachment {
+  const { selection, millicores, host } = contents;
   const title = titleOf(spec);
   if (!view) {
     const message = `${title} does not exist in this namespace. Apply it, or correct spec.workload.`;
@@ -225,10 +247,7 @@ export function attach(
   const blocking = findConflict(view, container, wanted, configMap) ?? (host && findOtherNode(view, host));
   if (blocking) return { cause: blocking };
 
-  const annotation = (): string | undefined => {
-    if (pins) return formatLoad(twin, selection, load, { restart });
-    return restart === undefined ? undefined : formatLoad(twin, undefined, {}, { restart });
-  };
+  const annotation = (): string | undefined => loadAnnotation(twin, spec, contents, contents.restart);
   const pin = host && pinFor(host, view.template.scheduling, view.template.pin);
   const wantedIn = (each: ContainerView): Wanted => (each === container ? wanted : NOTHING);
   const attachment = assemble(view, twin, wantedIn, volume, { load: annotation, pin });

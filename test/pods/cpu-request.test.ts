@@ -126,6 +126,29 @@ describe.concurrent("twinpick's own request never takes a working twin down", ()
   }
 });
 
+/** Longer than twinpick bears with a pod that is refused. */
+const SLOW_TO_STOP = { stopSeconds: 6 };
+
+describe.concurrent("under a quota that has room for the small pod only once the large one has ended", () => {
+  const strategies = {
+    "the default strategy": {},
+    "a maxSurge of 0": { rollingUpdate: { maxSurge: 0, maxUnavailable: 1 } },
+  };
+  for (const [name, strategy] of Object.entries(strategies)) {
+    test(`with ${name}, the small pod gets its request`, async ({ site }) => {
+      const workload = site.workload("a", { ...SLOW_TO_STOP, spec: { strategy } });
+      await site.apply([server("100m"), requesting("a"), workload]);
+      await site.settles({ a: "large" });
+      const quota = { kind: "ResourceQuota", metadata: { name: "rule" }, spec: { hard: { "requests.cpu": "85m" } } };
+      await site.apply([{ apiVersion: "v1", ...quota }]);
+      await site.kubectl(["wait", "quota/rule", String.raw`--for=jsonpath={.status.used.requests\.cpu}=80m`]);
+      await site.edit(requesting("a", { slowUplink: true }));
+      await site.settles({ a: "small" }, 2 * SOON_MS);
+      expect(podsOf(site, "a").map(cpuRequest)).toEqual(["10m"]);
+    });
+  }
+});
+
 describe("on a full Node", () => {
   test("a cut replaces the large pod, though the small one has no room beside it", async ({ site }) => {
     await site.apply([server("100m"), requesting("a"), site.workload("a")]);
@@ -137,11 +160,12 @@ describe("on a full Node", () => {
   });
 
   test("so does a cut after which the server would have room for both", async ({ site }) => {
-    await site.apply([server("100m"), requesting("a"), site.workload("a")]);
+    await site.apply([server("100m"), requesting("a"), site.workload("a", SLOW_TO_STOP)]);
     await site.settles({ a: "large" });
     await fillNode(site, 5);
     await site.edit(requesting("a", { slowUplink: true }));
     await site.settles({ a: "small", ballast: "none" }, 2 * SOON_MS);
+    expect(podsOf(site, "a").map(cpuRequest)).toEqual(["10m"]);
   });
 
   test("growth that cannot be placed or resized is quoted, and leaves every twin running", async ({ site }) => {

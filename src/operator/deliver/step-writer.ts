@@ -133,12 +133,12 @@ export class StepWriter {
 
   private async patch(
     twin: TwinEntry,
-    { view, patch }: Step & { write: "Workload" },
+    { view, patch, delivers }: Step & { write: "Workload" },
     intent: string,
   ): Promise<WriteResult> {
     const { request } = this.context.view.ledger.get(twin.key)?.delivery ?? {};
     if (!(await this.context.writer.workload(view, patch))) return "Conflict";
-    if (!patch.spec?.template && patch.spec) return "Written";
+    if (!delivers) return "Written";
     const state = `${view.uid} ${intent} ${JSON.stringify(request)}`;
     const isRepeat = this.patched.get(twin.key) === state;
     this.patched.set(twin.key, state);
