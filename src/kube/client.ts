@@ -1,7 +1,9 @@
 import http, { type IncomingMessage } from "node:http";
 import https, { type RequestOptions } from "node:https";
+import type { Socket } from "node:net";
 import { finished } from "node:stream/promises";
 import { setImmediate } from "node:timers/promises";
+import { TLSSocket } from "node:tls";
 import { pause } from "./backoff.js";
 import type { Credentials } from "./credentials.js";
 import { ApiError, hasCode } from "./errors.js";
@@ -19,7 +21,7 @@ export interface Request {
   /** How long the connection may stay silent. */
   readonly timeoutMs?: number;
   readonly signal?: AbortSignal;
-  /** Runs just before each attempt, and throws to stop it. */
+  /** Runs just before each attempt leaves, once its connection stands, and throws to stop it. */
   readonly guard?: () => void;
 }
 
@@ -56,6 +58,12 @@ function bounded<Result>(work: Promise<Result>, signal: AbortSignal | undefined,
       signal?.removeEventListener("abort", abort);
     });
   });
+}
+
+function whenConnected(socket: Socket, then: () => void): void {
+  if (socket instanceof TLSSocket && !socket.getPeerFinished()) socket.once("secureConnect", then);
+  else if (socket.connecting) socket.once("connect", then);
+  else then();
 }
 
 /** Plain JSON requests to the API server, with a timeout on every one. */
@@ -125,7 +133,6 @@ export class KubeClient {
   private send(request: Request, options: RequestOptions): Promise<IncomingMessage> {
     const { method = "GET", path, query = {}, body, signal, timeoutMs = DEFAULT_TIMEOUT_MS } = request;
     const { server, pathPrefix } = this.credentials;
-    request.guard?.();
 
     const search = Object.entries(query).flatMap(([name, value]) =>
       value ? `${name}=${encodeURIComponent(value)}` : [],
@@ -150,8 +157,16 @@ export class KubeClient {
       outgoing.on("response", (response) => resolve((incoming = response)));
       outgoing.on("timeout", () => (incoming ?? outgoing).destroy(new Error(`no answer for ${timeoutMs / 1000}s`)));
       outgoing.on("error", reject);
-      outgoing.end(payload);
-      if (outgoing.reusedSocket) return;
+      const end = (): void => {
+        try {
+          request.guard?.();
+          outgoing.end(payload);
+        } catch (error) {
+          outgoing.destroy(error as Error);
+        }
+      };
+      if (outgoing.reusedSocket) return end();
+      outgoing.once("socket", (socket) => whenConnected(socket, end));
       const connected = new Promise((done) => outgoing.once("socket", done).once("close", done));
       bounded(connected, signal, timeoutMs).catch((error: unknown) => {
         outgoing.destroy();
