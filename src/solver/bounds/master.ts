@@ -29,6 +29,9 @@ export interface Mixture {
   readonly shares: readonly { readonly column: Column; readonly share: number }[];
 }
 
+/** A column's coefficients, by row. */
+type Entries = Map<number, number>;
+
 /** New columns leave the last basis primal feasible. */
 const PRIMAL_SIMPLEX = 4;
 const STEPS_PER_RUN = 100_000;
@@ -75,38 +78,56 @@ export class Master {
       simplex_strategy: PRIMAL_SIMPLEX,
     });
     const uses = addUses(new Map(), options, 1);
-    const addRow = (lower: number, upper: number): unknown =>
-      this.model.addRow(lower, Math.min(upper, highs.infinity), { indices: [], values: [] });
-    quotas.forEach(({ min, max }, row) => addRow(min - (uses.get(row) ?? 0), max - (uses.get(row) ?? 0)));
-    addRow(0, shortfall);
-    bases.forEach(() => addRow(1, 1));
-    for (const row of quotas.keys()) {
-      for (const sign of [1, -1]) this.model.addCol(0, 0, highs.infinity, { indices: [row], values: [sign] });
-    }
-    for (const row of quotas.keys()) {
-      this.model.addCol(0, 0, highs.infinity, { indices: [row, quotas.length], values: [1, 1] });
-    }
+    const rows = [
+      ...quotas.map(({ min, max }, row) => ({ min: min - (uses.get(row) ?? 0), max: max - (uses.get(row) ?? 0) })),
+      { min: 0, max: shortfall },
+      ...bases.map(() => ({ min: 1, max: 1 })),
+    ];
+    this.model.addRows({
+      lower: Float64Array.from(rows, ({ min }) => min),
+      upper: Float64Array.from(rows, ({ max }) => Math.min(max, highs.infinity)),
+      matrix: {
+        format: "csr",
+        numRows: rows.length,
+        numCols: 0,
+        starts: new Int32Array(rows.length + 1),
+        indices: new Int32Array(),
+        values: new Float64Array(),
+      },
+    });
+    const breaches = quotas.flatMap((_, row) => [1, -1].map((sign) => new Map([[row, sign]])));
+    const shortfalls = quotas.map((_, row) => new Map([[row, 1]]).set(quotas.length, 1));
+    this.addColumns([...breaches, ...shortfalls], new Float64Array(this.firstColumn));
   }
 
   private add(columns: readonly Column[]): void {
     if (columns.length === 0) return;
-    const { quotas, highs } = this.tools;
-    const starts = [0];
-    const rows: number[] = [];
-    const values: number[] = [];
-    for (const { group, options } of columns) {
-      const entries = new Map([[quotas.length + 1 + group, 1]]);
-      for (const [row, value] of addUses(addUses(entries, options, 1), this.bases[group]!.options, -1)) {
-        if (value === 0) continue;
-        rows.push(row);
-        values.push(value);
-      }
-      starts.push(rows.length);
-    }
+    const entriesOf = ({ group, options }: Column): Entries => {
+      const entries = new Map([[this.tools.quotas.length + 1 + group, 1]]);
+      return addUses(addUses(entries, options, 1), this.bases[group]!.options, -1);
+    };
     const costOf = ({ options }: Column): number =>
       options.reduce((sum, { cost }) => sum + Math.min(cost / this.unit, this.prohibitive * 1e3), 0);
+    this.entries += this.addColumns(columns.map(entriesOf), Float64Array.from(columns, costOf));
+    this.columns.push(...columns);
+  }
+
+  /** In one call, since a call into HiGHS costs more than a column. Returns how many entries they have. */
+  private addColumns(columns: readonly Entries[], cost: Float64Array): number {
+    const { quotas, highs } = this.tools;
+    const starts = [0];
+    const indices: number[] = [];
+    const values: number[] = [];
+    for (const entries of columns) {
+      for (const [row, value] of entries) {
+        if (value === 0) continue;
+        indices.push(row);
+        values.push(value);
+      }
+      starts.push(indices.length);
+    }
     this.model.addCols({
-      cost: Float64Array.from(columns, costOf),
+      cost,
       lower: new Float64Array(columns.length),
       upper: new Float64Array(columns.length).fill(highs.infinity),
       matrix: {
@@ -114,12 +135,11 @@ export class Master {
         numRows: quotas.length + 1 + this.bases.length,
         numCols: columns.length,
         starts: Int32Array.from(starts),
-        indices: Int32Array.from(rows),
+        indices: Int32Array.from(indices),
         values: Float64Array.from(values),
       },
     });
-    this.columns.push(...columns);
-    this.entries += rows.length;
+    return indices.length;
   }
 
   restrict(allows: (column: Column) => boolean): void {
@@ -169,7 +189,7 @@ export class Master {
   }
 }
 
-function addUses(uses: Map<number, number>, options: readonly Option[], sign: number): Map<number, number> {
+function addUses(uses: Entries, options: readonly Option[], sign: number): Entries {
   for (const { quotas } of options) for (const quota of quotas) uses.set(quota, (uses.get(quota) ?? 0) + sign);
   return uses;
 }
