@@ -20,6 +20,8 @@ import { History } from "./history.js";
 const EDITS_PER_FAULT = 60;
 const EDITS_PER_API_RESTART = 1000;
 const MOST_FURTHER_EDITS = 300;
+const EDITS_PER_LOOK = 10;
+const FEWEST_RISES = 60;
 const SETTLE_MS = 90_000;
 
 export interface SoakOptions {
@@ -92,6 +94,7 @@ async function shake(
   edits: Edits,
   faults: Faults,
   { edits: count, seed, onProgress }: SoakOptions,
+  hasEnoughToJudge: () => Promise<boolean>,
 ): Promise<void> {
   const random = seededRandom(seed + 2);
   const finishSomeRollouts: Edit = async () => {
@@ -115,8 +118,11 @@ async function shake(
     }
     onProgress?.(done);
   }
-  // Whether a leader sees a Node's trouble before it is over is chance. Without a move, the audit would judge none.
-  for (let done = 1; done <= MOST_FURTHER_EDITS && !(await hasLeftANode(api)); done++) await edit(done);
+  // A starved leader takes many edits in one pass, and may not see a Node's trouble before it is over.
+  for (let done = 0; done < MOST_FURTHER_EDITS; done++) {
+    if (done % EDITS_PER_LOOK === 0 && (await hasEnoughToJudge())) break;
+    await edit(done);
+  }
 }
 
 async function settle(api: Api): Promise<string[]> {
@@ -142,12 +148,12 @@ async function soakOn(plane: ControlPlane, proxy: FaultProxy, api: Api, options:
   const faults = new Faults(plane, proxy, options.seed + 3);
   try {
     await faults.ready();
-    await shake(api, edits, faults, options);
+    const verdict = (): Audit => audit(configMaps.revisions, deployments.revisions, servers.revisions);
+    await shake(api, edits, faults, options, async () => verdict().rises >= FEWEST_RISES && hasLeftANode(api));
     faults.calmDown();
     const differences = await settle(api);
     for (const history of histories) await waitFor("the watcher to catch up", () => history.isCurrent());
-    const verdict = audit(configMaps.revisions, deployments.revisions, servers.revisions);
-    return { ...verdict, faults: faults.counts, moves: await countMoves(api), crashes: faults.crashes, differences };
+    return { ...verdict(), faults: faults.counts, moves: await countMoves(api), crashes: faults.crashes, differences };
   } finally {
     await Promise.all([faults.stop(), ...histories.map((history) => history.stop())]);
   }
