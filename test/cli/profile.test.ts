@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
@@ -134,6 +134,9 @@ test.each([
   child.stdin.end(yamlOf([reloading]));
   await until(() => expect(starts()).toHaveLength(1));
   expect(leftBehind(starts())).toHaveLength(3);
+  // The watchdog needs the program's ID, so it starts second. On busy cores the program may get this far before that.
+  const commands = () => execFileSync("ps", ["-A", "-ww", "-o", "args"], { encoding: "utf8" });
+  await until(() => expect(commands()).toContain(`twinpick-watchdog ${starts()[0].pids[0]} `));
   child.kill(signal);
   expect(await once(child, "exit")).toEqual(ending);
   await until(() => expect(leftBehind(starts())).toEqual([]));
