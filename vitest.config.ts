@@ -32,7 +32,7 @@ const shared = {
 const apart = [...mocking, "test/cli/profile.test.ts"];
 
 // These mostly wait, so more of them run at once than a small machine has cores.
-const waiting = { maxWorkers: 6, sequence: { groupOrder: 2 } };
+const waiting = { maxWorkers: 8, sequence: { groupOrder: 2 } };
 
 export default defineConfig({
   test: {

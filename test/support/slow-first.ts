@@ -6,7 +6,7 @@ const FIRST = [
   // It reads the whole shared cluster time after time, which is cheap until other files have filled it.
   "credentials-as-kubectl",
   // Slower than their size suggests.
-  ...["soak", "package", "control-plane", "lifecycle", "demo", "idleness", "controller-manager"],
+  ...["package", "soak", "control-plane", "lifecycle", "demo", "idleness", "controller-manager"],
   ...["image", "hanging-writes", "restore", "leadership", "namespaces", "profile", "limits", "bottleneck"],
 ];
 
