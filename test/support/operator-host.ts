@@ -2,27 +2,22 @@
  * A process that runs the built operator time after time. It begins with its arguments.
  * On its input, an empty line stops the operator, and a list of arguments as JSON starts the next.
  */
-import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { dirname } from "node:path";
 import { createInterface } from "node:readline";
 import tls from "node:tls";
-import { BUNDLE_NAME, bytecodeFile, compile } from "../../src/launcher/bundle.js";
+import { loadBundle } from "../../src/launcher/bundle.js";
 
 // The fault proxy takes no other, so a first offer of another would be wasted on each connection.
 tls.DEFAULT_ECDH_CURVE = "X25519";
 
 const [command, ...firstArgs] = process.argv.slice(2);
-const bundle = join(dirname(command), BUNDLE_NAME);
-const define = compile(bundle, readFileSync(bytecodeFile(bundle))).runInThisContext();
-const loaded = { exports: {} as any };
-define(loaded, createRequire(bundle), dirname(bundle));
+const bundle = loadBundle(dirname(command));
 
-function run(args: string[]): Promise<void> {
+function run(args: string[]) {
   // A real signal must end the process only if the operator leaves nothing running.
   process.stdin.unref();
   process.argv = [process.execPath, command, ...args];
-  return loaded.exports.main();
+  return bundle.main();
 }
 
 async function stop() {
