@@ -31,7 +31,7 @@ const shared = {
 /** Unit tests that run among the cluster's, each in a worker of its own. The profiler's mostly wait. */
 const apart = [...mocking, "test/cli/profile.test.ts"];
 
-// These mostly wait, so more of them run at once than a small machine has cores.
+// These mostly wait, some for a control plane, so more of them run at once than a small machine has cores.
 const waiting = { maxWorkers: 8, sequence: { groupOrder: 2 } };
 
 export default defineConfig({
