@@ -4,7 +4,7 @@ import { formatDuration, formatSize } from "../../api/units.js";
 import { COST_FIELDS, figureOf, ratioToDeclared, type Cost } from "../../plan/measured-costs.js";
 import { compareText } from "../../plan/selection.js";
 import type { Catalogue, Listed } from "./catalogue.js";
-import { LEAST_MOVE } from "./trend.js";
+import { LEAST_MOVE, type Trend } from "./trend.js";
 import type { CostSample } from "./usage.js";
 
 /** How long a figure is held against a model that no longer runs, by its retries. */
@@ -57,8 +57,7 @@ export class ModelFigures {
     return figureOf(this.find(listed), field) ?? this.scaled(listed, field, this.entries);
   }
 
-  /** `follow` says whether a figure is to move, and where. */
-  take(sample: CostSample, follow: (field: keyof Cost, figure: number, value: number) => number | undefined): void {
+  take(sample: CostSample, trendOf: (field: keyof Cost) => Trend, now: number): void {
     const { listed, cost, hasStopped, alongside } = sample;
     const isFirst = !this.isCurrent(listed);
     if (isFirst && hasStopped) return;
@@ -69,11 +68,13 @@ export class ModelFigures {
 
     for (const field of COST_FIELDS) {
       const [value, figure] = [cost[field], isFirst ? undefined : figureOf(entry, field)];
-      const next = value === undefined || figure === undefined ? value : follow(field, figure, value);
+      if (value === undefined) continue;
+      const trend = trendOf(field);
+      const next = figure === undefined ? trend.begin(value) : trend.follow(figure, value, now);
       if (next === undefined) continue;
       entry[field] = FORMATS[field](next);
-      // A first figure tells of this model alone. A change while it runs tells of the machine or the data.
-      if (figure) for (const other of others) this.carryOver(other, field, next / figure);
+      // A first figure and its correction tell of this model alone. A later change tells of the machine or the data.
+      if (figure && trend.isConfirmed) for (const other of others) this.carryOver(other, field, next / figure);
     }
   }
 

@@ -12,11 +12,19 @@ export interface Temper {
 
 /** When a figure follows the values that are measured: bad news at once, good news after a while, and noise never. */
 export class Trend {
+  /** False for a first figure until a later value is no better. It may have been measured while the model warmed up. */
+  isConfirmed = true;
   /** The values that have been on one side of the figure, in a row. */
   private streak:
     { isBad: boolean; since: number; count: number; sum: number; least: number; excess: number } | undefined;
 
   constructor(private readonly temper: Temper) {}
+
+  begin(value: number): number {
+    this.isConfirmed = false;
+    this.streak = undefined;
+    return value;
+  }
 
   /** The new figure, if it is to move. A move is judged against `scale`. */
   follow(figure: number, value: number, now: number, scale = figure): number | undefined {
@@ -24,9 +32,10 @@ export class Trend {
     const move = value === figure ? 0 : (worse * (value - figure)) / scale;
     const earlier = this.streak;
     this.streak = undefined;
+    const isBad = move >= -LEAST_MOVE;
+    this.isConfirmed ||= isBad;
     if (move > LEAST_MOVE + EVIDENCE) return value;
 
-    const isBad = move >= -LEAST_MOVE;
     const streak =
       earlier?.isBad === isBad ? earlier : { isBad, since: now, count: 0, sum: 0, least: value, excess: 0 };
     streak.count++;

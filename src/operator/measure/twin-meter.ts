@@ -48,7 +48,7 @@ export class TwinMeter {
     const usage = this.usage.read(isRejected ? [] : readings, round);
     const figures = new ModelFigures(before?.features ?? [], this.catalogue, round.time);
     for (const sample of [...usage.costs, ...this.fromProcess(usage, figures, round)]) {
-      figures.take(sample, (field, figure, value) => this.trendOf(sample.listed, field).follow(figure, value, now));
+      figures.take(sample, (field) => this.trendOf(sample.listed, field), now);
     }
     // A rejected twin is never measured again, so its figures must not keep it out for ever.
     if (isRejected) for (const entry of figures.all) figures.retire(entry);

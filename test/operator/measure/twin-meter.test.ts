@@ -71,6 +71,16 @@ test("it stores what an update costs, the overhead and the link, and a brief imp
   expect(loop.status.measured).toEqual(measured);
 });
 
+test("a first figure that warming up made too high is corrected, and brings no costly model back", async () => {
+  const loop = await new Loop(1.8, { cpu: { large: 2, medium: 1.3 } }).run(10);
+  while (!loop.figure("medium")?.cpuTime) await loop.run(1);
+  expect(loop.figure("medium").cpuTime).toBe("650ms");
+  loop.program.conduct.cpu = { large: 2 };
+  await loop.run(2 * MINUTE);
+  expect(models(loop)).toEqual(["large", "medium"]);
+  expect([loop.figure("medium").cpuTime, loop.figure("large").cpuTime]).toEqual(["500ms", "2s"]);
+});
+
 test("a cost that creeps up by a seventh is noticed too", async () => {
   const loop = await new Loop(1).run(30);
   loop.program.conduct.allCPU = 1.14;
