@@ -1,9 +1,10 @@
-import { execFileSync, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { parseAllDocuments } from "yaml";
+import { processesUsing } from "../support/processes.js";
 import { until } from "../twin/support/twin.js";
 import { ENV, MAIN, scratchFolder, twinpick } from "./support/command.js";
 import { feature, server, twin, twinClass, yamlOf } from "./support/manifests.js";
@@ -135,8 +136,7 @@ test.each([
   await until(() => expect(starts()).toHaveLength(1));
   expect(leftBehind(starts())).toHaveLength(3);
   // The watchdog needs the program's ID, so it starts second. On busy cores the program may get this far before that.
-  const commands = () => execFileSync("ps", ["-A", "-ww", "-o", "args"], { encoding: "utf8" });
-  await until(() => expect(commands()).toContain(`twinpick-watchdog ${starts()[0].pids[0]} `));
+  await until(() => expect(processesUsing(`twinpick-watchdog ${starts()[0].pids[0]} `)).not.toEqual([]));
   child.kill(signal);
   expect(await once(child, "exit")).toEqual(ending);
   await until(() => expect(leftBehind(starts())).toEqual([]));

@@ -1,8 +1,8 @@
-import { once } from "node:events";
 import { connect, createServer } from "node:net";
 import { expect, onTestFinished, test } from "vitest";
 import { Api } from "../../tools/harness/api.js";
 import { useCluster } from "../support/scenario.js";
+import { listen } from "./support/servers.js";
 
 const cluster = useCluster();
 
@@ -12,15 +12,11 @@ test("a write whose right to be made ends while it waits for a connection is nev
   const relay = createServer((socket) => {
     leads = false;
     const upstream = connect(Number(new URL(plane.url).port), "127.0.0.1");
-    for (const each of [socket, upstream]) each.on("error", () => undefined);
+    upstream.on("error", () => undefined);
     socket.pipe(upstream).pipe(socket);
-  }).listen(0, "127.0.0.1");
-  await once(relay, "listening");
-  const api = new Api(
-    plane.writeKubeconfig({ server: `https://127.0.0.1:${(relay.address() as any).port}` }),
-    namespace,
-  );
-  onTestFinished(() => void [api.close(), relay.close()]);
+  });
+  const api = new Api(plane.writeKubeconfig({ server: `https://127.0.0.1:${await listen(relay)}` }), namespace);
+  onTestFinished(() => api.close());
 
   const guard = () => expect(leads, "no longer leads").toBe(true);
   const create = (name: string, guard: () => void) =>

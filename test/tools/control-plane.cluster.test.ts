@@ -6,14 +6,10 @@ import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { findProgram, startControlPlane } from "../../tools/control-plane/index.js";
 import { installCrds, succeed } from "../../tools/harness/api.js";
 import { useScratchDirectory } from "../install/support/scratch.js";
+import { processesUsing } from "../support/processes.js";
 
 const root = useScratchDirectory();
 const patience = { timeout: 120_000 };
-
-function processesUsing(directory: string) {
-  const lines = execFileSync("ps", ["-A", "-ww", "-o", "args"], { encoding: "utf8" }).split("\n");
-  return lines.filter((line) => line.includes(directory));
-}
 
 const emptyDirectory = () => mkdtempSync(join(root, "empty-"));
 
