@@ -8,7 +8,6 @@ const layers = {
   solver: [],
   kube: [],
   twin: [],
-  launcher: [],
   plan: ["api", "solver"],
   delivery: ["api", "plan"],
   manifests: ["api", "plan"],

@@ -14,16 +14,6 @@ const mocking = readdirSync("test", { recursive: true, encoding: "utf8" })
 const shared = {
   // A worker runs file after file, so it loads and optimizes the sources once.
   isolate: false,
-  // Property tests make much short-lived garbage, and no core is free to help collect it, or to optimize at length.
-  execArgv: [
-    "--min-semi-space-size=32",
-    "--max-semi-space-size=32",
-    "--single-threaded-gc",
-    "--max-inlined-bytecode-size-cumulative=150",
-    "--no-turbo-loop-peeling",
-    "--no-turbo-escape",
-    "--no-turbo-inline-array-builtins",
-  ],
   // The faster build, as in tools/build/main.ts.
   alias: { yaml: resolve("node_modules/yaml/browser/index.js") },
 };

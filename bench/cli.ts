@@ -93,7 +93,7 @@ function measureRefusals(file: string): void {
 
 console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model ?? "unknown CPU"}`);
 
-const startUpTarget = (peerMs: number): number => 3 * peerMs + 100;
+const startUpTarget = (peerMs: number): number => 3 * peerMs + 200;
 compare(
   { name: "`node -e 0`", args: ["-e", "0"] },
   [

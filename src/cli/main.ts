@@ -1,3 +1,4 @@
+#!/usr/bin/env node
 import { basename } from "node:path";
 import { CommanderError } from "commander";
 import { EXIT } from "./exit.js";
@@ -5,32 +6,28 @@ import { InputError } from "../manifests/input-error.js";
 import { printable } from "./output/text.js";
 import { createProgram } from "./program.js";
 
-/** A reader such as `head` may leave early. That is no fault, and the exit code still gives the verdict. */
-function tolerateClosedPipes(): void {
-  for (const stream of [process.stdout, process.stderr]) {
-    stream.on("error", (error: NodeJS.ErrnoException) => {
-      if (error.code === "EPIPE") return;
-      if (stream === process.stdout) process.stderr.write(`error: cannot write the output: ${error.message}\n`);
-      process.exitCode = EXIT.badInput;
-    });
-  }
+// A reader such as `head` may leave early. That is no fault, and the exit code still gives the verdict.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code === "EPIPE") return;
+    if (stream === process.stdout) process.stderr.write(`error: cannot write the output: ${error.message}\n`);
+    process.exitCode = EXIT.badInput;
+  });
 }
 
-/** The exit code is set, never forced: `process.exit` would cut off output that a pipe has not yet taken. */
-export async function main(): Promise<void> {
-  tolerateClosedPipes();
-  const isPlugin = basename(process.argv[1] ?? "").startsWith("kubectl-");
-  try {
-    await createProgram(isPlugin ? "kubectl twinpick" : "twinpick").parseAsync();
-  } catch (error) {
-    if (error instanceof CommanderError) {
-      process.exitCode = error.exitCode === 0 ? EXIT.ok : EXIT.badInput;
-    } else if (error instanceof InputError) {
-      process.stderr.write(error.lines.map((line) => `${printable(line)}\n`).join(""));
-      process.exitCode = EXIT.badInput;
-    } else {
-      console.error(error);
-      process.exitCode = EXIT.crashed;
-    }
+const isPlugin = basename(process.argv[1] ?? "").startsWith("kubectl-");
+
+// The exit code is set, never forced: `process.exit` would cut off output that a pipe has not yet taken.
+try {
+  await createProgram(isPlugin ? "kubectl twinpick" : "twinpick").parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? EXIT.ok : EXIT.badInput;
+  } else if (error instanceof InputError) {
+    process.stderr.write(error.lines.map((line) => `${printable(line)}\n`).join(""));
+    process.exitCode = EXIT.badInput;
+  } else {
+    console.error(error);
+    process.exitCode = EXIT.crashed;
   }
 }

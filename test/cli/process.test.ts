@@ -1,10 +1,9 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { expect, test } from "vitest";
-import { bytecodeFile } from "../../src/launcher/bundle.js";
 import { ENV, MAIN, scratchFolder, twinpick } from "./support/command.js";
 import { largeFleet } from "./support/manifests.js";
 
@@ -39,14 +38,13 @@ test("--version is the package's", () => {
 });
 
 test("only run loads the logger, only bounds load HiGHS, and what few kubeconfigs need is left unloaded", () => {
-  // V8's coverage report counts the calls of each function, and the bundle has one named after each of its modules.
+  // V8's coverage report lists every script that a process has loaded, and a chunk names the modules in it.
   const loadedCode = (...args: string[]) => {
     const folder = scratchFolder();
-    const run = ["-e", 'require("./dist/cli/bundle.js").main()'];
-    spawnSync(process.execPath, [...run, ...args], { env: { ...ENV, NODE_V8_COVERAGE: folder } });
+    spawnSync(MAIN, args, { env: { ...ENV, NODE_V8_COVERAGE: folder } });
     const scripts = readdirSync(folder).flatMap((file) => JSON.parse(readFileSync(join(folder, file), "utf8")).result);
-    const called = scripts.flatMap(({ functions }) => functions).filter(({ ranges }) => ranges[0].count > 0);
-    const loaded = [...scripts.map(({ url }) => url), ...called.map(({ functionName }) => functionName)].join();
+    const files = scripts.map(({ url }) => url).filter((url) => url.startsWith("file:"));
+    const loaded = files.map((url) => `${url}\n${readFileSync(new URL(url), "utf8")}`).join("\n");
     return ["@kubernetes/client-node", "socks", "pino", "highs"].filter((name) =>
       loaded.includes(`node_modules/${name}/`),
     );
@@ -54,22 +52,4 @@ test("only run loads the logger, only bounds load HiGHS, and what few kubeconfig
   expect(loadedCode("plan", "-f", "examples/camera-line")).toEqual([]);
   expect(loadedCode("plan", "-f", "examples/paper")).toEqual(["highs"]);
   expect(loadedCode("run")).toEqual(["pino"]);
-});
-
-test("it runs from bytecode, and from its source when that is missing, foreign or made under other flags", () => {
-  const folder = scratchFolder();
-  cpSync(dirname(MAIN), folder, { recursive: true });
-  const { stdout: expected } = twinpick(["--version"]);
-  const origin = (...flags: string[]) => {
-    const options = { env: { ...ENV, NODE_DEBUG: "twinpick" }, encoding: "utf8" } as const;
-    const { stdout, stderr } = spawnSync(process.execPath, [...flags, join(folder, "main.js"), "--version"], options);
-    expect(stdout).toBe(expected);
-    return /runs from (\w+)/.exec(stderr)?.[1];
-  };
-  expect([origin(), origin("--max-old-space-size=300")]).toEqual(["bytecode", "source"]);
-  const bytecode = bytecodeFile(join(folder, "bundle.js"));
-  writeFileSync(bytecode, "not bytecode");
-  expect(origin()).toBe("source");
-  rmSync(bytecode);
-  expect(origin()).toBe("source");
 });

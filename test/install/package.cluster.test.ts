@@ -95,7 +95,7 @@ describe.each([
     writeFileSync(join(project, "program.ts"), twinProgram);
     const tsc = resolve("node_modules/typescript/bin/tsc");
     const flags = ["--strict", "--module", "nodenext", "--skipDefaultLibCheck"];
-    await succeed(process.execPath, ["--no-opt", tsc, ...flags, "user.ts", "program.ts"], { cwd: project });
+    await succeed(process.execPath, [tsc, ...flags, "user.ts", "program.ts"], { cwd: project });
   }, INSTALL_TIMEOUT);
 
   test("it brings only HiGHS along", () => {

@@ -1,6 +1,6 @@
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { runCommand } from "../../tools/control-plane/index.js";
-import { OperatorProcess, TWINPICK } from "../../tools/harness/operator-process.js";
+import { TWINPICK } from "../../tools/harness/operator-process.js";
 import { server, twin } from "../support/manifests.js";
 import { eventually, useCluster } from "../support/scenario.js";
 import { slowFleet } from "../support/slow-fleet.js";
@@ -30,13 +30,6 @@ test("metrics follow a server, and its series go when it goes", async () => {
   expect(await s.operator.metric("twinpick_reconcile_duration_seconds_count")).toBeGreaterThan(0);
   await s.api.delete("ExecutionServer", "hall");
   await eventually(() => s.operator.metric("twinpick_server_")).toBeUndefined();
-});
-
-test("the solver thread runs from bytecode too, under the operator's V8 flags", async () => {
-  const { plane, namespace } = await cluster.prepare(server("hall", 1));
-  const operator = new OperatorProcess(plane.kubeconfig, ["--namespace", namespace], { NODE_DEBUG: "twinpick" });
-  onTestFinished(async () => void (await operator.stop("SIGKILL")));
-  await eventually(() => operator.logs.map(({ msg }) => msg).join("\n")).toMatch(/solve.bundle.js runs from bytecode/);
 });
 
 test("a slow server does not hold up the rest", async () => {

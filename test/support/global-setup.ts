@@ -1,12 +1,10 @@
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { build } from "esbuild";
 import type { TestProject } from "vitest/node";
 import { findProgram, MissingProgramError, programs } from "../../tools/control-plane/index.js";
 import { makeTetheredDirectory } from "../../tools/control-plane/tether.js";
 import { makePair } from "./certificates.js";
 import { startLender } from "./plane-lender.js";
-import { askForLongTimeSlices } from "./time-slices.js";
 
 /** Fetches each program before any test's time limit starts to run, and runs the control planes that files share. */
 export default async function setUp(project: TestProject) {
@@ -22,13 +20,9 @@ export default async function setUp(project: TestProject) {
   // For every Go program from here on, but not for a build above. With many of them at once, idle threads that spin
   // and eager collections are a third of their CPU time.
   Object.assign(process.env, { GOMAXPROCS: "1", GOGC: "400" });
-  askForLongTimeSlices();
   const scratch = makeTetheredDirectory(join(tmpdir(), "twinpick-tests-"));
   // Each watch and each kubectl makes a TLS handshake, and RSA would be most of its cost.
   const servingPair = makePair(scratch.path, "kube-apiserver");
-  const outfile = join(scratch.path, "operator-host.cjs");
-  await build({ entryPoints: ["test/support/operator-host.ts"], outfile, bundle: true, platform: "node" });
-  project.provide("operatorHost", outfile);
   const lenderSocket = join(scratch.path, "lender");
   const stopLender = await startLender(lenderSocket, servingPair);
   project.provide("lenderSocket", lenderSocket);

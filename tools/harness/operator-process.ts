@@ -1,4 +1,4 @@
-import { spawn, type ChildProcessWithoutNullStreams } from "node:child_process";
+import { spawn, type ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { get, type IncomingMessage } from "node:http";
 import { createInterface } from "node:readline";
@@ -14,21 +14,17 @@ export interface LogLine {
   readonly msg: string;
 }
 
-/** Those of `twinpick run`, with its probes and metrics on loopback. */
-export function runArguments(kubeconfig: string, args: readonly string[]): string[] {
-  const addresses = ["--health-address", "127.0.0.1:0", "--metrics-address", "127.0.0.1:0"];
-  return ["run", "--kubeconfig", kubeconfig, ...addresses, ...args];
-}
-
-/** The built `twinpick run`, as a child process. */
+/** The built `twinpick run`, as a child process with its probes and metrics on loopback. */
 export class OperatorProcess {
   readonly logs: LogLine[] = [];
   /** Resolves to the exit code, or null after a signal. */
   readonly exited: Promise<number | null>;
-  readonly child: ChildProcessWithoutNullStreams;
+  readonly child: ChildProcess;
 
-  constructor(kubeconfig: string, args: readonly string[] = [], env: NodeJS.ProcessEnv = {}, command = [TWINPICK]) {
-    const child = spawn(process.execPath, [...command, ...runArguments(kubeconfig, args)], {
+  constructor(kubeconfig: string, args: readonly string[] = [], env: NodeJS.ProcessEnv = {}) {
+    const addresses = ["--health-address", "127.0.0.1:0", "--metrics-address", "127.0.0.1:0"];
+    const child = spawn(process.execPath, [TWINPICK, "run", "--kubeconfig", kubeconfig, ...addresses, ...args], {
+      stdio: ["ignore", "pipe", "pipe"],
       // It needs only the kubeconfig's CA, and reading more would be a fifth of its start.
       env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...env },
     });

@@ -112,15 +112,13 @@ function answer(message: FromWorker): void {
   parentPort?.postMessage(message);
 }
 
-export function main(): void {
-  keepHeapSmall();
-  parentPort?.on("message", (message: ToWorker) => {
-    if ("forget" in message) servers.delete(message.forget);
-    else if ("plan" in message) void plan(message.plan).then(answer);
-    else if ("place" in message) void place(message.place).then(answer);
-    else {
-      update(message.update);
-      answer("Updated");
-    }
-  });
-}
+keepHeapSmall();
+parentPort?.on("message", (message: ToWorker) => {
+  if ("forget" in message) servers.delete(message.forget);
+  else if ("plan" in message) void plan(message.plan).then(answer);
+  else if ("place" in message) void place(message.place).then(answer);
+  else {
+    update(message.update);
+    answer("Updated");
+  }
+});
