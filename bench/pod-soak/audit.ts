@@ -2,7 +2,8 @@
  * Decides whose doing each overload of one server was. What ran comes from the pods' words alone; the API server's
  * history only says who asked for it, and when.
  */
-import { type Stint, type Timeline, totalLoad } from "../../tools/harness/pods/timeline.js";
+import { judgeRise, leastOf, type Load, risen, sumOf, without } from "../../tools/harness/load.js";
+import { loadOfStints, type Stint, type Timeline } from "../../tools/harness/pods/timeline.js";
 
 /** A write that is sent this soon after the user's act may have been decided before it. */
 const CROSSING_MS = 1500;
@@ -12,13 +13,13 @@ export interface Order {
   readonly at: number;
   readonly workload: string;
   readonly selection: string;
-  readonly millicores: number;
+  readonly load: Load;
   readonly byUser: boolean;
 }
 
 export interface Capacity {
   readonly at: number;
-  readonly millicores: number;
+  readonly limit: Load;
 }
 
 export interface ServerRecord {
@@ -30,8 +31,8 @@ export interface ServerRecord {
 
 export interface Rise {
   readonly stint: Stint;
-  readonly load: number;
-  readonly capacity: number;
+  readonly load: Load;
+  readonly capacity: Load;
   readonly verdict: "fits" | "user" | "twinpick";
 }
 
@@ -45,31 +46,31 @@ function inForce<Change extends { at: number }>(changes: readonly Change[], from
 }
 
 /** Between an old pod and its successor a workload keeps the smaller load, so a restart as such is no rise. */
-function loadOf({ timeline, orders }: ServerRecord, workload: string, at: number): number {
+function loadOf({ timeline, orders }: ServerRecord, workload: string, at: number): Load {
   const own = timeline.stints.filter((stint) => stint.workload === workload && stint.from <= at);
   const running = own.filter(({ until }) => at < until);
-  if (running.length > 0 || own.length === 0) return totalLoad(running);
+  if (running.length > 0 || own.length === 0) return loadOfStints(running);
   const last = own.reduce((one, other) => (other.until > one.until ? other : one));
   const asked = inForce(
     orders.filter((order) => order.workload === workload),
     last.until,
     at,
   );
-  return Math.min(last.millicores, ...asked.map(({ millicores }) => millicores));
+  return leastOf([last, ...asked].map(({ load }) => load));
 }
 
 function orderOf({ orders }: ServerRecord, { workload, selection, from }: Stint): Order | undefined {
   return orders.findLast((order) => order.workload === workload && order.selection === selection && order.at <= from);
 }
 
-function judge(record: ServerRecord, stint: Stint): Rise {
+function judge(record: ServerRecord, stint: Stint, resources: string[]): Rise {
   const { timeline, capacities } = record;
   const workloads = new Set(timeline.stints.map(({ workload }) => workload));
-  const load = [...workloads].reduce((sum, workload) => sum + loadOf(record, workload, stint.from), 0);
-  const capacitySince = (since: number): number =>
-    Math.max(...inForce(capacities, since, stint.from).map(({ millicores }) => millicores));
-  const rise = { stint, load, capacity: capacitySince(stint.from) };
-  if (load <= rise.capacity) return { ...rise, verdict: "fits" };
+  const load = sumOf([...workloads].map((workload) => loadOf(record, workload, stint.from)));
+  const limitsSince = (since: number): Load[] => inForce(capacities, since, stint.from).map(({ limit }) => limit);
+  const present = limitsSince(stint.from);
+  const rise = { stint, load, capacity: present.at(-1)! };
+  if (judgeRise(load, resources, present) === "fits") return { ...rise, verdict: "fits" };
 
   const order = orderOf(record, stint);
   if (order?.byUser) return { ...rise, verdict: "user" };
@@ -79,12 +80,15 @@ function judge(record: ServerRecord, stint: Stint): Rise {
     const its = orderOf(record, other);
     return its?.byUser && its.at > decided;
   });
-  return { ...rise, verdict: load - totalLoad(overtaking) <= capacitySince(decided) ? "user" : "twinpick" };
+  const asDecided = judgeRise(without(load, loadOfStints(overtaking)), resources, limitsSince(decided));
+  return { ...rise, verdict: asDecided === "overload" ? "twinpick" : "user" };
 }
 
 /** Every moment at which a workload began to run more, with a verdict. */
 export function auditRises(record: ServerRecord): Rise[] {
-  return record.timeline.stints
-    .filter(({ workload, from }) => loadOf(record, workload, from) > loadOf(record, workload, from - 1))
-    .map((stint) => judge(record, stint));
+  return record.timeline.stints.flatMap((stint) => {
+    const { workload, from } = stint;
+    const resources = risen(loadOf(record, workload, from - 1), loadOf(record, workload, from));
+    return resources.length > 0 ? [judge(record, stint, resources)] : [];
+  });
 }

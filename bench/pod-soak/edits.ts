@@ -1,4 +1,5 @@
 import type { Random } from "../../src/solver/random.js";
+import { risen } from "../../tools/harness/load.js";
 import { server, twin } from "../../tools/harness/pods/fleet.js";
 import type { Watched } from "../../tools/harness/pods/history.js";
 import type { Site } from "../../tools/harness/pods/site.js";
@@ -53,7 +54,7 @@ export class User {
 
   async createFleet(): Promise<void> {
     for (const name of this.servers) {
-      this.capacities.set(name, [{ at: 0, millicores: 1000 }]);
+      this.capacities.set(name, [{ at: 0, limit: { cpu: 1000 } }]);
       await this.site.api.create(server("1000m", { maxRestarts: 2 }, name));
     }
     for (const each of this.twins) {
@@ -121,7 +122,8 @@ export class User {
     const sent = Date.now();
     await this.site.edit(server(`${millicores}m`, {}, name));
     // More room may be used as soon as it is sent, and a cut counts only once it is stored.
-    capacities.push({ at: millicores > capacities.at(-1)!.millicores ? sent : Date.now(), millicores });
+    const limit = { cpu: millicores };
+    capacities.push({ at: risen(capacities.at(-1)!.limit, limit).length > 0 ? sent : Date.now(), limit });
     return `${name} to ${millicores}m`;
   }
 

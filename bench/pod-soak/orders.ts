@@ -35,7 +35,7 @@ export function ordersOf(
 
     const variable = template?.spec.containers[0]?.env.find(({ name }) => name === "TWINPICK_SELECTION")?.value;
     const selection = (template && twin.reloads ? file : (variable ?? "")).replaceAll("\n", "");
-    const { millicores } = choiceIn(selection);
-    return [{ at, workload: twin.name, selection, millicores, byUser: rollbacks.has(versionOf(object)) }];
+    const { load } = choiceIn(selection);
+    return [{ at, workload: twin.name, selection, load, byUser: rollbacks.has(versionOf(object)) }];
   });
 }

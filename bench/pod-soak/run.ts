@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { seededRandom } from "../../src/solver/random.js";
+import { describeLoad, fits } from "../../tools/harness/load.js";
 import { conditionOf } from "../../tools/harness/pods/history.js";
 import type { Site } from "../../tools/harness/pods/site.js";
-import { totalLoad } from "../../tools/harness/pods/timeline.js";
+import { loadOfStints } from "../../tools/harness/pods/timeline.js";
 import { waitFor } from "../../tools/harness/wait.js";
 import { auditRises, type Rise } from "./audit.js";
 import { type Edit, type SoakTwin, User } from "./edits.js";
@@ -47,7 +48,7 @@ function twinsOn(user: User, server: string): SoakTwin[] {
 function unsettled(site: Site, user: User): string[] {
   const overloaded = user.servers.filter((server) => {
     const timeline = site.timeline.of(...twinsOn(user, server).map(({ name }) => name));
-    return totalLoad(timeline.runningAt(Date.now())) > user.capacities.get(server)!.at(-1)!.millicores;
+    return !fits(loadOfStints(timeline.runningAt(Date.now())), user.capacities.get(server)!.at(-1)!.limit);
   });
   const notRestored = user.twins.filter(({ name, kind, strategy }) =>
     site.history.current(kind, name).some(({ spec }) => !strategy && JSON.stringify(spec).includes('"Recreate"')),
@@ -97,7 +98,8 @@ export async function soak(site: Site, { edits: count, seed }: SoakOptions): Pro
 
   const rises = SERVERS.flatMap((server) => risesOn(site, user, server));
   const describe = ({ stint, load, capacity }: Rise): string =>
-    `at ${((stint.from - site.opened) / 1000).toFixed(2)} s, ${stint.pod} began to run ${stint.model}: ${load}m of ${capacity}m`;
+    `at ${((stint.from - site.opened) / 1000).toFixed(2)} s, ${stint.pod} began to run ${stint.model}: ` +
+    `${describeLoad(load)} of ${describeLoad(capacity)}`;
   return {
     edits,
     rises: rises.length,

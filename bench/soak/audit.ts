@@ -3,21 +3,30 @@
  * the soak's models state their own cost and server, and ignores the operator's accounts. A placed twin's server is
  * the Node that its template is pinned to, and for its ConfigMap the one name that the audit takes from the record.
  */
+import {
+  describeLoad,
+  judgeRise,
+  type Load,
+  loadOfFeature,
+  mostOf,
+  risen,
+  type SelectedFeature,
+  sumOf,
+} from "../../tools/harness/load.js";
 import type { Revision } from "./history.js";
 
-/** Cores by server. */
-export type Load = ReadonlyMap<string, number>;
+export type LoadByServer = ReadonlyMap<string, Load>;
 
 export interface Pods {
   readonly generation: number;
-  /** What the template's variable pins, if it has one. */
-  readonly pinned: Load | undefined;
+  /** Of the selection in the template's variable, if it has one. */
+  readonly loads: LoadByServer | undefined;
   readonly isRolledOut: boolean;
 }
 
 export interface Capacity {
   readonly generation: number;
-  readonly cpu: number;
+  readonly limit: Load;
   readonly observedGeneration: number;
 }
 
@@ -32,39 +41,38 @@ export interface Audit {
 /** What the models of a twin with a selector state as their server. */
 export const POOL = "pool";
 
-export function loadOf(selection: string, placedOn = POOL): Load {
+export function loadsOf(selection: string, placedOn = POOL): LoadByServer {
   const { features } = JSON.parse(selection) as {
-    features: Record<string, { config: { server: string; cores: string } }>;
+    features: Record<string, SelectedFeature & { config: { server: string } }>;
   };
-  const load = new Map<string, number>();
-  for (const { config } of Object.values(features)) {
-    const server = config.server === POOL ? placedOn : config.server;
-    load.set(server, (load.get(server) ?? 0) + Number(config.cores));
+  const loads = new Map<string, Load>();
+  for (const feature of Object.values(features)) {
+    const server = feature.config.server === POOL ? placedOn : feature.config.server;
+    loads.set(server, sumOf([loads.get(server) ?? {}, loadOfFeature(feature)]));
   }
-  return load;
+  return loads;
 }
 
-const SLACK = 1e-6;
-
 export function audit(
-  configMaps: readonly Revision<Load>[],
+  configMaps: readonly Revision<LoadByServer>[],
   deployments: readonly Revision<Pods>[],
   servers: readonly Revision<Capacity>[],
 ): Audit {
-  const delivered = new Map<string, Load>();
+  const delivered = new Map<string, LoadByServer>();
   /** What each twin's pods may run: every template since the last finished rollout. */
-  const running = new Map<string, Load[]>();
+  const running = new Map<string, LoadByServer[]>();
   const generations = new Map<string, number>();
   /** Each server's capacities from the last one that the operator answered. The current one is last. */
   const capacities = new Map<string, Capacity[]>();
   const result = { changes: 0, rises: 0, crossedWithCut: 0, overloads: [] as string[] };
 
-  const held = (twin: string, server: string): number =>
-    Math.max(...[delivered.get(twin)!, ...(running.get(twin) ?? [])].map((each) => each.get(server) ?? 0));
-  const total = (server: string): number => [...delivered.keys()].reduce((sum, twin) => sum + held(twin, server), 0);
+  const held = (twin: string, server: string): Load =>
+    mostOf([delivered.get(twin)!, ...(running.get(twin) ?? [])].map((loads) => loads.get(server) ?? {}));
+  const total = (server: string): Load => sumOf([...delivered.keys()].map((twin) => held(twin, server)));
   const list = (server: string): string =>
     [...delivered.keys()]
-      .flatMap((twin) => (held(twin, server) > 0 ? `${twin} ${held(twin, server).toFixed(3)}` : []))
+      .filter((twin) => risen({}, held(twin, server)).length > 0)
+      .map((twin) => `${twin} ${describeLoad(held(twin, server))}`)
       .join(", ");
 
   const checked = (what: string, change: () => void): void => {
@@ -72,17 +80,19 @@ export function audit(
     change();
     [...capacities].forEach(([server, recent], index) => {
       const load = total(server);
-      if (load <= before[index]! + SLACK) return;
+      const resources = risen(before[index]!, load);
+      if (resources.length === 0) return;
       result.rises++;
-      const capacity = recent.at(-1)!.cpu;
-      if (load <= capacity + SLACK) return;
-      if (recent.some(({ cpu }) => load <= cpu + SLACK)) result.crossedWithCut++;
-      else
-        result.overloads.push(`${what} raised ${server} to ${load.toFixed(3)} of ${capacity} cores: ${list(server)}`);
+      const limits = recent.map(({ limit }) => limit);
+      const verdict = judgeRise(load, resources, limits);
+      if (verdict === "fittedEarlier") result.crossedWithCut++;
+      if (verdict !== "overload") return;
+      const amounts = `${describeLoad(load)} of ${describeLoad(limits.at(-1)!)}`;
+      result.overloads.push(`${what} raised ${server} to ${amounts}: ${list(server)}`);
     });
   };
 
-  const onConfigMap = ({ at, name, object }: Revision<Load>): void => {
+  const onConfigMap = ({ at, name, object }: Revision<LoadByServer>): void => {
     const twin = name.replace(/-models$/, "");
     result.changes++;
     checked(`ConfigMap ${name} at revision ${at}`, () => {
@@ -96,7 +106,7 @@ export function audit(
     generations.set(name, object?.generation ?? 0);
     if (!object || !delivered.has(name)) return;
     checked(`Deployment ${name} at revision ${at}`, () => {
-      const templates = [...(running.get(name) ?? []), ...(isNewTemplate ? [object.pinned ?? new Map()] : [])];
+      const templates = [...(running.get(name) ?? []), ...(isNewTemplate ? [object.loads ?? new Map()] : [])];
       running.set(name, object.isRolledOut ? templates.slice(-1) : templates);
     });
   };

@@ -13,7 +13,7 @@ interface Item {
   readonly status?: TwinStatus;
 }
 
-export function pinnedSelection({ spec }: RawWorkload): string | undefined {
+export function selectionInVariable({ spec }: RawWorkload): string | undefined {
   return spec.template.spec.containers[0]?.env?.find(({ name }) => name === "TWINPICK_SELECTION")?.value;
 }
 
@@ -55,7 +55,7 @@ export async function differencesFromPlan(api: Api): Promise<string[]> {
     );
     const deployment = deployments.find((each) => each.metadata.name === spec.workload?.name);
     if (deployment && spec.workload?.update === "Restart" && status?.features) {
-      expectSame(`the Deployment of ${metadata.name}`, pinnedSelection(deployment), selection);
+      expectSame(`the Deployment of ${metadata.name}`, selectionInVariable(deployment), selection);
     }
   }
   return differences;

@@ -66,7 +66,7 @@ export class Edits {
           accuracy: Number((0.6 + 0.1 * model + this.pick([0, 0.02, 0.05])).toFixed(2)),
           input: `${uniform(this.random, 1, 2 + 2 * model).toFixed(1)}Mbit`,
           cpuTime: `${millicores}ms`,
-          config: { server, cores: String(millicores / 1000) },
+          config: { server, cpuMs: String(millicores) },
         };
       }),
     }));

@@ -8,11 +8,12 @@ import { seededRandom } from "../../src/solver/random.js";
 import type { ControlPlane } from "../../tools/control-plane/index.js";
 import { Api, installCrds } from "../../tools/harness/api.js";
 import { FaultProxy } from "../../tools/harness/fault-proxy.js";
+import { capacityOf } from "../../tools/harness/load.js";
 import { finishAllRollouts, finishRollout, isAwaitingRollout } from "../../tools/harness/rollouts.js";
 import { waitFor } from "../../tools/harness/wait.js";
 import { sum } from "../solver/fleets.js";
-import { audit, loadOf, type Audit, type Capacity, type Load, type Pods } from "./audit.js";
-import { differencesFromPlan, pinnedSelection } from "./compare.js";
+import { audit, loadsOf, type Audit, type Capacity, type LoadByServer, type Pods } from "./audit.js";
+import { differencesFromPlan, selectionInVariable } from "./compare.js";
 import { Edits, type Edit } from "./edits.js";
 import { Faults } from "./faults.js";
 import { History } from "./history.js";
@@ -38,24 +39,24 @@ export interface SoakResult extends Audit {
 }
 
 interface RawServer extends KubeObject {
-  readonly spec: { readonly capacity: { readonly cpu: number } };
+  readonly spec: { readonly capacity: Readonly<Record<string, number>> };
   readonly status: { readonly observedGeneration: number };
 }
 
 function viewPods(deployment: RawWorkload): Pods {
-  const pinned = pinnedSelection(deployment);
+  const selection = selectionInVariable(deployment);
   const [, node] = /"values":\["(\w+)"/.exec(JSON.stringify(deployment.spec.template.spec.affinity ?? {})) ?? [];
   const generation = deployment.metadata.generation ?? 0;
   return {
     generation,
-    pinned: pinned === undefined ? undefined : loadOf(pinned, node),
+    loads: selection === undefined ? undefined : loadsOf(selection, node),
     isRolledOut: !isAwaitingRollout(deployment),
   };
 }
 
-function viewFile({ metadata, data }: RawConfigMap): Load {
+function viewFile({ metadata, data }: RawConfigMap): LoadByServer {
   const { server } = JSON.parse(metadata.annotations!["twinpick.dev/delivery"]!) as { server: string };
-  return loadOf(data!["selection.json"]!, server.split("/")[1]);
+  return loadsOf(data!["selection.json"]!, server.split("/")[1]);
 }
 
 /** The Events of moves, by their cause. */
@@ -74,7 +75,7 @@ async function hasLeftANode(api: Api): Promise<boolean> {
 function viewCapacity({ metadata, spec, status }: RawServer): Capacity {
   return {
     generation: metadata.generation ?? 0,
-    cpu: spec.capacity.cpu,
+    limit: capacityOf(spec.capacity),
     observedGeneration: status.observedGeneration,
   };
 }

@@ -4,7 +4,13 @@ import { Timeline, type Word } from "../../tools/harness/pods/timeline.js";
 import { runs, stops } from "../tools/support/words.js";
 
 function order(seconds: number, workload: string, millicores: number, byUser = false): Order {
-  return { at: seconds * 1000, workload, millicores, byUser, selection: runs(0, workload, millicores).text };
+  return {
+    at: seconds * 1000,
+    workload,
+    load: { cpu: millicores },
+    byUser,
+    selection: runs(0, workload, millicores).text,
+  };
 }
 
 /** The verdicts on a one-core server, on which a runs 800m and b 100m at first. */
@@ -12,7 +18,10 @@ function verdicts(words: Word[], orders: Order[], cut?: { seconds: number; milli
   const rises = auditRises({
     timeline: new Timeline([runs(1, "a-1", 800), runs(1, "b-1", 100), ...words], 100_000),
     orders: [order(0, "a", 800), order(0, "b", 100), ...orders],
-    capacities: [{ at: 0, millicores: 1000 }, ...(cut ? [{ at: cut.seconds * 1000, millicores: cut.millicores }] : [])],
+    capacities: [
+      { at: 0, limit: { cpu: 1000 } },
+      ...(cut ? [{ at: cut.seconds * 1000, limit: { cpu: cut.millicores } }] : []),
+    ],
   });
   return rises.slice(2).map(({ stint, verdict }) => `${stint.pod} ${verdict}`);
 }

@@ -1,17 +1,17 @@
 import { expect, test } from "vitest";
 import { audit } from "../../bench/soak/audit.js";
 
-const load = (cores: number) => new Map([["hall", cores]]);
+const load = (cores: number) => new Map([["hall", { cpu: cores * 1000 }]]);
 const configMap = (at: number, twin: string, cores: number) => ({ at, name: `${twin}-models`, object: load(cores) });
-const capacity = (at: number, generation: number, cpu: number, observedGeneration: number) => ({
+const capacity = (at: number, generation: number, cores: number, observedGeneration: number) => ({
   at,
   name: "hall",
-  object: { generation, cpu, observedGeneration },
+  object: { generation, limit: { cpu: cores * 1000 }, observedGeneration },
 });
 const pods = (at: number, generation: number, cores: number, isRolledOut: boolean) => ({
   at,
   name: "a",
-  object: { generation, pinned: load(cores), isRolledOut },
+  object: { generation, loads: load(cores), isRolledOut },
 });
 
 test("the soak's audit catches growth that comes before the shrink has rolled out", () => {
@@ -21,7 +21,9 @@ test("the soak's audit catches growth that comes before the shrink has rolled ou
       [pods(3, 1, 1, true), pods(5, 2, 0.5, false), pods(7, 2, 0.5, true)],
       [capacity(1, 1, 1, 1)],
     ).overloads;
-  expect(overloads(6)).toEqual(["ConfigMap b-models at revision 6 raised hall to 1.500 of 1 cores: a 1.000, b 0.500"]);
+  expect(overloads(6)).toEqual([
+    "ConfigMap b-models at revision 6 raised hall to cpu=1500m of cpu=1000m: a cpu=1000m, b cpu=500m",
+  ]);
   expect(overloads(8)).toEqual([]);
 });
 
@@ -31,4 +33,16 @@ test("after a cut that the operator has answered, the audit lets the load only f
   expect(judge(6, 2).overloads).toHaveLength(0);
   expect(judge(6, 3.5).overloads).toHaveLength(1);
   expect(judge(4, 3.5)).toMatchObject({ overloads: [], crossedWithCut: 1 });
+});
+
+test("the audit catches a second resource that rises past its capacity while CPU falls", () => {
+  const holds = (at: number, cpu: number, disk: number) => ({
+    at,
+    name: "a-models",
+    object: new Map([["hall", { cpu, disk }]]),
+  });
+  const hall = { at: 1, name: "hall", object: { generation: 1, limit: { cpu: 1000, disk: 4 }, observedGeneration: 1 } };
+  const overloads = (disk: number) => audit([holds(2, 800, 2), holds(3, 100, disk)], [], [hall]).overloads;
+  expect(overloads(4)).toEqual([]);
+  expect(overloads(5)).toEqual([expect.stringContaining("raised hall to cpu=100m,disk=5 of cpu=1000m,disk=4")]);
 });

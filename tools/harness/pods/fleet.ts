@@ -1,5 +1,6 @@
 /** Servers and twins for test pods. Each model's `config` carries its cost, so a pod's words alone give its load. */
 import type { Manifest } from "../api.js";
+import { type Load, loadOfFeature, type SelectedFeature } from "../load.js";
 
 const apiVersion = "twinpick.dev/v1alpha1";
 
@@ -45,18 +46,17 @@ export function twin(name: string, options: TwinOptions = {}): Manifest {
 export interface Choice {
   /** `none` with no selection, and `rejected` with one that has no models. */
   readonly model: string;
-  readonly millicores: number;
+  readonly load: Load;
 }
 
 interface Selection {
-  readonly features: { readonly wear?: { model: string; periodSeconds: number; config?: { cpuMs?: string } } };
+  readonly features: { readonly wear?: SelectedFeature & { readonly model: string } };
 }
 
 /** Reads the text of a selection for one of these twins. */
 export function choiceIn(selection: string): Choice {
-  if (selection === "") return { model: "none", millicores: 0 };
+  if (selection === "") return { model: "none", load: {} };
   const { wear } = (JSON.parse(selection) as Selection).features;
-  if (wear === undefined) return { model: "rejected", millicores: 0 };
-  if (wear.config?.cpuMs === undefined) throw new Error(`This selection does not give its cost: ${selection}`);
-  return { model: wear.model, millicores: Number(wear.config.cpuMs) / wear.periodSeconds };
+  if (wear === undefined) return { model: "rejected", load: {} };
+  return { model: wear.model, load: loadOfFeature(wear) };
 }

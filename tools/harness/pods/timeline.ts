@@ -1,4 +1,5 @@
 /** What ran when, from the pods' own words and nothing of the operator's. Times are milliseconds since the epoch. */
+import { amountOf, fits, type Load, mostOf, sumOf } from "../load.js";
 import { type Choice, choiceIn } from "./fleet.js";
 
 export interface Word {
@@ -15,6 +16,8 @@ export interface Word {
 /** One pod running one selection, from `from` until just before `until`. */
 export interface Stint extends Choice, Pick<Word, "workload" | "pod" | "uid"> {
   readonly selection: string;
+  /** The CPU in its load. */
+  readonly millicores: number;
   readonly from: number;
   /** Infinity while it lasts. */
   readonly until: number;
@@ -29,8 +32,13 @@ export function isDuring(at: number, { from, until }: Span): boolean {
   return from <= at && at < until;
 }
 
+export function loadOfStints(stints: readonly Stint[]): Load {
+  return sumOf(stints.map(({ load }) => load));
+}
+
+/** Their CPU alone, in millicores. */
 export function totalLoad(stints: readonly Stint[]): number {
-  return stints.reduce((sum, { millicores }) => sum + millicores, 0);
+  return amountOf(loadOfStints(stints), "cpu");
 }
 
 function stintsOf(words: readonly Word[]): Stint[] {
@@ -42,7 +50,9 @@ function stintsOf(words: readonly Word[]): Stint[] {
     if (previous) previous.until = at;
     open.delete(uid);
     if (verb !== "runs") continue;
-    const stint = { ...choiceIn(text), selection: text, workload, pod, uid, from: at, until: Infinity };
+    const choice = choiceIn(text);
+    const millicores = amountOf(choice.load, "cpu");
+    const stint = { ...choice, millicores, selection: text, workload, pod, uid, from: at, until: Infinity };
     stints.push(stint);
     open.set(uid, stint);
   }
@@ -92,13 +102,18 @@ export class Timeline {
     }));
   }
 
-  /** For how long the pods ran more than `capacity`, and the most that they ran. Both loads are in millicores. */
-  overload(capacity: number, since = 0): { seconds: number; peak: number } {
-    const spans = this.spans(since);
-    const over = spans.filter(({ stints }) => totalLoad(stints) > capacity);
-    return {
-      seconds: over.reduce((sum, { from, until }) => sum + until - from, 0) / 1000,
-      peak: Math.max(0, ...spans.map(({ stints }) => totalLoad(stints))),
-    };
+  secondsOver(capacity: Load, since = 0): number {
+    const over = this.spans(since).filter(({ stints }) => !fits(loadOfStints(stints), capacity));
+    return over.reduce((sum, { from, until }) => sum + until - from, 0) / 1000;
+  }
+
+  /** The most of each resource that the pods ran at once. */
+  peak(since = 0): Load {
+    return mostOf(this.spans(since).map(({ stints }) => loadOfStints(stints)));
+  }
+
+  /** Both of those for CPU alone, in millicores. */
+  overload(millicores: number, since = 0): { seconds: number; peak: number } {
+    return { seconds: this.secondsOver({ cpu: millicores }, since), peak: amountOf(this.peak(since), "cpu") };
   }
 }
