@@ -1,3 +1,4 @@
+import { inAdmissionOrder } from "./admission-order.js";
 import { Tally } from "./bounds/tally.js";
 import type { Setup } from "./setup.js";
 import { featureOf, type FlatTwin } from "./flat-twin.js";
@@ -35,11 +36,11 @@ export function admit(setup: Setup, capacity: number): Admission {
 
   // The next solve will put the twins admitted now first. Doing so here too makes both give the same answer.
   const candidates = [...cheapest.keys()];
-  let queue = inAdmissionOrder(candidates, (twin) => twin.source.running !== undefined);
+  let queue = inAdmissionOrder(candidates, (twin) => (twin.source.running === undefined ? 1 : 0));
   let round = admitInOrder(setup, queue, cheapest, capacity);
   for (let rounds = 1; rounds < MOST_ROUNDS; rounds++) {
     const { selections } = round;
-    const nextQueue = inAdmissionOrder(candidates, (twin) => selections.has(twin));
+    const nextQueue = inAdmissionOrder(candidates, (twin) => (selections.has(twin) ? 0 : 1));
     if (sameList(queue, nextQueue)) break;
     queue = nextQueue;
     round = admitInOrder(setup, queue, cheapest, capacity);
@@ -55,19 +56,6 @@ function whyNoSelection(twin: FlatTwin): Rejection {
   const empty = twin.features.findIndex((_, feature) => twin.starts[feature] === twin.starts[feature + 1]);
   if (empty >= 0) return { reason: "MinAccuracyUnreachable", feature: featureOf(twin, empty).name };
   return { reason: "InsufficientUplink", needs: leastBandwidth(twin, firstItems(twin, 0)), available: twin.uplink };
-}
-
-/** `twins` come by name, and the sort is stable. */
-function inAdmissionOrder(twins: readonly FlatTwin[], isAdmitted: (twin: FlatTwin) => boolean): FlatTwin[] {
-  return twins
-    .map((twin) => ({
-      twin,
-      priority: twin.source.priority ?? 0,
-      admitted: Number(isAdmitted(twin)),
-      created: twin.source.created ?? Number.MAX_VALUE,
-    }))
-    .sort((a, b) => b.priority - a.priority || b.admitted - a.admitted || a.created - b.created)
-    .map(({ twin }) => twin);
 }
 
 function admitInOrder(

@@ -1,5 +1,5 @@
 import type { Quotas } from "./bounds/quotas.js";
-import { sameList } from "./lists.js";
+import { byName, sameList } from "./lists.js";
 import type { Feature, Model, Twin } from "./types.js";
 
 /**
@@ -42,7 +42,7 @@ export interface Counted {
 export function flattenTwins(twins: readonly Twin[], quotas: Quotas): FlatTwin[] {
   let size = 0;
   for (const twin of twins) for (const feature of twin.features) size += feature.models.length;
-  const pool: Items = {
+  const items: Items = {
     accuracy: new Float64Array(size),
     cpu: new Float64Array(size),
     bandwidth: new Float64Array(size),
@@ -51,17 +51,12 @@ export function flattenTwins(twins: readonly Twin[], quotas: Quotas): FlatTwin[]
   const flatTwins: FlatTwin[] = [];
   let offset = 0;
   for (const twin of twins.toSorted(byName)) {
-    const flat = readTwin(twin, flatTwins.at(-1), quotas, pool, offset);
+    const flat = readTwin(twin, flatTwins.at(-1), quotas, items, offset);
     offset += flat.cpu.length;
     flatTwins.push(flat);
   }
   shareKinds(flatTwins);
   return flatTwins;
-}
-
-/** Names within one list are unique. */
-function byName(a: { readonly name: string }, b: { readonly name: string }): number {
-  return a.name < b.name ? -1 : 1;
 }
 
 export function featureOf(twin: FlatTwin, feature: number): Feature {
@@ -89,7 +84,13 @@ export function justAbove(accuracy: number): number {
   return accuracy + Math.max(accuracy * Number.EPSILON * 0.5000001, Number.MIN_VALUE);
 }
 
-function readTwin(source: Twin, previous: FlatTwin | undefined, quotas: Quotas, pool: Items, offset: number): FlatTwin {
+function readTwin(
+  source: Twin,
+  previous: FlatTwin | undefined,
+  quotas: Quotas,
+  items: Items,
+  offset: number,
+): FlatTwin {
   const features = sortedPositions(source.features, byName);
   const starts = [0];
   const counted: Counted[] = [];
@@ -102,10 +103,10 @@ function readTwin(source: Twin, previous: FlatTwin | undefined, quotas: Quotas, 
       if (model.accuracy < minAccuracy) continue;
       const quota = quotaOf?.get(model.name);
       if (quota !== undefined) counted.push({ feature: starts.length - 1, item: end - offset, quota });
-      pool.accuracy[end] = model.accuracy;
-      pool.cpu[end] = model.cpu;
-      pool.bandwidth[end] = model.bandwidth;
-      pool.model[end++] = modelPosition;
+      items.accuracy[end] = model.accuracy;
+      items.cpu[end] = model.cpu;
+      items.bandwidth[end] = model.bandwidth;
+      items.model[end++] = modelPosition;
     }
     starts.push(end - offset);
   }
@@ -117,10 +118,10 @@ function readTwin(source: Twin, previous: FlatTwin | undefined, quotas: Quotas, 
     features: previous && sameList(features, previous.features) ? previous.features : features,
     starts: previous && sameList(starts, previous.starts) ? previous.starts : starts,
     counted,
-    accuracy: pool.accuracy.subarray(offset, end),
-    cpu: pool.cpu.subarray(offset, end),
-    bandwidth: pool.bandwidth.subarray(offset, end),
-    model: pool.model.subarray(offset, end),
+    accuracy: items.accuracy.subarray(offset, end),
+    cpu: items.cpu.subarray(offset, end),
+    bandwidth: items.bandwidth.subarray(offset, end),
+    model: items.model.subarray(offset, end),
   };
 }
 

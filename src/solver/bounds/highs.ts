@@ -5,9 +5,9 @@ let loading: Promise<Highs> | undefined;
 /** Loads HiGHS once, on first use: it takes tens of megabytes that a fleet without bounds never needs. */
 export function loadHighs(): Promise<Highs> {
   // The package declares CommonJS types for its ES module, so TypeScript looks for the loader one level too deep.
-  type Load = (options: InitOptions) => Promise<Highs>;
+  type Loader = (options: InitOptions) => Promise<Highs>;
   // What HiGHS would print before it aborts is in the error too.
-  loading ??= import("highs").then(({ default: load }) => (load as unknown as Load)({ printErr: () => undefined }));
+  loading ??= import("highs").then(({ default: load }) => (load as unknown as Loader)({ printErr: () => undefined }));
   return loading;
 }
 

@@ -1,5 +1,6 @@
 /** A pool problem by positions, in an order that does not depend on the input's. */
-import { groupBy, sameList } from "../lists.js";
+import { inAdmissionOrder } from "../admission-order.js";
+import { byName, groupBy, sameList } from "../lists.js";
 import type { Twin } from "../types.js";
 import type { PoolProblem, PoolServer, PoolTwin } from "./types.js";
 
@@ -41,21 +42,10 @@ export interface Pool {
   readonly forms: readonly Twin[];
 }
 
-const byName = (a: { name: string }, b: { name: string }): number => (a.name < b.name ? -1 : 1);
-
 /** Within one priority, nothing that runs makes way for a twin that does not, and a fixed twin has nowhere else to go. */
 function claimOf({ source, isFixed, home }: Entry): number {
   if (!source.running) return isFixed ? 3 : 4;
   return isFixed ? 0 : home === NOWHERE ? 2 : 1;
-}
-
-function inAdmissionOrder(a: Entry, b: Entry): number {
-  return (
-    (b.source.priority ?? 0) - (a.source.priority ?? 0) ||
-    claimOf(a) - claimOf(b) ||
-    (a.source.created ?? Number.MAX_VALUE) - (b.source.created ?? Number.MAX_VALUE) ||
-    byName(a.source, b.source)
-  );
 }
 
 function choiceReader(servers: readonly PoolServer[]): (names: readonly string[] | undefined) => Choice {
@@ -93,7 +83,7 @@ export function readPool(problem: PoolProblem): Pool {
   const hardware = servers.map((server) => kinds.indexOf(server.hardware));
   const choiceOf = choiceReader(servers);
   const forms: Twin[] = [];
-  const twins = problem.twins
+  const entries = problem.twins
     .map((source): Entry => {
       const { fixed: isFixed = false, server = "", running } = source;
       const choice = choiceOf(isFixed ? [server] : source.servers);
@@ -102,7 +92,8 @@ export function readPool(problem: PoolProblem): Pool {
       const own = addForms(source, isFixed ? kinds.map(() => servers[at]!.hardware) : kinds, forms);
       return { source, choice, isFixed, home, forms: own };
     })
-    .sort(inAdmissionOrder);
+    .sort((a, b) => byName(a.source, b.source));
+  const twins = inAdmissionOrder(entries, claimOf);
 
   const choices = [...new Set(twins.filter(({ isFixed }) => !isFixed).map(({ choice }) => choice))];
   const signature = (server: number): string =>
