@@ -22,7 +22,7 @@ export function twinName(twinKey: string, serverKey: string): string {
 }
 
 /** What follows an accuracy that is on the server's scale. */
-export function scaleOf({ spec }: ServerResource): string {
+function scaleOf({ spec }: ServerResource): string {
   return spec.solver.accuracyScale === "RelativeToBest" ? " of each feature's best" : "";
 }
 

@@ -4,7 +4,6 @@ import type { Fleet } from "../plan/resolve-fleet.js";
 import { checkObject } from "./check-object.js";
 import { cutNumbersIn } from "./decimal-comma.js";
 import type { Piece } from "./documents.js";
-import type { InputFile } from "./files.js";
 import { hasUpperCaseEnding } from "./folders.js";
 import { identify, objectsIn } from "./identify.js";
 import { locator, type Location } from "./locate.js";
@@ -16,7 +15,7 @@ import {
   type Path,
   type Diagnostic,
 } from "./diagnostics.js";
-import { openFile, type OpenFile } from "./open-file.js";
+import type { OpenFile } from "./open-file.js";
 import { partsOf, type Part } from "./parse-document.js";
 import { textAt, valueAt } from "./values.js";
 
@@ -168,8 +167,4 @@ class FileReader {
 /** `namespace` is for the objects that name none. */
 export function readDocuments(file: OpenFile, namespace: string, show?: (text: string) => void): FileContents {
   return new FileReader(file, namespace).read(show);
-}
-
-export function readFile(file: InputFile, namespace: string): FileContents {
-  return readDocuments(openFile(file), namespace);
 }

@@ -111,9 +111,9 @@ function admitInOrder(
       continue;
     }
     const bounds = tally.fullBounds(twin);
-    const room = findRoom!(admitted, twin);
-    if (room.cpu !== undefined && room.cpu > budget) {
-      const needs = room.cpu - used;
+    const cpuWithRoom = findRoom!(admitted, twin);
+    if (cpuWithRoom !== undefined && cpuWithRoom > budget) {
+      const needs = cpuWithRoom - used;
       rejections.set(twin, { reason: "InsufficientCPU", needs, available, bounds, ...unprovedUnless(proved) });
       continue;
     }

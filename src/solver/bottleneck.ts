@@ -68,8 +68,8 @@ function obstaclesTo(higher: number, { method, overcommit, newStage }: Setup, so
   let next = cheapest();
   if (!next.plan && next.refuted) {
     const raised = method.uplinksToReach?.({ ...start, twins }, higher, newStage);
-    twins = raised?.twins ?? twins;
-    if (raised?.twins) next = cheapest();
+    twins = raised ?? twins;
+    if (raised) next = cheapest();
   }
 
   const constraints = uplinkConstraints(solved, twins, lowest);

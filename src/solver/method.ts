@@ -20,13 +20,7 @@ export type Running = readonly (readonly number[] | undefined)[];
 export type Rearrange = (admitted: readonly FlatTwin[], waiting: readonly FlatTwin[], next: number) => Attempt;
 
 /** The CPU of a plan for the admitted twins and one more, if the `max` bounds allow one at any capacity. */
-export type FindRoom = (admitted: readonly FlatTwin[], twin: FlatTwin) => { cpu?: number; refuted: boolean };
-
-/** The twins with some uplinks raised. With none and no proof, the question stays open. */
-export interface Uplinks {
-  readonly twins?: readonly FlatTwin[];
-  readonly refuted: boolean;
-}
+export type FindRoom = (admitted: readonly FlatTwin[], twin: FlatTwin) => number | undefined;
 
 /** What differs between the paper's two paths: section IV without bounds, and section V with them. */
 export interface Method {
@@ -38,8 +32,8 @@ export interface Method {
   highestFloor(start: Start, budget: number, selector: Selector): Floor & Start;
   /** The plan of least CPU at a threshold, whatever the capacity. */
   cheapestAt(start: Start, threshold: number, selector: Selector): Attempt & Pick<Start, "prices">;
-  /** Where the bounds allow no plan at a threshold, the uplinks with which they would. */
-  uplinksToReach?(start: Start, threshold: number, newStage: () => Selector): Uplinks;
+  /** Where the bounds allow no plan at a threshold, the twins with uplinks raised so that they would. */
+  uplinksToReach?(start: Start, threshold: number, newStage: () => Selector): FlatTwin[] | undefined;
   /** A plan as good as `start`, that gives bounded models to the twins that run them. Undefined when there is no tie. */
   breakTies?(start: Start, running: Running, budget: number, selector: Selector): Plan | undefined;
 }

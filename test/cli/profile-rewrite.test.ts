@@ -3,7 +3,8 @@ import { formatCpuTime, formatInput } from "../../src/cli/profile/costs.js";
 import { rewrite } from "../../src/cli/profile/rewrite.js";
 import { placeOf } from "../../src/cli/profile/trials.js";
 import { duration, size } from "../../src/api/units.js";
-import { readFile } from "../../src/manifests/read-file.js";
+import { openFile } from "../../src/manifests/open-file.js";
+import { readDocuments } from "../../src/manifests/read-file.js";
 
 const HEAD = "apiVersion: twinpick.dev/v1alpha1\nkind: TwinClass\nmetadata: { name: c }\nspec:\n  features:\n";
 const classOf = (models: string, more = "") => `${HEAD}    - name: f\n      period: 1s\n      models:${models}${more}`;
@@ -17,7 +18,7 @@ function rewritten(content: string | Buffer, costs: Record<string, [number, numb
   });
   const file = { name: "class.yaml", bytes: Buffer.from(content), discovered: false };
   const bytes = rewrite(file, "default", new Map(measured))!;
-  const { diagnostics } = readFile({ ...file, bytes: Buffer.from(bytes) }, "default");
+  const { diagnostics } = readDocuments(openFile({ ...file, bytes: Buffer.from(bytes) }), "default");
   expect(diagnostics).toEqual([]);
   return bytes;
 }

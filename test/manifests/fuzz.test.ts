@@ -2,7 +2,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { stringify } from "yaml";
-import { readFile } from "../../src/manifests/read-file.js";
+import { openFile } from "../../src/manifests/open-file.js";
+import { readDocuments } from "../../src/manifests/read-file.js";
 import { server, twin } from "../cli/support/manifests.js";
 import { ACCEPTED, REFUSED } from "./support/verdicts.js";
 
@@ -14,7 +15,7 @@ const runs = (numRuns: number) => ({
 });
 
 const read = (text: string, discovered = false) =>
-  readFile({ name: "in.yaml", bytes: Buffer.from(text), discovered }, "default");
+  readDocuments(openFile({ name: "in.yaml", bytes: Buffer.from(text), discovered }), "default");
 const junk = fc.constantFrom(
   ..."[]{}:,-?&*!|>'\"#%@\\\n\r\t \0\ufeff",
   ...[

@@ -82,17 +82,17 @@ export function roomFinder(tools: Tools, newStage: () => Selector): FindRoom {
       roomy = selection && { ...roomy, cpu: roomy.cpu + selection.cpu };
     }
     const selection = roomy && beside(roomy.tally, twin);
-    if (roomy && selection) return { cpu: roomy.cpu + selection.cpu, refuted: false };
+    if (roomy && selection) return roomy.cpu + selection.cpu;
 
     while (costless.length < admitted.length) costless.push(withoutCpu(admitted[costless.length]!));
-    const { plan: any, refuted } = rearrange(costless, [withoutCpu(twin)], 0);
-    if (!any) return { refuted };
+    const { plan: any } = rearrange(costless, [withoutCpu(twin)], 0);
+    if (!any) return undefined;
     const twins = [...admitted, twin];
     const plan =
       cheapestAt(tools, { twins, shortfall: 0 }, 0, selector).plan ??
       any.map(({ items }, position) => selectionOf(twins[position]!, items));
     roomy = { tally: new Tally(tools.quotas, admitted, plan), cpu: cpuOf(plan.slice(0, -1)), twins: admitted.length };
-    return { cpu: cpuOf(plan), refuted: false };
+    return cpuOf(plan);
   };
 }
 

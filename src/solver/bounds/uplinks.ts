@@ -1,5 +1,5 @@
 import type { FlatTwin } from "../flat-twin.js";
-import type { Start, Uplinks } from "../method.js";
+import type { Start } from "../method.js";
 import { bandwidthOf, carries, type Plan } from "../plan.js";
 import { firstItems, leastBandwidth, type Prices, type Selector } from "../selector.js";
 import { findPlan } from "./branching.js";
@@ -16,10 +16,15 @@ const JUST_BELOW = 1 - 1e-7;
  * The uplinks to raise so that the bounds allow a plan at `threshold`: as few as can be found, and none by more than it
  * must. The twin to raise need not be at the floor, since it may be the one that holds a scarce model.
  */
-export function uplinksToReach(tools: Tools, start: Start, threshold: number, newStage: () => Selector): Uplinks {
+export function uplinksToReach(
+  tools: Tools,
+  start: Start,
+  threshold: number,
+  newStage: () => Selector,
+): FlatTwin[] | undefined {
   const { shortfall } = start;
   const fewest = cheapestAt(tools, { twins: start.twins.map(payingForUplink), shortfall }, threshold, newStage());
-  if (!fewest.plan) return { refuted: fewest.refuted };
+  if (!fewest.plan) return undefined;
 
   const raisedFor = (plan: Plan): FlatTwin[] =>
     start.twins.map((twin, position) => {
@@ -42,7 +47,7 @@ export function uplinksToReach(tools: Tools, start: Start, threshold: number, ne
       twins = raisedFor(plan);
     }
   }
-  return { twins, refuted: false };
+  return twins;
 }
 
 /** The twin with free models and one more feature, which either does nothing or pays 1 to lift the uplink's limit. */
