@@ -12,7 +12,7 @@ const layers = {
   delivery: ["api", "plan"],
   manifests: ["api", "plan"],
   operator: ["api", "plan", "delivery", "kube"],
-  cli: ["api", "plan", "manifests", "operator"],
+  cli: ["api", "plan", "delivery", "manifests", "operator"],
 };
 const pureLayers = ["api", "solver", "plan", "delivery"];
 

@@ -29,7 +29,7 @@ export default defineConfig({
     sequence: { sequencer: SlowFirst },
     projects: [
       {
-        plugins: [bundled("src/solver/index.ts", "test/delivery/server-delivery.test.ts")],
+        plugins: [bundled("src/solver/index.ts", "test/delivery/next-steps.test.ts")],
         test: {
           ...shared,
           name: "unit",

@@ -1,7 +1,7 @@
 /** Pods for the benchmark. The real controllers make and replace the twins'; no kubelet runs them. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { pino } from "pino";
-import type { RawPod } from "../../src/delivery/pod.js";
+import type { RawPod } from "../../src/delivery/objects/pod.js";
 import type { KubeObject, Resource } from "../../src/kube/objects.js";
 import { runBatch } from "../../src/kube/run-batch.js";
 import { WatchCache } from "../../src/kube/watch-cache.js";

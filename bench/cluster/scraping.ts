@@ -1,7 +1,7 @@
 /** What it costs the operator to measure a fleet, beside the same fleet without metrics. */
 import { setTimeout as sleep } from "node:timers/promises";
 import type { TwinStatus } from "../../src/api/digital-twin.js";
-import type { RawTemplate } from "../../src/delivery/pod-spec.js";
+import type { RawTemplate } from "../../src/delivery/objects/pod-spec.js";
 import type { KubeObject } from "../../src/kube/objects.js";
 import { runBatch } from "../../src/kube/run-batch.js";
 import type { RawConfigMap } from "../../src/operator/cache/config-maps.js";
@@ -11,7 +11,7 @@ import type { ControlPlane } from "../../tools/control-plane/index.js";
 import type { Api } from "../../tools/harness/api.js";
 import { OperatorProcess } from "../../tools/harness/operator-process.js";
 import { finishRollout } from "../../tools/harness/rollouts.js";
-import type { RawWorkload } from "../../src/delivery/workload.js";
+import type { RawWorkload } from "../../src/delivery/objects/workload.js";
 import { waitFor } from "../../tools/harness/wait.js";
 import { fleetOf, SERVER, type Shape } from "./fleet.js";
 import { peakMiB } from "./gauges.js";

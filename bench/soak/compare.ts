@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { TwinSpec, TwinStatus } from "../../src/api/digital-twin.js";
 import type { RawConfigMap } from "../../src/operator/cache/config-maps.js";
-import type { RawWorkload } from "../../src/delivery/workload.js";
+import type { RawWorkload } from "../../src/delivery/objects/workload.js";
 import { runCommand } from "../../tools/control-plane/index.js";
 import type { Api } from "../../tools/harness/api.js";
 import { TWINPICK } from "../../tools/harness/operator-process.js";

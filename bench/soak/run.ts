@@ -3,7 +3,7 @@ import { MOVE_REASONS } from "../../src/api/placement.js";
 import { hasCode } from "../../src/kube/errors.js";
 import type { RawConfigMap } from "../../src/operator/cache/config-maps.js";
 import type { KubeObject } from "../../src/kube/objects.js";
-import type { RawWorkload } from "../../src/delivery/workload.js";
+import type { RawWorkload } from "../../src/delivery/objects/workload.js";
 import { seededRandom } from "../../src/solver/random.js";
 import type { ControlPlane } from "../../tools/control-plane/index.js";
 import { Api, installCrds } from "../../tools/harness/api.js";

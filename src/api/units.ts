@@ -100,6 +100,16 @@ export const cores = unit(
   (suffix) => CORES[suffix],
 );
 
+const QUANTITY: Record<string, number> = { ...PREFIXES, m: 1e-3, u: 1e-6 };
+
+/** Any resource of a container, as the API server writes it. */
+export const quantity = unit(`^(${NUMBER})${EXPONENT}[a-zA-Z]{0,2}$`, "write a quantity", (suffix) => QUANTITY[suffix]);
+
+/** Whether an amount is above a limit by more than the solver's rounding, and that of sums taken in another order. */
+export function isAbove(amount: number, limit: number): boolean {
+  return amount > limit * (1 + 1e-9 + 1e-12) + 1e-12;
+}
+
 /** Reads a field that takes a plain number as well as text. */
 export function parseAmount(of: Unit, value: unknown): number | undefined {
   if (typeof value === "number") return Number.isFinite(value) && value >= 0 ? value : undefined;

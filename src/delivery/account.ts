@@ -1,126 +1,89 @@
 /** What load one twin holds on a server: that of its pods, of the pods yet to be made, and of writes on their way. */
-import { formatLoad, type Carried, type Load } from "./pod-spec.js";
-import type { PodView } from "./pod.js";
-import { bookedOn, type Allocation, type Delivery } from "./record.js";
-import type { WorkloadView } from "./workload.js";
+import { added, combine, larger, scaled, sum, type Load } from "./budget/load.js";
+import { isSameVersion, type Carried, type Version } from "./objects/pod-spec.js";
+import type { PodView } from "./objects/pod.js";
+import { bookedOn, loadOf, readLoads, type DeliveryRecord, type LoadByServer } from "./objects/record.js";
+import type { WorkloadView } from "./objects/workload.js";
 
 export interface Account {
   readonly name: string;
-  readonly configMapName: string;
+  readonly configMap: string;
   /** What the twin was last given. */
-  readonly delivered: Delivery | undefined;
+  readonly record: DeliveryRecord | undefined;
   /** Writes to its ConfigMap that have no answer yet. */
-  readonly writing: readonly Delivery[];
+  readonly writing: readonly DeliveryRecord[];
   readonly namesWorkload: boolean;
   /** Undefined when it is missing, or another twin's. */
   readonly workload: WorkloadView | undefined;
-  /** Whether its program is to follow the file. */
-  readonly reloads: boolean;
-  /** Every pod of the workload or with the twin's volume. Undefined when pods may not be read. */
+  /** Every pod of the workload or with the twin's volume, whichever twin it came from. Undefined when pods may not be read. */
   readonly pods: readonly PodView[] | undefined;
+  /** The workload's last pod, if the kubelet refused it. */
+  readonly refused: PodView | undefined;
+  /** Whether the pods that follow its file are known to run what that says. */
+  readonly isFileTakenUp: boolean;
   /** Whether twinpick pinned a pod to a Node that no longer answers. Such a pod cannot be seen to end. */
   readonly isCutOff: (pod: PodView) => boolean;
   /** The load of a selection that is on no record, by the twin's spec. */
-  readonly estimate: (selection: string) => Allocation | undefined;
+  readonly estimate: (selection: string) => DeliveryRecord | undefined;
 }
 
-/** In cores: what sums of the same loads may differ by. */
-export const ROUNDING = 1e-9;
-
-export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
-
-function larger(a: Load, b: Load): Load {
-  const servers = Object.keys({ ...a, ...b });
-  return Object.fromEntries(servers.map((server) => [server, Math.max(a[server] ?? 0, b[server] ?? 0)]));
-}
-
-export function isOfWorkload({ workload }: Account, pod: PodView): boolean {
+export function isOfWorkload({ workload }: Pick<Account, "workload">, pod: PodView): boolean {
   if (!workload || pod.workload !== workload.key) return false;
   // A Deployment does not wait for the pods of a deleted one of its name.
   return !(pod.terminating && workload.kind === "Deployment" && pod.created < workload.created);
 }
 
-export const followsFile = ({ configMapName }: Account, { configMap, selection }: Carried): boolean =>
-  configMap === configMapName && selection === undefined;
-
-/** What only a restart changes in a pod that does not follow the file. */
-type Version = Partial<Pick<Carried, "selection" | "node">>;
-
-export const isSameVersion = (a: Version, b: Version | undefined): boolean =>
-  a.selection === b?.selection && a.node === b?.node;
-
-/** Whether a pod or a template has this selection and pin, or will come to have them with no restart. */
-export const carries = (account: Account, carried: Carried, { selection = "", node }: Version = {}): boolean =>
-  carried.node === node && (carried.selection === selection || followsFile(account, carried));
-
-/** Whether a pod is on another Node than the one to which its twin is pinned. */
-export const isElsewhere = (pod: Pick<PodView, "node" | "boundTo">, { node }: Version = {}): boolean =>
-  node !== undefined && (pod.boundTo ?? pod.node) !== node;
-
-/** Whether a pod is stopping, and will be seen to end. */
-export const isEnding = (account: Account, pod: PodView): boolean => pod.terminating && !account.isCutOff(pod);
+export const ownPods = (account: Pick<Account, "workload" | "pods">): PodView[] =>
+  account.pods?.filter((pod) => isOfWorkload(account, pod)) ?? [];
 
 export const livePods = ({ pods = [] }: Account): PodView[] => pods.filter(({ terminating }) => !terminating);
 
-/** One pod's part of an allocation. A workload at zero may lend its template to pods that are not its own. */
-export function shareOf(account: Account, allocation: Allocation | undefined): Load {
-  if (!allocation) return {};
-  const { server, cpu, copies } = allocation;
-  const replicas = account.workload?.replicas ?? 0;
-  const sharing = replicas > 0 ? replicas : livePods(account).filter((pod) => carries(account, pod, allocation)).length;
-  return { [server]: cpu / (copies ?? Math.max(1, sharing)) };
+export const followsFile = (account: Account, { configMap, selection }: Version): boolean =>
+  configMap === account.configMap && selection === undefined;
+
+/** Whether a pod is on another Node than the one to which its twin is pinned. */
+export const isElsewhere = (pod: Pick<PodView, "node" | "boundTo">, record: DeliveryRecord | undefined): boolean =>
+  record?.node !== undefined && (pod.boundTo ?? pod.node) !== record.node;
+
+/** Whether a pod runs a record's selection, or will come to with no restart. */
+function runs(account: Account, pod: Pick<PodView, keyof Version | "boundTo">, record: DeliveryRecord): boolean {
+  if (followsFile(account, pod)) return !isElsewhere(pod, record);
+  return isSameVersion(pod, { configMap: account.configMap, selection: record.selection, node: record.node });
 }
 
-export function loadOf(account: Account, pod: Carried & Partial<Pick<PodView, "terminating" | "boundTo">>): Load {
-  const { delivered, reloads } = account;
-  const annotated = pod.annotation?.cpu;
-  if (followsFile(account, pod)) {
-    if (isElsewhere(pod, delivered)) return annotated ?? {};
-    // The file may reach the pod at any moment, but is known to have only once the reload is over.
-    const hasSwitched = reloads && delivered && delivered.reload === undefined && !pod.terminating;
-    return larger(shareOf(account, delivered), hasSwitched ? {} : (annotated ?? {}));
+/** One pod's part of a record's load. A workload at zero may lend its template to pods that are not its own. */
+export function shareOf(account: Account, record: DeliveryRecord | undefined): LoadByServer {
+  if (!record) return {};
+  const sharing = account.workload?.replicas || livePods(account).filter((pod) => runs(account, pod, record)).length;
+  return { [record.server]: scaled(loadOf(record), 1 / (record.copies ?? Math.max(1, sharing))) };
+}
+
+/** What a pod holds, or each pod that is made from a template. */
+export function loadsOf(
+  account: Account,
+  pod: Carried & Partial<Pick<PodView, "terminating" | "boundTo">>,
+): LoadByServer {
+  const { record, isFileTakenUp } = account;
+  const annotated = pod.annotation && readLoads(pod.annotation.cpu);
+  if (record && runs(account, pod, record)) {
+    const share = shareOf(account, record);
+    if (pod.selection !== undefined) return (pod.terminating && annotated) || share;
+    if (isFileTakenUp && !pod.terminating) return share;
+    // The file may reach the pod at any moment, and until then it runs what it did.
+    return { ...annotated, [record.server]: larger(share[record.server] ?? {}, annotated?.[record.server] ?? {}) };
   }
-  if (pod.selection === undefined) return annotated ?? {};
-  const isCurrent = isSameVersion(pod, delivered);
-  if (annotated && (pod.terminating || !isCurrent)) return annotated;
-  return shareOf(account, isCurrent ? delivered : account.estimate(pod.selection));
-}
-
-/** The annotation that a pod should get, if it lacks it. */
-export function missingAnnotation(account: Account, pod: PodView): string | undefined {
-  if (pod.configMap !== account.configMapName) return undefined;
-  const reload = followsFile(account, pod) ? account.delivered?.reload : undefined;
-  const load = loadOf(account, pod);
-  const isAsItShould = JSON.stringify(load) === JSON.stringify(pod.annotation?.cpu ?? {});
-  return isAsItShould && reload === pod.annotation?.reload
-    ? undefined
-    : formatLoad(account.name, pod.selection, load, { reload, restart: pod.annotation?.restart });
+  return annotated ?? (pod.selection === undefined ? {} : shareOf(account, account.estimate(pod.selection)));
 }
 
 /** What runs now. A twin that names no workload is taken to run what it was given. */
-export function runningOn(server: string, account: Account, pods = account.pods ?? []): number {
-  if (pods.length === 0) return account.namesWorkload ? 0 : bookedOn(server, account.delivered);
-  return sum(pods.map((pod) => loadOf(account, pod)[server] ?? 0));
+export function runningOn(server: string, account: Account, pods = account.pods ?? []): Load {
+  if (pods.length === 0) return account.namesWorkload ? {} : bookedOn(server, account.record);
+  return added(pods.map((pod) => loadsOf(account, pod)[server] ?? {}));
 }
 
-/** The most that runs while the workload makes `count` more pods that each take `each`. */
-function peak(
-  account: Account,
-  loadOfPod: (pod: PodView) => number,
-  { count, each, type }: { count: number; each: number; type: WorkloadView["strategy"]["type"] },
-): number {
-  const { pods = [], workload } = account;
-  const outside = sum(pods.filter((pod) => !isOfWorkload(account, pod)).map(loadOfPod));
-  const own = pods.filter((pod) => isOfWorkload(account, pod)).map(loadOfPod);
-  if (type === "Overlap" || count === 0) return outside + sum(own) + count * each;
-  if (type === "Recreate") return outside + Math.max(sum(own), (workload?.replicas ?? 0) * each);
-  own.sort((a, b) => a - b);
-  for (let place = 0; place < count; place++) own[place] = Math.max(own[place] ?? 0, each);
-  return outside + sum(own);
-}
-
-function missingPods(account: Account, isWanted: (pod: PodView) => boolean): number {
-  const present = livePods(account).filter((pod) => isOfWorkload(account, pod) && isWanted(pod));
+/** How many more pods of this version the workload needs. */
+export function missingPods(account: Account, version: Version | undefined): number {
+  const present = ownPods(account).filter((pod) => !pod.terminating && isSameVersion(pod, version ?? pod));
   return Math.max(0, (account.workload?.replicas ?? 0) - present.length);
 }
 
@@ -128,71 +91,48 @@ function missingPods(account: Account, isWanted: (pod: PodView) => boolean): num
 export function podsToCome(account: Account): number {
   if (!account.workload) return 0;
   const { template, replicas, updated, paused } = account.workload;
-  if (paused) return missingPods(account, () => true);
-  const isAlike = (pod: PodView): boolean => isSameVersion(pod, template) && pod.configMap === template.configMap;
-  return Math.max(missingPods(account, isAlike), replicas - updated);
+  return paused ? missingPods(account, undefined) : Math.max(missingPods(account, template), replicas - updated);
+}
+
+export interface NewPods {
+  readonly count: number;
+  readonly each: Load;
+  readonly strategy: WorkloadView["strategy"]["type"] | undefined;
+}
+
+/** The most that runs while the workload makes new pods. */
+function peak(account: Account, loadOfPod: (pod: PodView) => Load, { count, each, strategy }: NewPods): Load {
+  const { pods = [], workload } = account;
+  const outside = pods.filter((pod) => !isOfWorkload(account, pod)).map(loadOfPod);
+  const own = combine([each, ...ownPods(account).map(loadOfPod)], ([fresh = 0, ...old]) => {
+    if (strategy === "Overlap" || count === 0) return sum(old) + count * fresh;
+    if (strategy === "Recreate") return Math.max(sum(old), (workload?.replicas ?? 0) * fresh);
+    // One by one, and at worst the smallest first.
+    old.sort((a, b) => a - b);
+    for (let place = 0; place < count; place++) old[place] = Math.max(old[place] ?? 0, fresh);
+    return sum(old);
+  });
+  return added([own, ...outside]);
 }
 
 /** The most that the twin can put on the server before twinpick writes to it again. */
-export function heldOn(server: string, account: Account): number {
-  const { delivered, writing, workload, pods } = account;
-  const booked = Math.max(bookedOn(server, delivered), ...writing.map((write) => bookedOn(server, write)));
+export function heldOn(server: string, account: Account): Load {
+  const { record, writing, workload, pods } = account;
+  const booked = larger(...[record, ...writing].map((each) => bookedOn(server, each)));
   if (!pods || (pods.length === 0 && !workload)) return booked;
-  const coming = {
-    count: podsToCome(account),
-    each: workload ? (loadOf(account, workload.template)[server] ?? 0) : 0,
-    type: workload?.strategy.type ?? "Overlap",
-  };
-  return Math.max(
+  const loadOfPod = (pod: Carried): Load => loadsOf(account, pod)[server] ?? {};
+  const each = workload ? loadOfPod(workload.template) : {};
+  return larger(
     booked,
-    peak(account, (pod) => loadOf(account, pod)[server] ?? 0, coming),
+    peak(account, loadOfPod, { count: podsToCome(account), each, strategy: workload?.strategy.type }),
   );
 }
 
-/**
- * Going back to a template brings its ReplicaSet back, and even Recreate waits only for the pods of other ReplicaSets.
- * So if such a pod is ending, or about to, the template gets a mark that makes it a new one. Otherwise it gets the mark
- * of the pods that are to stay.
- */
-export function restartMark(account: Account, wanted: Version): { mark: number | undefined; isNew: boolean } {
-  const { workload, pods = [] } = account;
-  if (workload?.kind !== "Deployment") return { mark: undefined, isNew: false };
-  const own = pods.filter((pod) => isOfWorkload(account, pod));
-  const alike = own.filter((pod) => carries(account, pod, wanted));
-  const isReplaced =
-    !isSameVersion(workload.template, wanted) &&
-    own.some((pod) => pod.ready && !pod.terminating && !alike.includes(pod) && isSameVersion(pod, workload.template));
-  const isNew = alike.some((pod) => pod.terminating || isReplaced || workload.strategy.type === "Recreate");
-  return { mark: isNew ? workload.generation : alike[0]?.annotation?.restart, isNew };
-}
-
-export interface Peaks {
-  /** With the workload's strategy as it is. */
-  readonly asItIs: number;
-  /** If old pods end before new ones start. */
-  readonly stoppingFirst: number;
-}
-
-/** The most that the twin would put on an allocation's server, on its way there. */
-export function peaksOf(account: Account, allocation: Allocation, restarts: boolean): Peaks {
-  const { server, cpu } = allocation;
-  const { workload, pods, reloads } = account;
-  if (!pods?.length) return { asItIs: cpu, stoppingFirst: cpu };
-  const each = shareOf(account, allocation)[server] ?? 0;
-  const willRunIt = (pod: PodView): boolean =>
-    followsFile(account, pod) ? !isElsewhere(pod, allocation) : isSameVersion(pod, allocation);
-  const loadOfPod = (pod: PodView): number => Math.max(loadOf(account, pod)[server] ?? 0, willRunIt(pod) ? each : 0);
-  // Going back to the selection of pods that still run brings their ReplicaSet back, and makes no new ones.
-  const goesBack =
-    !reloads && !isSameVersion(allocation, workload?.template) && !restartMark(account, allocation).isNew;
-  const count = restarts
-    ? missingPods(account, (pod) => goesBack && isSameVersion(pod, allocation))
-    : workload && carries(account, workload.template, allocation)
-      ? podsToCome(account)
-      : 0;
-  const type = workload?.strategy.type ?? "Overlap";
-  const [asItIs = 0, stoppingFirst = 0] = [type, restarts && type === "Overlap" ? "Recreate" : type].map((strategy) =>
-    Math.max(cpu, peak(account, loadOfPod, { count, each, type: strategy })),
-  );
-  return { asItIs, stoppingFirst };
+/** The most that the twin would put on a record's server, if it were given that record and new pods that run it. */
+export function peakOnWayTo(record: DeliveryRecord, account: Account, newPods: Omit<NewPods, "each">): Load {
+  if (!account.pods?.length) return loadOf(record);
+  const each = shareOf(account, record)[record.server] ?? {};
+  const loadOfPod = (pod: PodView): Load =>
+    larger(loadsOf(account, pod)[record.server] ?? {}, runs(account, pod, record) ? each : {});
+  return larger(loadOf(record), peak(account, loadOfPod, { ...newPods, each }));
 }

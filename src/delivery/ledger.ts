@@ -2,7 +2,7 @@ import { keyOf, splitKey } from "../api/names.js";
 import { workloadKeyOf } from "../plan/references.js";
 import type { Account } from "./account.js";
 import { Multimap } from "./multimap.js";
-import { bookedOn, configMapName, rejectedAllocation, serversOf, type Delivery } from "./record.js";
+import { configMapName, holding, rejectedRecord, serversOf, type DeliveryRecord } from "./objects/record.js";
 import type { ConfigMapView, Snapshot } from "./snapshot.js";
 
 /** A snapshot, with what the operator remembers of its own writes. */
@@ -12,10 +12,10 @@ export interface Books extends Snapshot {
 
 interface Booking {
   readonly ownerUid: string;
-  readonly delivery: Delivery;
+  readonly record: DeliveryRecord;
 }
 
-const NO_WRITES: readonly Delivery[] = [];
+const NO_WRITES: readonly DeliveryRecord[] = [];
 
 /**
  * What each twin was last given, by twin. It is read from the ConfigMaps, and outlives one that someone edits or
@@ -23,7 +23,7 @@ const NO_WRITES: readonly Delivery[] = [];
  */
 export class Ledger {
   private readonly bookings = new Map<string, Booking>();
-  private readonly writes = new Map<string, readonly Delivery[]>();
+  private readonly writes = new Map<string, readonly DeliveryRecord[]>();
   private readonly byServer = new Multimap();
   /** Twins whose last write got no clear answer, and may yet land. */
   private readonly doubts = new Set<string>();
@@ -34,7 +34,7 @@ export class Ledger {
     return this.bookings.get(twinKey);
   }
 
-  writing(twinKey: string): readonly Delivery[] {
+  writing(twinKey: string): readonly DeliveryRecord[] {
     return this.writes.get(twinKey) ?? NO_WRITES;
   }
 
@@ -48,18 +48,18 @@ export class Ledger {
   }
 
   /** Reads a new version of a twin's ConfigMap. */
-  read(twinKey: string, { owner, delivery }: Pick<ConfigMapView, "owner" | "delivery">): void {
+  read(twinKey: string, { owner, record }: Pick<ConfigMapView, "owner" | "record">): void {
     this.change(twinKey, () => {
       // Writes are conditional on the version before, so one in doubt has now landed or never will.
       this.doubts.delete(twinKey);
-      if (delivery && (delivery.intact || !this.bookings.has(twinKey))) {
-        this.bookings.set(twinKey, { ownerUid: owner?.uid ?? "", delivery });
+      if (record && (record.intact || !this.bookings.has(twinKey))) {
+        this.bookings.set(twinKey, { ownerUid: owner?.uid ?? "", record });
       }
     });
   }
 
   /** Holds the load of a write until it has its answer. */
-  async during<Result>(twinKey: string, attempted: Delivery, write: () => Promise<Result>): Promise<Result> {
+  async during<Result>(twinKey: string, attempted: DeliveryRecord, write: () => Promise<Result>): Promise<Result> {
     this.change(twinKey, () => this.writes.set(twinKey, [...this.writing(twinKey), attempted]));
     try {
       return await write();
@@ -70,14 +70,10 @@ export class Ledger {
   }
 
   /** Holds the load of a write that may have landed, as well as the load before it. */
-  doubt(twinKey: string, ownerUid: string, attempted: Delivery): void {
-    const before = this.bookings.get(twinKey)?.delivery;
-    const servers = [...serversOf(before), ...serversOf(attempted)];
-    const held = Object.fromEntries(
-      servers.map((server) => [server, Math.max(bookedOn(server, before), bookedOn(server, attempted))]),
-    );
-    const delivery = { ...(before ?? rejectedAllocation(attempted.server)), held };
-    this.change(twinKey, () => this.bookings.set(twinKey, { ownerUid, delivery }));
+  doubt(twinKey: string, ownerUid: string, attempted: DeliveryRecord): void {
+    const before = this.bookings.get(twinKey)?.record;
+    const record = holding(before ?? rejectedRecord(attempted.server), attempted);
+    this.change(twinKey, () => this.bookings.set(twinKey, { ownerUid, record }));
     this.doubts.add(twinKey);
   }
 
@@ -87,7 +83,7 @@ export class Ledger {
   }
 
   private change(twinKey: string, apply: () => unknown): void {
-    const servers = (): string[] => [this.get(twinKey)?.delivery, ...this.writing(twinKey)].flatMap(serversOf);
+    const servers = (): string[] => [this.get(twinKey)?.record, ...this.writing(twinKey)].flatMap(serversOf);
     const before = servers();
     apply();
     this.byServer.move(twinKey, before, servers());
@@ -109,6 +105,7 @@ export function configMapKeyOf(twinKey: string): string {
 export function accountOf(books: Books, twinKey: string): Account {
   const { namespace, name } = splitKey(twinKey);
   const twin = books.twins.get(twinKey);
+  const record = books.ledger.get(twinKey)?.record;
   const named = twin?.workload && workloadKeyOf(namespace, twin.workload);
   const workload = twin
     ? named !== undefined && books.ownerOf(named)?.key === twinKey
@@ -117,12 +114,13 @@ export function accountOf(books: Books, twinKey: string): Account {
     : books.workloadsCarrying(twinKey).find(({ key }) => !books.ownerOf(key));
   return {
     name,
-    configMapName: configMapName(name),
-    delivered: books.ledger.get(twinKey)?.delivery,
+    configMap: configMapName(name),
+    record,
     writing: books.ledger.writing(twinKey),
     namesWorkload: !twin || named !== undefined,
     workload,
-    reloads: twin?.workload?.update === "Reload",
+    refused: workload && books.refusedPodOf(workload.key),
+    isFileTakenUp: twin?.workload?.update === "Reload" && record?.reload === undefined,
     pods: books.podsOf(twinKey, workload?.key),
     isCutOff: (pod) => pod.node !== undefined && books.isNodeDown(pod.boundTo),
     estimate: (selection) => books.estimate(twinKey, selection),

@@ -1,21 +1,22 @@
 /** For one server: the loads on it from twins that its own plan does not decide. */
 import { findCondition } from "../api/conditions.js";
-import { splitKey, type Named } from "../api/names.js";
+import { splitKey } from "../api/names.js";
 import { keepsSelection, type Assignment } from "../plan/decision.js";
-import { assignmentOf, type Delivery } from "./record.js";
+import { assignmentOf, type DeliveryRecord } from "./objects/record.js";
 import { allowsNamespace, type ResolvedServer } from "../plan/resolve-server.js";
 import { heldOn, livePods, runningOn } from "./account.js";
+import type { Holding } from "./budget/budget.js";
+import type { Load } from "./budget/load.js";
 import { accountOf, type Books } from "./ledger.js";
 import type { TwinView } from "./snapshot.js";
 
 /** A load on the server from a twin that is not, or no longer, in its plan. */
-export interface OtherLoad extends Named {
-  readonly cpu: number;
-  /** The part of `cpu` that is not about to end. */
-  readonly settledCPU: number;
+export interface OtherLoad {
+  readonly key: string;
+  readonly holding: Holding;
+  readonly running: Load;
   /** Whether the plan counts on it staying. */
-  readonly reserved: boolean;
-  readonly rolling: boolean;
+  readonly isReserved: boolean;
 }
 
 /** Why the twin, as specified now, is or is not Ready. It may have been judged by another shard. */
@@ -39,11 +40,11 @@ export function isCredible(server: ResolvedServer, namespace: string, twin: Twin
 }
 
 /** What a twin keeps if it is set aside. That ends up in its status, so a claim that is not credible must not. */
-export function keptDelivery({ ledger, servers }: Books, twin: TwinView): Delivery | undefined {
-  const delivery = ledger.get(twin.key)?.delivery;
-  if (!delivery || twin.status?.server === delivery.server) return delivery;
-  const spec = { allowedNamespaces: servers.get(delivery.server)?.allowedNamespaces };
-  return allowsNamespace({ key: delivery.server, spec }, twin.namespace) ? delivery : undefined;
+export function keptRecord({ ledger, servers }: Books, twin: TwinView): DeliveryRecord | undefined {
+  const record = ledger.get(twin.key)?.record;
+  if (!record || twin.status?.server === record.server) return record;
+  const spec = { allowedNamespaces: servers.get(record.server)?.allowedNamespaces };
+  return allowsNamespace({ key: record.server, spec }, twin.namespace) ? record : undefined;
 }
 
 export function strandedOn(view: Books, server: ResolvedServer): Assignment[] {
@@ -54,35 +55,30 @@ export function strandedOn(view: Books, server: ResolvedServer): Assignment[] {
     .flatMap((twinKey) => {
       const twin = view.twins.get(twinKey);
       if (!twin || !isStranded(twin, server.key) || !allowsNamespace(server, twin.namespace)) return [];
-      const delivery = view.ledger.get(twinKey)?.delivery;
-      return (delivery?.server === server.key ? assignmentOf(delivery) : undefined) ?? [];
+      const record = view.ledger.get(twinKey)?.record;
+      return (record?.server === server.key ? assignmentOf(record) : undefined) ?? [];
     });
 }
 
-export function otherLoads(
-  books: Books,
-  server: ResolvedServer,
-  isPlanned: (twinKey: string) => boolean,
-): (OtherLoad & { readonly running: number })[] {
+export function otherLoads(books: Books, server: ResolvedServer, isPlanned: (twinKey: string) => boolean): OtherLoad[] {
   const twinKeys = new Set<string>();
   for (const source of [books.ledger.twinsOn(server.key), books.annotatedOn(server.key)]) {
     for (const twinKey of source) if (!isPlanned(twinKey)) twinKeys.add(twinKey);
   }
   return [...twinKeys].flatMap((twinKey) => {
-    const named = splitKey(twinKey);
     const twin = books.twins.get(twinKey);
-    if (!isCredible(server, named.namespace, twin)) return [];
+    if (!isCredible(server, splitKey(twinKey).namespace, twin)) return [];
     const account = accountOf(books, twinKey);
-    const cpu = heldOn(server.key, account);
-    const stays = twin !== undefined && account.delivered?.server === server.key;
+    const now = { own: heldOn(server.key, account) };
+    const stays = twin !== undefined && account.record?.server === server.key;
     const live = livePods(account);
+    const settled = stays ? now : { own: live.length > 0 ? runningOn(server.key, account, live) : {} };
+    const isRestarting = stays && account.record.rolling === true && readyReason(twin) !== "RolloutStuck";
     return {
-      ...named,
-      cpu,
+      key: twinKey,
+      holding: { now, settled, least: settled, isRestarting },
       running: runningOn(server.key, account),
-      settledCPU: stays ? cpu : live.length > 0 ? runningOn(server.key, account, live) : 0,
-      reserved: isStranded(twin, server.key),
-      rolling: stays && account.delivered.rolling === true && readyReason(twin) !== "RolloutStuck",
+      isReserved: isStranded(twin, server.key),
     };
   });
 }
@@ -92,12 +88,12 @@ export function otherLoads(
  * one, so that a single twin yields.
  */
 export function closesRing(view: Books, mover: TwinView): boolean {
-  const origin = view.ledger.get(mover.key)?.delivery;
+  const origin = view.ledger.get(mover.key)?.record;
   if (!origin || origin.cpu === 0 || origin.server === mover.serverKey) return false;
   const reached = new Set([mover.serverKey]);
   for (const server of reached) {
     for (const twin of view.twinsAt(view.ledger.twinsOn(server))) {
-      const runsHere = view.ledger.get(twin.key)?.delivery.server === server;
+      const runsHere = view.ledger.get(twin.key)?.record.server === server;
       if (runsHere && twin.serverKey > mover.serverKey && readyReason(twin) === "WaitingForCapacity") {
         reached.add(twin.serverKey);
       }

@@ -8,10 +8,10 @@ import type { TwinView } from "./snapshot.js";
  * template. A record that was restored into another namespace names its server's old one.
  */
 export function restoredModels(books: Books, twin: TwinView): Map<string, string> | undefined {
-  const { delivered, workload } = accountOf(books, twin.key);
-  if (delivered && splitKey(delivered.server).name !== splitKey(twin.serverKey).name) return undefined;
-  const pinned = workload?.twin === twin.name ? workload.template.selection : undefined;
-  const selection = [delivered?.selection, pinned].find((text) => text && text !== REJECTED_SELECTION);
+  const { record, workload } = accountOf(books, twin.key);
+  if (record && splitKey(record.server).name !== splitKey(twin.serverKey).name) return undefined;
+  const inTemplate = workload?.twin === twin.name ? workload.template.selection : undefined;
+  const selection = [record?.selection, inTemplate].find((text) => text && text !== REJECTED_SELECTION);
   try {
     return selection === undefined
       ? undefined

@@ -2,10 +2,9 @@
 import type { TwinStatus, WorkloadSpec } from "../api/digital-twin.js";
 import type { Named } from "../api/names.js";
 import type { TwinPlacement } from "../api/placement.js";
-import type { PodView } from "./pod.js";
-import type { Allocation, StoredDelivery } from "./record.js";
-import type { PodReport } from "./reload.js";
-import type { WorkloadView } from "./workload.js";
+import type { PodView } from "./objects/pod.js";
+import type { DeliveryRecord, StoredRecord } from "./objects/record.js";
+import type { WorkloadView } from "./objects/workload.js";
 
 export interface TwinView extends Named {
   readonly key: string;
@@ -22,7 +21,15 @@ export interface TwinView extends Named {
 export interface ConfigMapView extends Named {
   /** The twin that owns it. */
   readonly owner: { readonly name: string; readonly uid: string } | undefined;
-  readonly delivery: StoredDelivery | undefined;
+  readonly record: StoredRecord | undefined;
+}
+
+/** What a pod says that it runs. There is none for a pod that does not say, or has long been silent. */
+export interface PodReport {
+  /** A `modelsSignature`. */
+  readonly models: string;
+  /** The change of file that was under way when the pod went over to these models. */
+  readonly since: number | undefined;
 }
 
 interface Lookup<View> {
@@ -44,6 +51,8 @@ export interface Snapshot {
   workloadsCarrying(twinKey: string): WorkloadView[];
   /** Undefined when pods may not be read. */
   podsOf(twinKey: string, workloadKey: string | undefined): PodView[] | undefined;
+  /** The last pod of a workload, if the kubelet refused it. */
+  refusedPodOf(workloadKey: string): PodView | undefined;
   /** The twins that a pod or a template annotates as having load on a server. */
   annotatedOn(serverKey: string): Iterable<string>;
   /** Whether a Node is known to be not Ready, or gone. */
@@ -51,9 +60,9 @@ export interface Snapshot {
   hostnameOf(node: string): string;
   /** The last Warning Event about the object with this UID. */
   warningAbout(uid: string): string | undefined;
-  estimate(twinKey: string, selection: string): Allocation | undefined;
-  /** The CPU of an allocation's selection, by the twin's measured costs. */
-  measuredCPU(twinKey: string, allocation: Allocation): number | undefined;
+  estimate(twinKey: string, selection: string): DeliveryRecord | undefined;
+  /** The CPU of a record's selection, by the twin's measured costs. */
+  measuredCPU(twinKey: string, record: DeliveryRecord): number | undefined;
   /** What the pod with this UID last said on its twin's `workload.metrics`. */
   reportOf(uid: string): PodReport | undefined;
 }

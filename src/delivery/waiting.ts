@@ -1,25 +1,23 @@
+/** The words for a twin that has to wait for others. */
 import type { Cause } from "../api/conditions.js";
-import type { Named } from "../api/names.js";
+import { splitKey } from "../api/names.js";
 import { formatCores } from "../api/units.js";
 import { compareText } from "../plan/selection.js";
-import { titleOf, type WorkloadView } from "./workload.js";
+import type { Wait } from "./budget/budget.js";
+import { titleOf, type WorkloadView } from "./objects/workload.js";
 
 const NAMED_AT_MOST = 3;
 
-export interface Blocker extends Named {
-  readonly stuck?: boolean;
-}
-
-/** Words the blockers for a reader in some namespace, who is not told the names of other namespaces' twins. */
-export function blockerNames(blockers: readonly Blocker[]): (namespace: string) => string {
+/** Names twins, the stuck ones first, for a reader in some namespace, who is not told the names in other namespaces. */
+export function blockerNames(keys: readonly string[], stuck: ReadonlySet<string>): (namespace: string) => string {
   const byNamespace = new Map<string, string>();
   const describe = (namespace: string): string => {
-    const visible = blockers
-      .filter((blocker) => blocker.namespace === namespace)
-      .sort((a, b) => Number(b.stuck ?? false) - Number(a.stuck ?? false) || compareText(a.name, b.name));
-    const parts = visible.slice(0, NAMED_AT_MOST).map(({ name }) => name);
+    const visible = keys
+      .filter((key) => splitKey(key).namespace === namespace)
+      .sort((a, b) => Number(stuck.has(b)) - Number(stuck.has(a)) || compareText(a, b));
+    const parts = visible.slice(0, NAMED_AT_MOST).map((key) => splitKey(key).name);
     if (visible.length > NAMED_AT_MOST) parts.push("others");
-    if (visible.length < blockers.length) parts.push("twins of other namespaces");
+    if (visible.length < keys.length) parts.push("twins of other namespaces");
     return parts.length > 1
       ? `${parts.slice(0, -1).join(", ")} and ${parts.at(-1) ?? ""}`
       : (parts[0] ?? "other twins");
@@ -31,25 +29,16 @@ export function blockerNames(blockers: readonly Blocker[]): (namespace: string) 
   };
 }
 
-export function waitingForCapacity(cpu: number, blockers: string): Cause {
-  return {
-    reason: "WaitingForCapacity",
-    message: `Waiting for ${blockers} to give up CPU before this twin takes ${formatCores(cpu)}.`,
-  };
-}
-
-export function waitingForRestart(limit: number, blockers: string): Cause {
-  return {
-    reason: "WaitingForRestart",
-    message: `Waiting for ${blockers} to finish rolling out: the server's maxRestarts allows ${limit} at once.`,
-  };
-}
-
-export function waitingForOverlap(blockers: string): Cause {
-  return {
-    reason: "WaitingForRestart",
-    message: `Waiting for ${blockers} to finish rolling out: restarts whose old and new pods do not both fit go one at a time.`,
-  };
+export function waitingFor(wait: Wait, blockers: string, maxRestarts: number): Cause {
+  if (wait.waitsFor === "Room") {
+    const message = `Waiting for ${blockers} to give up CPU before this twin takes ${formatCores(wait.amount)}.`;
+    return { reason: "WaitingForCapacity", message };
+  }
+  const why =
+    wait.waitsFor === "Restart"
+      ? `the server's maxRestarts allows ${maxRestarts} at once`
+      : "restarts whose old and new pods do not both fit go one at a time";
+  return { reason: "WaitingForRestart", message: `Waiting for ${blockers} to finish rolling out: ${why}.` };
 }
 
 export function overlappingRollout(workload: WorkloadView): Cause {

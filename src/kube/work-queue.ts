@@ -39,6 +39,11 @@ export class WorkQueue {
     }
   }
 
+  /** As `add`, for a change that is no part of a burst: it does not put off a key that already waits. */
+  nudge(key: string): void {
+    if (!this.batching.has(key)) this.add(key);
+  }
+
   /** Runs the key after `ms` at the latest. */
   addAfter(key: string, ms: number): void {
     const at = performance.now() + ms;

@@ -11,8 +11,8 @@ import type { Metrics } from "./report/metrics.js";
 import type { OperatorOptions } from "./options.js";
 import { Placer } from "./place/placer.js";
 import { ServerReconciler } from "./server-reconciler.js";
-import { SolverPool } from "./solve/solver-pool.js";
-import { cleanUp, giveStrategyBack } from "./deliver/clean-up.js";
+import { SolverThreads } from "./solve/solver-threads.js";
+import { cleanUp, tendWorkload } from "./deliver/clean-up.js";
 import { Writer } from "./writer.js";
 
 /** How long writes that are under way get to finish once the term has ended. */
@@ -36,7 +36,7 @@ export class Controller {
   private readonly term = new AbortController();
   private readonly drain = new AbortController();
   private readonly reconcilers = new Map<string, ServerReconciler>();
-  private readonly queues: Readonly<Record<"pools" | "servers" | "cleanUps" | "strategies", WorkQueue>>;
+  private readonly queues: Readonly<Record<"pools" | "servers" | "cleanUps" | "workloads", WorkQueue>>;
   /** Keys whose turn came while the caches could not be trusted. */
   private readonly postponed = new Map<WorkQueue, Set<string>>();
 
@@ -55,13 +55,14 @@ export class Controller {
       options.namespace,
       {
         serverChanged: (key, change, twinKey) => {
-          if (change === "Capacity" && this.problem !== undefined) pool.warmUp();
+          if (change === "Capacity" && this.problem !== undefined) solver.warmUp();
           this.reconcilers.get(key)?.notify(change, twinKey);
-          this.queues.servers.add(key);
+          if (change === "Capacity" || change === "Spec") this.queues.servers.add(key);
+          else this.queues.servers.nudge(key);
         },
         twinLeft: (key) => this.queues.cleanUps.add(key),
         poolsChanged: (namespace) => this.placer.touch(namespace),
-        strategyBorrowed: (key) => this.queues.strategies.add(key),
+        workloadNeedsCare: (key) => this.queues.workloads.add(key),
       },
     );
     const mayWrite = (): boolean => !signal.aborted && leads();
@@ -71,13 +72,13 @@ export class Controller {
       metrics.countError("solver");
       log.error({ error: error.message }, "a solver thread crashed");
     };
-    const pool = new SolverPool({ size: options.workers, heapMiB: options.workerMemory, onCrash });
+    const solver = new SolverThreads({ size: options.workers, heapMiB: options.workerMemory, onCrash });
     const isOurs = (key: string): boolean => {
       const server = view.servers.get(key);
       return !server || shard.matches(server.labels);
     };
     const measurer = new Measurer({ view, writer, metrics, log, signal, isOurs });
-    const shared = { client, view, writer, measurer, pool, metrics, log, signal, isOurs };
+    const shared = { client, view, writer, measurer, solver, metrics, log, signal, isOurs };
     this.placer = new Placer(shared, {
       onDue: (namespace) => this.queues.pools.add(namespace),
       onState: (key) => this.queues.servers.add(key),
@@ -87,7 +88,7 @@ export class Controller {
       pools: this.queue((namespace) => this.placer.settle(namespace)),
       servers: this.queue((key) => this.reconcile(key)),
       cleanUps: this.queue((key) => cleanUp(key, this.context)),
-      strategies: this.queue((key) => giveStrategyBack(key, this.context)),
+      workloads: this.queue((key) => tendWorkload(key, this.context)),
     };
   }
 
@@ -102,15 +103,15 @@ export class Controller {
 
   /** Runs until `ended` resolves. */
   async run(ended: Promise<unknown>): Promise<void> {
-    const { view, measurer, pool, metrics } = this.context;
+    const { view, measurer, solver, metrics } = this.context;
     const watching = view.run();
     measurer.start();
     await Promise.race([ended, watching]);
     this.term.abort();
     const cutOff = setTimeout(() => this.drain.abort(), DRAIN_MS);
-    await Promise.all([...Object.values(this.queues).map((queue) => queue.stop()), pool.close(), watching]);
+    await Promise.all([...Object.values(this.queues).map((queue) => queue.stop()), solver.close(), watching]);
     await Promise.all([...this.reconcilers.values()].map((reconciler) => reconciler.drain()));
-    await this.placer.slowWrites.drain();
+    await this.placer.gate.drain();
     clearTimeout(cutOff);
     for (const key of this.reconcilers.keys()) metrics.removeServer(key);
   }
@@ -146,15 +147,15 @@ export class Controller {
   }
 
   private async reconcile(key: string): Promise<number> {
-    const { view, pool, metrics, isOurs } = this.context;
+    const { view, solver, metrics, isOurs } = this.context;
     if (!isOurs(key) || (!view.servers.get(key) && view.twinsByServer.get(key).size === 0)) {
       this.reconcilers.delete(key);
-      pool.forget(key);
+      solver.forget(key);
       metrics.removeServer(key);
       return Infinity;
     }
     const reconciler =
-      this.reconcilers.get(key) ?? new ServerReconciler(key, this.context, () => this.queues.servers.add(key));
+      this.reconcilers.get(key) ?? new ServerReconciler(key, this.context, () => this.queues.servers.nudge(key));
     this.reconcilers.set(key, reconciler);
     return reconciler.reconcile().finally(metrics.reconcileSeconds.startTimer());
   }

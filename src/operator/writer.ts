@@ -5,10 +5,10 @@ import { hasCode, messageOf, wasRefused } from "../kube/errors.js";
 import { EventRecorder, EVENTS, type EventText, type Subject } from "../kube/events.js";
 import { collectionPath, objectPath, type KubeObject, type Resource } from "../kube/objects.js";
 import type { WatchCache } from "../kube/watch-cache.js";
-import type { PodEdit, RawPod } from "../delivery/pod.js";
-import type { Delivery } from "../delivery/record.js";
-import type { WorkloadPatch } from "../delivery/workload-patch.js";
-import type { WorkloadView } from "../delivery/workload.js";
+import type { PodEdit, RawPod } from "../delivery/objects/pod.js";
+import type { DeliveryRecord } from "../delivery/objects/record.js";
+import type { WorkloadPatch } from "../delivery/objects/workload-patch.js";
+import type { WorkloadView } from "../delivery/objects/workload.js";
 import type { ClusterCache } from "./cache/cluster-cache.js";
 import { configMapFor, type ConfigMapEntry, type RawConfigMap } from "./cache/config-maps.js";
 import type { CustomObject, Entry, TwinEntry } from "./cache/entries.js";
@@ -44,21 +44,20 @@ export class Writer {
 
   async configMap(
     twin: TwinEntry,
-    delivery: Delivery,
+    record: DeliveryRecord,
     existing: ConfigMapEntry | undefined,
   ): Promise<RawConfigMap | undefined> {
     const { configMaps, ledger } = this.context.view;
     const name = splitKey(twin.configMapKey);
-    const body = configMapFor(twin, delivery, existing);
+    const body = configMapFor(twin, record, existing);
     const request: Request = existing
       ? { method: "PUT", path: objectPath(CONFIG_MAPS, name), body }
       : { method: "POST", path: collectionPath(CONFIG_MAPS, name.namespace), body };
     try {
-      return await ledger.during(twin.key, delivery, () => this.update(configMaps, name, request));
+      return await ledger.during(twin.key, record, () => this.update(configMaps, name, request));
     } catch (error) {
       const isUnchanged = configMaps.get(twin.configMapKey)?.resourceVersion === existing?.resourceVersion;
-      if (!wasRefused(error) && (isUnchanged || existing?.labelled === false))
-        ledger.doubt(twin.key, twin.uid, delivery);
+      if (!wasRefused(error) && (isUnchanged || existing?.labelled === false)) ledger.doubt(twin.key, twin.uid, record);
       throw error;
     }
   }

@@ -1,7 +1,7 @@
 import { finding, isCause, type Finding } from "../api/conditions.js";
 import type { ServerStatus } from "../api/execution-server.js";
 import { roundAccuracy } from "../api/features.js";
-import { formatCores, formatRate } from "../api/units.js";
+import { isAbove, formatCores, formatRate } from "../api/units.js";
 import { leastCapacity } from "../solver/least-capacity.js";
 import { solveCounting } from "../solver/solve.js";
 import type { Bottleneck, Constraint, Solution, TwinResult } from "../solver/types.js";
@@ -9,7 +9,7 @@ import { boundsFinding } from "./bounds.js";
 import { setAside, type Decision } from "./decision.js";
 import { buildProblem, type ServerInput } from "./problem.js";
 import { describeRejection } from "./rejections.js";
-import { allowsNamespace, capacityFor, cpuCeiling, TOLERANCE, type ResolvedServer } from "./resolve-server.js";
+import { allowsNamespace, capacityFor, cpuCeiling, type ResolvedServer } from "./resolve-server.js";
 import type { ResolvedTwin } from "./resolve-twin.js";
 import { selectionText } from "./selection.js";
 import { solveMeasured } from "./solve-measured.js";
@@ -150,7 +150,7 @@ export async function planServer(input: ServerInput): Promise<ServerPlan> {
   const cpu = {
     capacity: formatCores(server.capacity),
     // A load that fits by the tolerance alone would be rounded up past the capacity.
-    used: formatCores(cpuUsed <= server.capacity * TOLERANCE ? Math.min(cpuUsed, server.capacity) : cpuUsed),
+    used: formatCores(isAbove(cpuUsed, server.capacity) ? cpuUsed : Math.min(cpuUsed, server.capacity)),
     ...(reservedCPU > 0 && { reserved: formatCores(reservedCPU) }),
     ...(server.margin !== undefined && { margin: formatCores(server.capacity * server.margin) }),
   };
@@ -167,7 +167,7 @@ export async function planServer(input: ServerInput): Promise<ServerPlan> {
       boundsFinding(server.spec.modelBounds ?? [], assignments, offering),
     ],
     cpuUsed,
-    isOverloaded: declared !== undefined && cpuUsed > cpuCeiling(server) * TOLERANCE,
+    isOverloaded: declared !== undefined && isAbove(cpuUsed, cpuCeiling(server)),
     shortfalls,
     steps,
   };

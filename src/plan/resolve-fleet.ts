@@ -11,7 +11,7 @@ import type { Member, ServerInput } from "./problem.js";
 import { serverKeyOf, workloadKeyOf } from "./references.js";
 import { classResolver } from "./resolve-class.js";
 import { allowsNamespace, resolveServer } from "./resolve-server.js";
-import { assignmentIn, runningOn } from "./statuses.js";
+import { assignmentIn, modelsOn } from "./statuses.js";
 import { twinResolver, type TwinResolver } from "./twin-resolver.js";
 
 export interface FleetObject<Spec, Status = never> {
@@ -95,7 +95,7 @@ export function resolveFleet(
       server && !isCause(server) ? resolvers(resource)(server) : serverUnplannable(serverKey, server !== undefined);
     const delivered = assignmentIn(resource.status, serverKey);
     const group = members.get(serverKey) ?? [];
-    group.push({ namespace, name, created, twin, placement, delivered, running: runningOn(serverKey, delivered) });
+    group.push({ namespace, name, created, twin, placement, delivered, running: modelsOn(serverKey, delivered) });
     members.set(serverKey, group);
   }
   const strays = [...members].flatMap(([serverKey, group]) => {

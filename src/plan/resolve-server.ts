@@ -68,9 +68,6 @@ export function allowsNamespace(server: Gate, namespace: string): boolean {
   return namespace === splitKey(server.key).namespace || allowed.includes(namespace) || allowed.includes("*");
 }
 
-/** The solver's tolerance, and a hair more for sums taken in another order. */
-export const TOLERANCE = 1 + 1e-9 + 1e-12;
-
 /** The most CPU that may be delivered. */
 export function cpuCeiling({ capacity, spec: { solver } }: ResolvedServer): number {
   return solver.allowOvercommit ? capacity * (1 + solver.epsilon) : capacity;

@@ -117,7 +117,7 @@ export function assignmentIn(status: Partial<TwinStatus> | undefined, namedServe
 }
 
 /** The models of an assignment by feature, if it is on `server`. */
-export function runningOn(server: string, assignment: Assignment | undefined): Map<string, string> | undefined {
+export function modelsOn(server: string, assignment: Assignment | undefined): Map<string, string> | undefined {
   return assignment?.server === server
     ? new Map(assignment.features.map(({ name, model }) => [name, model]))
     : undefined;

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { configMapName, formatRecord, bookedOn, parseRecord } from "../../src/delivery/record.js";
+import { configMapName, formatRecord, bookedOn, parseRecord } from "../../src/delivery/objects/record.js";
 
 const selection =
   '{"admitted":true,"features":{"vision":{"model":"small","accuracy":0.6,"periodSeconds":1,"config":{}}}}';
@@ -11,7 +11,9 @@ test("a record of version 1 opens whole", () => {
   const delivery = parseRecord(VERSION_1, selection)!;
   expect(delivery).toMatchObject({ selection, cpu: 0.1, rolling: true, generation: 3, intact: true });
   expect(["factory/hall", "factory/annex", "factory/other"].map((server) => bookedOn(server, delivery))).toEqual([
-    1, 0.5, 0,
+    { cpu: 1 },
+    { cpu: 0.5 },
+    {},
   ]);
   expect(formatRecord(delivery, 3, 7)).toBe(VERSION_1);
 });

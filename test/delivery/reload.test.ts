@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { modelsSignature, reloadOf, type PodReport } from "../../src/delivery/reload.js";
+import { modelsSignature, reloadOf } from "../../src/delivery/drivers/reload.js";
+import type { PodReport } from "../../src/delivery/snapshot.js";
 import { Timers } from "../../src/delivery/timers.js";
 
 const CHANGE = 7;
@@ -14,13 +15,20 @@ function outcome(...reports: (PodReport | undefined)[]) {
     configMap: "a-models",
     annotation: { reload: CHANGE },
   }));
-  const account: any = { configMapName: "a-models", reloads: true, pods, delivered: { selection, reload: CHANGE } };
   const timers = new Timers();
+  const books = { reportOf: (uid: string) => reports[Number(uid)] };
+  const twin: any = {
+    configMap: "a-models",
+    pods,
+    record: { selection, reload: CHANGE },
+    spec: { metrics: {} },
+    timers,
+    books,
+  };
   for (let second = 0; second < 100; second++) {
     timers.begin(second * 1000);
-    const witnesses = { timers, wasStuck: false, reportOf: (uid: string) => reports[Number(uid)] };
-    const { reload, stuck } = reloadOf("a", account, { metrics: {} } as any, witnesses);
-    if (reload === "Over" || stuck) return [second, stuck?.message ?? reload];
+    const reload = reloadOf(twin);
+    if (!reload || reload.phase === "Stuck") return [second, reload?.cause?.message ?? "Over"];
   }
 }
 

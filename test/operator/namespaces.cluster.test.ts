@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { formatRecord } from "../../src/delivery/record.js";
+import { formatRecord } from "../../src/delivery/objects/record.js";
 import { features, MODELS, server, twin, twinWithPods, workload } from "../support/manifests.js";
 import { eventually, useCluster } from "../support/scenario.js";
 

@@ -1,5 +1,5 @@
 /** No kubelet runs beside the local control plane, so whoever uses it reports the end of a rollout. */
-import type { RawWorkload } from "../../src/delivery/workload.js";
+import type { RawWorkload } from "../../src/delivery/objects/workload.js";
 import type { Api } from "./api.js";
 
 export async function finishRollout(api: Api, kind: string, { metadata, spec }: RawWorkload): Promise<void> {

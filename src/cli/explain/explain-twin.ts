@@ -1,6 +1,7 @@
 import { findCondition } from "../../api/conditions.js";
 import type { FeatureStatus } from "../../api/digital-twin.js";
 import { formatCores, formatRate } from "../../api/units.js";
+import { phaseIn } from "../../delivery/drivers/phases.js";
 import type { PlannedServer, PlannedTwin } from "../../plan/fleet.js";
 import { plannableUplink } from "../../plan/measured-costs.js";
 import { quote } from "../../plan/resolve-features.js";
@@ -30,7 +31,11 @@ function describeState({ serverKey, status, resource }: PlannedTwin): Block[] {
   if (!status.admitted) return [{ item: `Rejected (${admitted.reason}). ${admitted.message}`, tone: "bad" }];
   const load = `It takes ${status.cpu ?? "0"} CPU, and ${status.uplink ?? "0bps"} of its ${resource.spec.uplink} uplink.`;
   const blocks: Block[] = [{ item: `Admitted on ${status.server ?? serverKey}. ${load}` }];
-  if (ready?.status === "False") blocks.push({ item: `Not ready (${ready.reason}). ${ready.message}`, tone: "bad" });
+  if (ready?.status === "False") {
+    blocks.push({ item: `Not ready (${ready.reason}). ${ready.message}`, tone: "bad" });
+    const phase = phaseIn(ready);
+    if (phase) blocks.push({ item: `Its delivery is in the phase ${phase}.` });
+  }
   const late = findCondition(status, "Late");
   if (late) blocks.push({ item: late.message, tone: "bad" });
   if (ready?.reason === "Recommended") blocks.push({ item: ready.message });

@@ -1,5 +1,5 @@
 import { findCondition } from "../../api/conditions.js";
-import { toMillicores } from "../../api/units.js";
+import { driverFor } from "../../delivery/drivers/index.js";
 import type { FleetPlan, PlannedTwin } from "../../plan/fleet.js";
 import { nodeNameOf } from "../../plan/pools.js";
 import { workloadKeyOf } from "../../plan/references.js";
@@ -18,8 +18,8 @@ interface Template {
   readonly twin: string;
   readonly settings: string;
   readonly node: string | undefined;
-  readonly selection: string | undefined;
-  readonly millicores: number | undefined;
+  readonly selection?: string;
+  readonly millicores?: number | undefined;
 }
 
 interface Workloads {
@@ -34,13 +34,13 @@ function templateOf(
 ): [string, Template] | undefined {
   const { workload } = resource.spec;
   if (!workload || findCondition(status, "Ready")?.reason === "WorkloadClaimed") return undefined;
-  const cpu = (decision.assignment?.cpu ?? 0) / copiesOf(workload, status.replicas);
+  const { selection = "", assignment } = decision;
+  const assigned = { selection, cpu: assignment?.cpu ?? 0, copies: copiesOf(workload, status.replicas) };
   const template = {
     twin: key,
     node: status.placement && node,
     settings: `${workload.update} ${workload.container ?? ""}`,
-    selection: workload.update === "Restart" ? decision.selection : undefined,
-    millicores: workload.setCPURequest && workload.update === "Restart" ? toMillicores(cpu) : undefined,
+    ...driverFor(workload).inTemplate(assigned, workload),
   };
   return [workloadKeyOf(resource.metadata.namespace, workload), template];
 }

@@ -3,10 +3,10 @@ import type { ServerStatus } from "../../api/execution-server.js";
 import { keyOf, splitKey } from "../../api/names.js";
 import { configMapKeyOf, Ledger, ownerKeyOf, type Books } from "../../delivery/ledger.js";
 import { Multimap } from "../../delivery/multimap.js";
-import type { PodView } from "../../delivery/pod.js";
-import { serversOf, type Allocation } from "../../delivery/record.js";
-import type { PodReport } from "../../delivery/reload.js";
-import { viewWorkload, type RawWorkload, type WorkloadView } from "../../delivery/workload.js";
+import type { PodView } from "../../delivery/objects/pod.js";
+import { serversOf, type DeliveryRecord } from "../../delivery/objects/record.js";
+import type { PodReport } from "../../delivery/snapshot.js";
+import { viewWorkload, type RawWorkload, type WorkloadView } from "../../delivery/objects/workload.js";
 import { WatchCache, type WatchContext } from "../../kube/watch-cache.js";
 import { workloadKeyOf } from "../../plan/references.js";
 import { copiesOf } from "../../plan/resolve-twin.js";
@@ -29,7 +29,8 @@ export interface Listener {
   readonly twinLeft: (twinKey: string) => void;
   /** Something that placement on this namespace's servers depends on has changed. */
   readonly poolsChanged: (namespace: string) => void;
-  readonly strategyBorrowed: (workloadKey: string) => void;
+  /** A workload has its strategy on loan, or is labelled and no twin's. */
+  readonly workloadNeedsCare: (workloadKey: string) => void;
 }
 
 type WorkloadCache = WatchCache<RawWorkload, WorkloadView>;
@@ -92,7 +93,7 @@ export class ClusterCache implements Books {
       reduce: entries.toEntry,
       onChange: (key) => this.touchAll(this.twinsByClass.get(key), "Spec"),
     });
-    this.costs = new TwinCosts(this.servers, this.classes);
+    this.costs = new TwinCosts(this.servers, this.classes, (twin) => this.workloadOf(twin)?.replicas);
     this.configMaps = new WatchCache(context, {
       resource: CONFIG_MAPS,
       namespace,
@@ -173,13 +174,8 @@ export class ClusterCache implements Books {
     return [...ofTemplates, ...ofPods].filter((twinKey) => twinKey !== undefined);
   }
 
-  /** Undefined for a twin without a selector, which is resolved for one server only. */
-  costsVersion(twin: TwinEntry): string | undefined {
-    const { matchLabels, uid, generation, classKey = "", status } = twin;
-    const replicas = matchLabels && this.workloadOf(twin)?.replicas;
-    return (
-      matchLabels && JSON.stringify([uid, generation, this.classes.get(classKey)?.specId, replicas, status?.measured])
-    );
+  refusedPodOf(workloadKey: string): PodView | undefined {
+    return this.pods.refused.get(workloadKey);
   }
 
   isNodeDown(name: string | undefined): boolean {
@@ -194,13 +190,13 @@ export class ClusterCache implements Books {
     return this.pods.warningAbout(uid);
   }
 
-  estimate(twinKey: string, selection: string): Allocation | undefined {
-    return this.costs.estimate(this.twins.get(twinKey), selection, this.ledger.get(twinKey)?.delivery);
+  estimate(twinKey: string, selection: string): DeliveryRecord | undefined {
+    return this.costs.estimate(this.twins.get(twinKey), selection, this.ledger.get(twinKey)?.record);
   }
 
-  measuredCPU(twinKey: string, allocation: Allocation): number | undefined {
+  measuredCPU(twinKey: string, record: DeliveryRecord): number | undefined {
     const twin = this.twins.get(twinKey);
-    return twin && this.costs.measuredCPU(twin, allocation);
+    return twin && this.costs.measuredCPU(twin, record);
   }
 
   reportOf(uid: string): PodReport | undefined {
@@ -210,7 +206,7 @@ export class ClusterCache implements Books {
   /** Tells the twin's own server, and every other on which it has load. */
   touch(twinKey: string, change: Change, ...moreServers: (string | undefined)[]): void {
     const own = this.twins.get(twinKey)?.serverKey;
-    for (const server of new Set([own, ...serversOf(this.ledger.get(twinKey)?.delivery), ...moreServers])) {
+    for (const server of new Set([own, ...serversOf(this.ledger.get(twinKey)?.record), ...moreServers])) {
       if (server !== undefined) this.touchServer(server, change, twinKey);
     }
   }
@@ -328,7 +324,8 @@ export class ClusterCache implements Books {
       this.touch(twin.key, isScaled ? "Spec" : "Delivery");
     }
     if (before) this.touch(before, "Delivery", ...wasOn);
-    if (current?.strategy.borrowed) this.listener.strategyBorrowed(key);
+    if (!current) this.pods.refused.delete(key);
+    this.checkCare(key);
 
     if (!current || !carried || this.owners.has(key)) return void this.unclaimed.delete(key);
     const isNew = this.workloads[current.kind].listed;
@@ -336,7 +333,13 @@ export class ClusterCache implements Books {
     this.listener.twinLeft(carried);
   }
 
+  private checkCare(workloadKey: string): void {
+    const { strategy, managed } = this.workload(workloadKey) ?? {};
+    if (strategy?.borrowed ?? (managed && !this.owners.has(workloadKey))) this.listener.workloadNeedsCare(workloadKey);
+  }
+
   private podChanged(pod: PodView): void {
+    if (pod.workload !== undefined && pod.failure !== undefined) this.checkCare(pod.workload);
     const twinKey = this.twinOf(pod);
     if (twinKey === undefined) return;
     this.touch(twinKey, "Delivery", ...annotatedServers(pod));

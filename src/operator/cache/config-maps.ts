@@ -1,7 +1,7 @@
 import * as names from "../../api/names.js";
 import { parseLabelSelector } from "../../kube/label-selector.js";
 import type { KubeObject, Metadata, OwnerReference } from "../../kube/objects.js";
-import { formatRecord, parseRecord, type Delivery, type StoredDelivery } from "../../delivery/record.js";
+import { formatRecord, parseRecord, type DeliveryRecord, type StoredRecord } from "../../delivery/objects/record.js";
 import type { TwinEntry } from "./entries.js";
 import { TWINS } from "./resources.js";
 
@@ -20,7 +20,7 @@ export interface ConfigMapEntry extends names.Named {
   readonly labelled: boolean;
   /** Whether it is twinpick's work and nobody's property, as after a restore. */
   readonly isAdoptable: boolean;
-  readonly delivery: StoredDelivery | undefined;
+  readonly record: StoredRecord | undefined;
   /** What others added, which an update keeps. */
   readonly additions: Additions | undefined;
 }
@@ -57,7 +57,7 @@ export function toConfigMapEntry({ metadata, data, binaryData }: RawConfigMap): 
     binaryData: without(binaryData, names.SELECTION_KEY),
   };
   const labelled = OWN_CONFIG_MAPS.matches(labels ?? {});
-  const delivery = parseRecord(annotations?.[names.DELIVERY_ANNOTATION], data?.[names.SELECTION_KEY]);
+  const record = parseRecord(annotations?.[names.DELIVERY_ANNOTATION], data?.[names.SELECTION_KEY]);
   return {
     namespace,
     name,
@@ -65,16 +65,16 @@ export function toConfigMapEntry({ metadata, data, binaryData }: RawConfigMap): 
     resourceVersion,
     owner: owner && { name: owner.name, uid: owner.uid },
     labelled,
-    isAdoptable: labelled && ownerReferences.length === 0 && delivery?.intact === true,
-    delivery,
+    isAdoptable: labelled && ownerReferences.length === 0 && record?.intact === true,
+    record,
     additions: Object.values(additions).some(Boolean) ? additions : undefined,
   };
 }
 
 /** A twin's ConfigMap, conditional on `existing` if there is one. */
-export function configMapFor(twin: TwinEntry, delivery: Delivery, existing: ConfigMapEntry | undefined): object {
+export function configMapFor(twin: TwinEntry, record: DeliveryRecord, existing: ConfigMapEntry | undefined): object {
   const { labels, annotations, ownerReferences = [], finalizers, data, binaryData } = existing?.additions ?? {};
-  const record = formatRecord(delivery, twin.generation, (existing?.delivery?.serial ?? 0) + 1);
+  const annotation = formatRecord(record, twin.generation, (existing?.record?.serial ?? 0) + 1);
   // blockOwnerDeletion would need a permission on the twins' finalizers.
   const owner = { apiVersion: TWINS.apiVersion, kind: TWINS.kind, name: twin.name, uid: twin.uid, controller: true };
   return {
@@ -84,11 +84,11 @@ export function configMapFor(twin: TwinEntry, delivery: Delivery, existing: Conf
       ...names.splitKey(twin.configMapKey),
       resourceVersion: existing?.resourceVersion,
       labels: { ...labels, [names.MANAGED_BY_LABEL]: names.FIELD_MANAGER },
-      annotations: { ...annotations, [names.DELIVERY_ANNOTATION]: record },
+      annotations: { ...annotations, [names.DELIVERY_ANNOTATION]: annotation },
       ownerReferences: [owner, ...ownerReferences],
       finalizers,
     },
-    data: { ...data, [names.SELECTION_KEY]: delivery.selection },
+    data: { ...data, [names.SELECTION_KEY]: record.selection },
     binaryData,
   };
 }

@@ -6,7 +6,7 @@ import { keyOf, type Named } from "../../api/names.js";
 import type { TwinPlacement } from "../../api/placement.js";
 import type { Labels } from "../../kube/label-selector.js";
 import type { KubeObject } from "../../kube/objects.js";
-import { configMapName } from "../../delivery/record.js";
+import { configMapName } from "../../delivery/objects/record.js";
 import { nodeNameOf } from "../../plan/pools.js";
 import { serverKeyOf } from "../../plan/references.js";
 import { marginOf } from "../../plan/resolve-server.js";

@@ -1,7 +1,7 @@
 import { Multimap } from "../../delivery/multimap.js";
-import { hostnameIn } from "../../delivery/pin.js";
-import { hasCode } from "../../kube/errors.js";
-import type { KubeObject } from "../../kube/objects.js";
+import { hostnameIn } from "../../delivery/objects/pin.js";
+import { ApiError, hasCode } from "../../kube/errors.js";
+import { collectionPath, type KubeObject } from "../../kube/objects.js";
 import { WatchCache, type WatchContext } from "../../kube/watch-cache.js";
 import { healthOf, type NodeHealth, type RawNode } from "../../plan/pools.js";
 import type { NodeLookup } from "../../plan/resolve-server.js";
@@ -46,7 +46,10 @@ export class NodeCache {
   private readonly hosted = new Multimap();
   private readonly cache: WatchCache<WatchedNode, NodeEntry>;
 
-  constructor(context: WatchContext, { capacityChanged, healthChanged }: NodeListener) {
+  constructor(
+    private readonly context: WatchContext,
+    { capacityChanged, healthChanged }: NodeListener,
+  ) {
     const onHealthChange = (): void => {
       for (const name of this.followers.keys()) this.followers.get(name).forEach((key) => capacityChanged(key));
       for (const name of this.hosted.keys()) this.hosted.get(name).forEach((key) => healthChanged(key));
@@ -72,6 +75,15 @@ export class NodeCache {
   access(): "Readable" | "Forbidden" | undefined {
     this.running ??= this.cache.run();
     return hasCode(this.cache.problem, 403) ? "Forbidden" : this.cache.problem ? undefined : "Readable";
+  }
+
+  /** Reads one Node again, in case the watch is behind. By a list, since the operator has no right to get one. */
+  async refresh(name: string): Promise<void> {
+    const { client, signal } = this.context;
+    const request = { path: collectionPath(NODES), query: { fieldSelector: `metadata.name=${name}` }, signal };
+    const [node] = (await client.request<{ items: WatchedNode[] }>(request)).items;
+    if (!node) throw new ApiError(404, `Node ${name} does not exist`);
+    this.cache.remember(node);
   }
 
   get(name: string): NodeEntry | undefined {

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { keyOf } from "../../api/names.js";
 import { Multimap } from "../../delivery/multimap.js";
-import { quoted, viewPod, type PodView, type RawPod } from "../../delivery/pod.js";
+import { quoted, viewPod, type PodView, type RawPod } from "../../delivery/objects/pod.js";
 import { EVENTS } from "../../kube/events.js";
 import { isNewer, type KubeObject } from "../../kube/objects.js";
 import { WatchCache, type WatchContext } from "../../kube/watch-cache.js";
@@ -19,7 +19,8 @@ export interface Warning {
   /** The key and the UID of what it is about. */
   readonly key: string;
   readonly uid: string;
-  readonly message: string;
+  /** Undefined for the news that its image is being pulled, which comes only once all of these are over. */
+  readonly message: string | undefined;
 }
 
 /** What keeps a pod from being made or started, and shows in no status. */
@@ -30,9 +31,10 @@ const WARNINGS: Readonly<Record<string, readonly string[] | undefined>> = {
 
 function toWarning({ metadata, reason = "", message, involvedObject }: RawEvent): Warning | undefined {
   const { kind = "", name = "", uid = "" } = involvedObject;
-  if (!Object.hasOwn(WARNINGS, kind) || !WARNINGS[kind]?.includes(reason)) return undefined;
+  const isPull = reason === "Pulling";
+  if (!isPull && !(Object.hasOwn(WARNINGS, kind) && WARNINGS[kind]?.includes(reason))) return undefined;
   const key = keyOf({ namespace: metadata.namespace ?? "", name });
-  return { resourceVersion: metadata.resourceVersion, kind, key, uid, message: quoted(message) };
+  return { resourceVersion: metadata.resourceVersion, kind, key, uid, message: isPull ? undefined : quoted(message) };
 }
 
 export interface PodListener {
@@ -46,12 +48,14 @@ export const configMapKeyOfPod = (pod: PodView | undefined): string | undefined 
   pod?.configMap && keyOf({ namespace: pod.namespace, name: pod.configMap });
 
 /**
- * The pods that carry a selection. All pods are watched, since a label to select them by would cost every running
- * twin a restart, but nothing is kept of the others.
+ * The pods that carry a selection or are of a workload. All pods are watched, since a label to select them by would
+ * cost every running twin a restart.
  */
 export class PodCache {
   readonly cache: WatchCache<RawPod, PodView>;
-  private readonly warnings: WatchCache<RawEvent, Warning>;
+  /** By workload: its last pod, if the kubelet refused that. Thousands may follow one another, and none runs. */
+  readonly refused = new Map<string, PodView>();
+  private readonly events: WatchCache<RawEvent, Warning>[];
   private readonly byConfigMap = new Multimap();
   private readonly byWorkload = new Multimap();
   private readonly byServer = new Multimap();
@@ -71,8 +75,16 @@ export class PodCache {
         namespace,
         ifForbidden:
           "may not read pods, so it goes by rollout counters, and cannot see what still runs: upgrade its role",
-        reduce: viewPod,
+        reduce: (raw) => {
+          const pod = viewPod(raw);
+          if (pod?.admission !== "Refused") return pod;
+          if (pod.workload !== undefined && this.isLatest(pod)) this.refused.set(pod.workload, pod);
+          listener.podChanged(pod);
+          return undefined;
+        },
         onChange: (key, previous, current) => {
+          const isNewlyAdmitted = current?.admission && !previous?.admission;
+          if (isNewlyAdmitted && this.isLatest(current)) this.refused.delete(current.workload ?? "");
           this.byConfigMap.move(key, [configMapKeyOfPod(previous)], [configMapKeyOfPod(current)]);
           this.byWorkload.move(key, [previous?.workload], [current?.workload]);
           this.byServer.move(
@@ -85,24 +97,18 @@ export class PodCache {
         },
       },
     );
-    this.warnings = new WatchCache(
-      { ...context, onHealthChange: () => undefined },
-      {
-        resource: EVENTS,
-        namespace,
-        fieldSelector: "type=Warning",
-        ifForbidden: null,
-        reduce: toWarning,
-        onChange: (key, previous, current) => {
-          this.warningsByUid.move(key, [previous?.uid], [current?.uid]);
-          if (current && current.message !== previous?.message) listener.warned(current);
-        },
-      },
+    const onChange = (key: string, previous: Warning | undefined, current: Warning | undefined): void => {
+      this.warningsByUid.move(key, [previous?.uid], [current?.uid]);
+      if (current && (!previous || current.message !== previous.message)) listener.warned(current);
+    };
+    const options = { resource: EVENTS, namespace, ifForbidden: null, reduce: toWarning, onChange };
+    this.events = ["type=Warning", "reason=Pulling"].map(
+      (fieldSelector) => new WatchCache({ ...context, onHealthChange: () => undefined }, { ...options, fieldSelector }),
     );
   }
 
   async run(): Promise<void> {
-    await Promise.all([this.cache.run(), this.warnings.run()]);
+    await Promise.all([this.cache, ...this.events].map((cache) => cache.run()));
   }
 
   /** The pods that have a ConfigMap or are of a workload. Undefined when pods may not be read. */
@@ -117,8 +123,14 @@ export class PodCache {
   }
 
   warningAbout(uid: string): string | undefined {
-    const warnings = [...this.warningsByUid.get(uid)].flatMap((key) => this.warnings.get(key) ?? []);
+    const warnings = [...this.warningsByUid.get(uid)].flatMap((key) =>
+      this.events.flatMap((cache) => cache.get(key) ?? []),
+    );
     return warnings.sort((a, b) => (isNewer(a.resourceVersion, b.resourceVersion) ? -1 : 1))[0]?.message;
+  }
+
+  private isLatest({ workload = "", created }: PodView): boolean {
+    return created >= (this.refused.get(workload)?.created ?? "");
   }
 
   private at(keys: ReadonlySet<string>): PodView[] {

@@ -1,15 +1,24 @@
 import { isCause } from "../../api/conditions.js";
 import type { Measured } from "../../api/digital-twin.js";
 import * as units from "../../api/units.js";
-import { estimateCPU, exactCPU } from "../../delivery/estimate.js";
-import type { Allocation } from "../../delivery/record.js";
+import { estimateCPU, exactCPU } from "../../delivery/prices.js";
+import type { DeliveryRecord } from "../../delivery/objects/record.js";
 import { withMeasured } from "../../plan/measured-costs.js";
 import { classResolver } from "../../plan/resolve-class.js";
-import { resolveTwin, type ResolvedTwin } from "../../plan/resolve-twin.js";
+import { copiesOf, resolveTwin, type ResolvedTwin } from "../../plan/resolve-twin.js";
 import type { Entry, ServerEntry, TwinEntry } from "./entries.js";
 import { unpackSpec } from "./packed-spec.js";
 
 type Lookup<Value> = Pick<ReadonlyMap<string, Value>, "get">;
+
+/** All that a twin's costs on its server are made from. While it stays the same, so do they. */
+export interface CostFingerprint {
+  /** Of its spec, its class and its server's clock. */
+  readonly declared: string;
+  readonly copies: number;
+  /** From the status alone, so that nothing is record for a figure that the next leader would not find. */
+  readonly measured: Measured | undefined;
+}
 
 /** The only place where the main thread parses a twin's spec. It is rare, and the result is too large to keep. */
 export class TwinCosts {
@@ -19,11 +28,17 @@ export class TwinCosts {
   constructor(
     private readonly servers: Lookup<ServerEntry>,
     private readonly classes: Lookup<Entry>,
+    private readonly replicasOf: (twin: TwinEntry) => number | undefined,
   ) {}
 
-  /** Changes whenever the twin's declared costs may have. */
-  versionOf({ specId, classKey = "", serverKey }: TwinEntry): string {
-    return JSON.stringify([specId, this.classes.get(classKey)?.specId, this.servers.get(serverKey)?.clock]);
+  fingerprintOf(twin: TwinEntry): CostFingerprint {
+    const { specId, classKey = "", serverKey, workload, status } = twin;
+    const server = this.servers.get(serverKey);
+    return {
+      declared: JSON.stringify([specId, this.classes.get(classKey)?.specId, server?.clock]),
+      copies: copiesOf(workload, this.replicasOf(twin)),
+      measured: server?.margin === undefined ? undefined : status?.measured,
+    };
   }
 
   /** Undefined when its spec is not valid. */
@@ -35,19 +50,23 @@ export class TwinCosts {
   }
 
   /** The load of a pod's selection that is on no record. The pod is annotated with the result. */
-  estimate(twin: TwinEntry | undefined, selection: string, delivered: Allocation | undefined): Allocation | undefined {
-    if (!twin) return delivered;
-    const server = delivered?.server ?? twin.serverKey;
+  estimate(
+    twin: TwinEntry | undefined,
+    selection: string,
+    record: DeliveryRecord | undefined,
+  ): DeliveryRecord | undefined {
+    if (!twin) return record;
+    const server = record?.server ?? twin.serverKey;
     const planned = this.planned(twin, server);
     const cpu = planned && estimateCPU(planned, selection);
     const copies = twin.workload?.replicaLoad === "Each" ? 1 : undefined;
-    return cpu === undefined ? delivered : { selection, server, cpu, uplink: "0bps", copies };
+    return cpu === undefined ? record : { selection, server, cpu, uplink: "0bps", copies };
   }
 
-  measuredCPU(twin: TwinEntry, { selection, server, copies }: Allocation): number | undefined {
+  measuredCPU(twin: TwinEntry, { selection, server, copies }: DeliveryRecord): number | undefined {
     const measured = twin.status?.measured;
     if (!measured) return undefined;
-    const question = `${this.versionOf(twin)} ${copies ?? 1} ${selection}`;
+    const question = `${this.fingerprintOf(twin).declared} ${copies ?? 1} ${selection}`;
     const known = this.priced.get(measured);
     if (known?.question === question) return known.cpu;
     const planned = this.planned(twin, server, copies);

@@ -1,8 +1,9 @@
 /** What is owed to workloads whether or not their twin is still there. No finalizer holds a twin back for it. */
 import { splitKey } from "../../api/names.js";
 import { configMapKeyOf, ownerKeyOf } from "../../delivery/ledger.js";
-import { returnStrategy } from "../../delivery/stop-first.js";
-import { release } from "../../delivery/workload-patch.js";
+import { findObstacle, podsInTheWay } from "../../delivery/drivers/rollout.js";
+import { mayStopFirst, returnStrategy, withStopFirst } from "../../delivery/objects/stop-first.js";
+import { patchFor } from "../../delivery/objects/workload-patch.js";
 import type { Context } from "../context.js";
 
 /** A restore may bring a workload long before its twin. Releasing it meanwhile would restart it twice. */
@@ -13,7 +14,7 @@ export async function cleanUp(twinKey: string, { view, writer, log, isOurs }: Co
   let lookAgainMs = Infinity;
   const leftovers = (): (() => Promise<unknown>)[] => {
     const twin = view.twins.get(twinKey);
-    const serverKey = twin?.serverKey ?? view.ledger.get(twinKey)?.delivery.server;
+    const serverKey = twin?.serverKey ?? view.ledger.get(twinKey)?.record.server;
     if (serverKey !== undefined && (!isOurs(serverKey) || view.servers.get(serverKey)?.recommends)) return [];
 
     const configMap = twin ? undefined : view.configMaps.get(configMapKeyOf(twinKey));
@@ -24,7 +25,7 @@ export async function cleanUp(twinKey: string, { view, writer, log, isOurs }: Co
       const waitMs =
         arrival && (arrival.isNew || configMap?.isAdoptable) ? arrival.since + RESTORE_MS - performance.now() : 0;
       if (waitMs > 0) lookAgainMs = Math.min(lookAgainMs, waitMs);
-      const patch = waitMs > 0 ? undefined : release(workload);
+      const patch = waitMs > 0 ? undefined : patchFor(workload, undefined, {});
       return patch ? () => writer.workload(workload, patch) : [];
     });
     // Its booking counts until the ConfigMap is gone, so others should not have to wait for the garbage collector.
@@ -43,10 +44,24 @@ export async function cleanUp(twinKey: string, { view, writer, log, isOurs }: Co
   return lookAgainMs;
 }
 
-/** Takes the next step in giving a borrowed strategy back. Each write brings the workload here again. */
-export async function giveStrategyBack(workloadKey: string, { view, writer }: Context): Promise<number> {
+/**
+ * Gives a borrowed strategy back, or borrows one for a released workload whose last pod with models is in the new
+ * one's way. Each write brings the workload here again.
+ */
+export async function tendWorkload(workloadKey: string, { view, writer }: Context): Promise<number> {
   const workload = view.workload(workloadKey);
-  const patch = workload && returnStrategy(workload);
-  if (workload && patch) await writer.workload(workload, patch);
+  if (!workload) return Infinity;
+  const account = {
+    workload,
+    pods: view.pods.find("", workloadKey),
+    refused: view.refusedPodOf(workloadKey),
+    isCutOff: () => false,
+  };
+  const isReleased = workload.managed && workload.twin === undefined && !view.ownerOf(workloadKey);
+  const inTheWay = isReleased ? podsInTheWay(account, findObstacle(account, view)?.refusal) : [];
+  const mayHelp = workload.strategy.type === "Overlap" && mayStopFirst(workload) && !workload.paused;
+  const isHeldUp = mayHelp && inTheWay.some(({ configMap, terminating }) => configMap !== undefined && !terminating);
+  const patch = returnStrategy(workload) ?? (isHeldUp ? withStopFirst(workload) : undefined);
+  if (patch) await writer.workload(workload, patch);
   return Infinity;
 }

@@ -1,149 +1,170 @@
-import { isCause } from "../../api/conditions.js";
-import { heldOn, ROUNDING, runningOn, sum } from "../../delivery/account.js";
+import { isCause, type Cause } from "../../api/conditions.js";
+import { splitKey } from "../../api/names.js";
+import { runningOn } from "../../delivery/account.js";
+import { added, exceeds, type Load } from "../../delivery/budget/load.js";
+import { nextSteps, type Outcome } from "../../delivery/next-steps.js";
+import { bookedOn, loadOf } from "../../delivery/objects/record.js";
 import { otherLoads } from "../../delivery/other-loads.js";
-import { bookedOn } from "../../delivery/record.js";
-import { planDelivery, restartLimit } from "../../delivery/server-delivery.js";
 import { Timers } from "../../delivery/timers.js";
-import type { Outcome } from "../../delivery/twin-delivery.js";
-import { isBehind, twinState, type Pass, type TwinState } from "../../delivery/twin-state.js";
+import { isBehind, observeTwin } from "../../delivery/twin.js";
 import { runBatch } from "../../kube/run-batch.js";
 import { cpuCeiling } from "../../plan/resolve-server.js";
-import type { Context } from "../context.js";
+import type { ServerContext } from "../context.js";
 import type { Planned } from "../solve/server-planner.js";
+import type { Attempt } from "../write-gate.js";
 import { StepWriter, type DeliveryTarget } from "./step-writer.js";
+
+/** Pods, ConfigMap, workload, release, and the growth that they make room for. More rounds wait for the next pass. */
+const ROUNDS_PER_PASS = 6;
 
 export interface TwinOutcome extends DeliveryTarget {
   /** Undefined while a write is on its way or about to be tried again, which is not worth a status yet. */
   readonly outcome: Outcome | undefined;
   /** Whether it has any load on the server. */
   readonly holdsLoad: boolean;
+  readonly isAtRest: boolean;
 }
 
 export interface Survey {
-  /** Of the twins that are not known to be at rest. */
+  /** Of the twins on the worklist. */
   readonly outcomes: readonly TwinOutcome[];
-  /** The CPU that the pods hold. Undefined when they may not be read. */
-  readonly running: number | undefined;
+  /** What the pods hold. Undefined when they may not be read. */
+  readonly running: Load | undefined;
 }
 
-/** Finds the next step for each twin of one server. A twin at rest is not looked at again until it is touched. */
+function restartLimit(maxRestarts: number | string, workloads: number): number {
+  return typeof maxRestarts === "number"
+    ? maxRestarts
+    : Math.max(1, Math.floor((workloads * Number.parseInt(maxRestarts, 10)) / 100));
+}
+
+/** Brings the twins of one server towards their plan: it asks for each one's next step, makes them, and asks again. */
 export class Deliverer {
-  readonly writer: StepWriter;
-  private readonly timers = new Timers();
-  private readonly unsettled = new Set<string>();
-  private readonly atRest = new Map<string, { readonly held: number; readonly running: number }>();
-  /** Twins that the last survey found to have what they should. They come to rest once their status says so. */
-  private settling = new Map<string, { readonly held: number; readonly running: number }>();
+  readonly timers = new Timers();
+  private readonly writer: StepWriter;
+  /** As each twin was last seen. That holds for as long as it is off the worklist. */
+  private readonly loads = new Map<string, { readonly held: Load; readonly running: Load }>();
+  private readonly capacityCheck: Attempt;
 
   constructor(
     private readonly serverKey: string,
-    private readonly context: Context,
-    onLateAnswer: () => void,
+    private readonly context: ServerContext,
   ) {
-    this.writer = new StepWriter(context, onLateAnswer);
+    this.writer = new StepWriter(context);
+    this.capacityCheck = { kind: "read", key: serverKey, intent: "" };
   }
 
-  touch(twinKey: string): void {
-    this.atRest.delete(twinKey);
-    this.settling.delete(twinKey);
-    this.unsettled.add(twinKey);
+  /** `interruption` makes the test for whether a stage that starts now should give way to a new plan. */
+  async deliver(planned: Planned, interruption: () => () => boolean, onRound: () => void): Promise<Survey> {
+    const { gate } = this.context;
+    const shouldStop = interruption();
+    for (let round = 1; ; round++) {
+      onRound();
+      const survey = await this.survey(planned);
+      const due = survey.outcomes.flatMap((target) => {
+        const step = target.outcome && "step" in target.outcome ? target.outcome.step : undefined;
+        return step ? { target, step, needsRoom: step.write === "ConfigMap" && step.needsRoom } : [];
+      });
+      if (due.length === 0 || round > ROUNDS_PER_PASS || (round > 1 && shouldStop())) return survey;
+
+      const write = (needRoom: boolean): Promise<void> => {
+        const isInterrupted = interruption();
+        return runBatch(
+          due.filter(({ needsRoom }) => needsRoom === needRoom),
+          ({ target, step }) => this.writer.write(target, step),
+          () => isInterrupted() || gate.isFull("delivery", "pod"),
+        );
+      };
+      await write(false);
+      if (!due.some(({ needsRoom }) => needsRoom)) continue;
+      await gate.run(this.capacityCheck, () => this.readCapacity());
+      if (!gate.barOf(this.capacityCheck)) await write(true);
+    }
   }
 
-  /** Takes note that a twin's status is up to date. */
-  reported(twinKey: string): void {
-    const loads = this.settling.get(twinKey);
-    if (!loads) return;
-    this.atRest.set(twinKey, loads);
-    this.unsettled.delete(twinKey);
+  /** A watch may be silently behind, and growth against a capacity that has since been cut would overload. */
+  private async readCapacity(): Promise<undefined> {
+    const { servers, nodes } = this.context.view;
+    await servers.refresh(splitKey(this.serverKey));
+    const node = servers.get(this.serverKey)?.capacityNode;
+    if (node !== undefined) await nodes.refresh(node);
   }
 
-  /** Milliseconds until something that was put off may be tried, or a wait ends. */
-  nextChance(since: number): number {
-    return Math.min(this.writer.nextChance(since), Math.max(0, this.timers.wakeAt - performance.now()));
+  private capacityDoubt({ entry }: Planned): Cause | undefined {
+    const source = entry?.capacityNode === undefined ? "the server" : `the server and Node ${entry.capacityNode}`;
+    const message = `Waiting until ${source} can be read again, since the capacity may have been cut. The operator's log says why.`;
+    return this.context.gate.barOf(this.capacityCheck) && { reason: "WaitingForCapacity", message };
   }
 
-  /** What to do next for each twin whose spec is still the one that was planned. */
-  async survey(planned: Planned): Promise<Survey> {
-    const { view, signal } = this.context;
-    const { probe, pods } = this.writer;
+  private async survey(planned: Planned): Promise<Survey> {
+    const { view, signal, worklist } = this.context;
+    const { probe, failureOf } = this.writer;
     const recommends = planned.entry?.recommends === true;
-    const due = recommends ? [] : this.targets(planned).filter(({ twin }) => probe.isDue(twin));
+    const unseen = recommends
+      ? []
+      : view.twinsAt(worklist.twins).filter((twin) => planned.twins.has(twin.key) && probe.isDue(twin));
     await runBatch(
-      due,
-      ({ twin }) => probe.look(twin),
+      unseen,
+      (twin) => probe.look(twin),
       () => signal.aborted,
     );
 
     const server = isCause(planned.result) ? undefined : planned.result.server;
+    const pass = { books: view, server, timers: this.timers, failureOf };
     this.timers.begin(performance.now());
     const examined = this.targets(planned).map((target) => {
-      const blocked = this.writer.blockerOf(target);
-      const podsWait = { forEdit: false };
-      const failureOf: Pass["failureOf"] = (edit) => {
-        podsWait.forEdit = true;
-        return pods.failureOf(edit);
-      };
-      const pass = { books: view, server, timers: this.timers, failureOf };
-      return { target, blocked, podsWait, state: recommends ? undefined : twinState(pass, target, blocked?.cause) };
+      const blocked = recommends ? undefined : this.writer.blockerOf(target);
+      return { target, blocked, twin: recommends ? undefined : observeTwin(pass, target, blocked?.cause) };
     });
-    const states = new Map(examined.flatMap(({ state }): [string, TwinState][] => (state ? [[state.key, state]] : [])));
-    const others = server ? otherLoads(view, server, (key) => this.atRest.has(key) || states.has(key)) : [];
-    const rest = { held: 0, running: 0 };
-    for (const { held, running } of this.atRest.values()) {
-      rest.held += held;
-      rest.running += running;
-    }
-    const byTwin = planDelivery({
-      server: this.serverKey,
-      ceiling: server ? cpuCeiling(server) : Infinity,
-      restartLimit: restartLimit(server?.spec.maxRestarts ?? 1, planned.workloads),
-      twins: [...states.values()],
+    const twins = examined.flatMap(({ twin }) => twin ?? []);
+    const observed = new Set(twins.map(({ key }) => key));
+    const others = server ? otherLoads(view, server, (key) => this.loads.has(key) || observed.has(key)) : [];
+    const verdicts = nextSteps({
+      key: this.serverKey,
+      limits: server ? loadOf({ cpu: cpuCeiling(server) }) : {},
+      doubt: this.capacityDoubt(planned),
+      maxRestarts: restartLimit(server?.spec.maxRestarts ?? 1, planned.workloads),
+      twins,
       others,
-      atRest: rest.held,
+      atRest: added(Array.from(this.loads.values(), ({ held }) => held)),
     });
 
-    this.settling = new Map();
-    let running = rest.running + sum(others.map((other) => other.running));
-    const outcomes = examined.map(({ target, blocked, podsWait, state }): TwinOutcome => {
+    const outcomes = examined.map(({ target, blocked, twin }): TwinOutcome => {
       const { key } = target.twin;
-      const held = state
-        ? heldOn(this.serverKey, state.account)
-        : bookedOn(this.serverKey, view.ledger.get(key)?.delivery);
-      const runs = state?.isCredible ? runningOn(this.serverKey, state.account) : 0;
-      running += runs;
-      let outcome: Outcome | undefined = byTwin.get(key) ?? { progress: recommends ? "Recommended" : "Delivered" };
-      if (blocked && !recommends && blocked.state !== "Repairing") {
-        outcome = blocked.state === "Failing" ? { progress: blocked.cause } : undefined;
-      }
-      const isDelivered = outcome && "progress" in outcome && outcome.progress === "Delivered";
-      if (
-        state?.isCredible &&
-        isDelivered &&
-        !podsWait.forEdit &&
-        held <= bookedOn(this.serverKey, state.target) + ROUNDING
-      ) {
-        this.settling.set(key, { held, running: runs });
-      }
-      return { ...target, outcome, holdsLoad: held > 0 };
+      const {
+        outcome = { progress: recommends ? "Recommended" : "Delivered" } as const,
+        held = bookedOn(this.serverKey, view.ledger.get(key)?.record),
+        isAtRest = false,
+      } = verdicts.get(key) ?? {};
+      if (twin?.isCredible) this.loads.set(key, { held, running: runningOn(this.serverKey, twin) });
+      const shown = { Repairing: outcome, Failing: blocked && { progress: blocked.cause }, Retrying: undefined };
+      return {
+        ...target,
+        outcome: blocked ? shown[blocked.state] : outcome,
+        holdsLoad: exceeds(held),
+        isAtRest: isAtRest && !blocked,
+      };
     });
+    const running = added([...this.loads.values(), ...others].map((each) => each.running));
     return { outcomes, running: view.pods.cache.isForbidden ? undefined : running };
   }
 
-  private targets(planned: Planned): (DeliveryTarget & { readonly copies: number })[] {
-    const { view } = this.context;
-    return [...this.unsettled].sort().flatMap((key) => {
+  /** The twins on the worklist whose spec is still the one that was planned. Their last loads no longer hold. */
+  private targets(planned: Planned): DeliveryTarget[] {
+    const { view, worklist } = this.context;
+    return [...worklist.twins].sort().flatMap((key) => {
       const decided = planned.twins.get(key);
       const twin = view.twins.get(key);
+      this.loads.delete(key);
       if (!decided) {
-        // If it joins, the plan that has it will touch it again.
-        this.unsettled.delete(key);
+        worklist.settle(key);
         this.writer.forget(key);
       }
       if (!decided || twin?.specId !== decided.specId || isBehind(view, twin)) return [];
       return {
         twin,
         decision: decided.decision,
-        copies: decided.copies,
+        copies: decided.costs.copies,
         configMap: this.writer.probe.configMapOf(twin),
       };
     });

@@ -1,22 +1,19 @@
 import type { Cause } from "../../api/conditions.js";
-import { splitKey } from "../../api/names.js";
-import type { Delivery } from "../../delivery/record.js";
-import type { Step } from "../../delivery/twin-delivery.js";
-import { isStored } from "../../delivery/twin-state.js";
-import { titleOf } from "../../delivery/workload.js";
-import { ApiError, messageOf } from "../../kube/errors.js";
-import { RetryLimiter } from "../../kube/retry-limiter.js";
-import { SlowWrites } from "../../kube/slow-writes.js";
-import type { Decision } from "../../plan/decision.js";
+import { keyOf, splitKey } from "../../api/names.js";
+import type { Step } from "../../delivery/drivers/driver.js";
+import type { PodEdit } from "../../delivery/objects/pod.js";
+import type { DeliveryRecord } from "../../delivery/objects/record.js";
+import { titleOf } from "../../delivery/objects/workload.js";
+import { storedRecord, type Decided } from "../../delivery/twin.js";
+import { hasCode, messageOf, wasRefused } from "../../kube/errors.js";
 import type { ConfigMapEntry } from "../cache/config-maps.js";
 import type { TwinEntry } from "../cache/entries.js";
-import type { Context } from "../context.js";
+import type { ServerContext } from "../context.js";
+import type { Attempt } from "../write-gate.js";
 import { ConfigMapProbe } from "./config-map-probe.js";
-import { PodEditor } from "./pod-editor.js";
 
-export interface DeliveryTarget {
+export interface DeliveryTarget extends Decided {
   readonly twin: TwinEntry;
-  readonly decision: Decision;
   /** The version that the step rests on. Writing over any later one could drop a load that it records. */
   readonly configMap: ConfigMapEntry | undefined;
 }
@@ -29,40 +26,35 @@ export interface Blocked {
 
 type WriteResult = "Written" | "Repaired" | "Conflict";
 
-const failed = (message: string): Cause => ({ reason: "DeliveryFailed", message });
-
-function intentOf({ twin, decision: { selection = "", assignment } }: DeliveryTarget): string {
-  return `${twin.specId} ${assignment?.cpu ?? 0} ${selection}`;
+function attemptFor(
+  { twin, decision: { selection = "", assignment } }: DeliveryTarget,
+  kind: Attempt["kind"],
+): Attempt {
+  return { kind, key: twin.key, intent: `${twin.specId} ${assignment?.cpu ?? 0} ${selection}` };
 }
 
-/** Makes the writes of one server's delivery, and spaces out those that fail or are undone. */
+/** By name, since a StatefulSet's pod may come back just as it was. */
+function podAttempt({ verb, pod, patch }: PodEdit): Attempt {
+  return {
+    kind: "pod",
+    key: `${verb} ${keyOf(pod)}`,
+    intent: patch ? pod.uid + JSON.stringify(patch) : (pod.revision ?? ""),
+  };
+}
+
+/** Makes the steps of one server's delivery, and tells which have to be waited out. */
 export class StepWriter {
   readonly probe: ConfigMapProbe;
-  readonly pods: PodEditor;
-  readonly slowWrites: SlowWrites;
-  private readonly failures = new RetryLimiter(250, 30_000);
-  private readonly repairs = new RetryLimiter(2000, 300_000);
   /** What each twin's workload was last patched to. Patching it to that again is a repair. */
   private readonly patched = new Map<string, string>();
 
-  constructor(
-    private readonly context: Context,
-    onLateAnswer: () => void,
-  ) {
+  constructor(private readonly context: ServerContext) {
     this.probe = new ConfigMapProbe(context);
-    this.slowWrites = new SlowWrites(onLateAnswer);
-    this.pods = new PodEditor(context, this.slowWrites);
-  }
-
-  /** Milliseconds until something that was put off may be tried. */
-  nextChance(since: number): number {
-    const limiters = [this.failures, this.repairs, this.probe.limiter, this.pods.limiter];
-    return Math.min(...limiters.map((limiter) => limiter.nextChance(since)));
   }
 
   forget(twinKey: string): void {
     this.patched.delete(twinKey);
-    this.probe.forget(twinKey);
+    this.probe.found.delete(twinKey);
   }
 
   /** Why nothing new may be written for a twin now. */
@@ -73,81 +65,83 @@ export class StepWriter {
       const message = `ConfigMap ${configMap.name} exists and is not this twin's. Delete or rename it, or rename the twin.`;
       return { cause: { reason: "ConfigMapConflict", message }, state: "Failing" };
     }
-    const intent = (): string => intentOf(target);
-    if (this.slowWrites.has(intent)) return { cause: failed("A write has no answer yet."), state: "Retrying" };
-    const failure = this.failures.bar(twin.key, intent);
-    if (failure) return { cause: failed(failure.message), state: failure.count > 1 ? "Failing" : "Retrying" };
-    const repair = this.repairs.bar(twin.key, intent);
-    return repair && { cause: failed(repair.message), state: "Repairing" };
+    const failure = this.context.gate.barOf(attemptFor(target, "delivery"));
+    const bar = failure ?? this.context.gate.barOf(attemptFor(target, "repair"));
+    const state = !failure ? "Repairing" : failure.count > 1 ? "Failing" : "Retrying";
+    return bar && { cause: { reason: "DeliveryFailed", message: bar.message }, state };
   }
 
-  /** It throws only when the API server gives no answer, which concerns every twin. */
+  /** An edit that fails holds up neither its twin's delivery nor its other pods. */
+  readonly failureOf = (edit: PodEdit): string | undefined => {
+    const bar = this.context.gate.barOf(podAttempt(edit));
+    return bar && (bar.state === "PutOff" ? bar.message : "");
+  };
+
   async write(target: DeliveryTarget, step: Step): Promise<void> {
-    if (step.write === "Pods") await this.pods.apply(step.edits);
-    else await this.slowWrites.run(intentOf(target), this.attempt(target, step));
+    const { gate } = this.context;
+    if (step.write === "Pods")
+      await Promise.all(step.edits.map((edit) => gate.run(podAttempt(edit), () => this.edit(edit))));
+    else await gate.run(attemptFor(target, "delivery"), () => this.deliver(target, step));
   }
 
-  private async attempt(target: DeliveryTarget, step: Exclude<Step, { write: "Pods" }>): Promise<void> {
-    const { twin } = target;
-    const intent = intentOf(target);
-    const title = step.write === "ConfigMap" ? `ConfigMap ${splitKey(twin.configMapKey).name}` : titleOf(step.view);
-    const fail = (cause: string): number =>
-      this.failures.strike(twin.key, intent, `Writing ${title} failed, and will be tried again: ${cause}`);
+  /** It is put off after a success too: if the same edit is wanted again, something has undone it. */
+  private async edit(edit: PodEdit): Promise<string> {
     try {
-      if (twin.placement && (await this.hasMoved(target, step))) return;
-      const result = await (step.write === "ConfigMap"
-        ? this.store(target, step.delivery)
-        : this.patch(twin, step, intent));
-      if (result === "Conflict") fail("it was changed meanwhile");
-      else this.failures.clear(twin.key);
-      if (result === "Repaired") this.noteRepair(twin, intent, title);
+      await this.context.writer.pod(edit);
+      return "";
     } catch (error) {
-      if (this.context.signal.aborted) throw error;
-      fail(messageOf(error));
-      this.context.metrics.countError("write");
-      this.context.log.warn({ twin: twin.key, target: title, error: messageOf(error) }, "cannot deliver");
-      if (!(error instanceof ApiError)) throw error;
+      if (edit.verb !== "resize" || !wasRefused(error)) throw error;
+      return hasCode(error, 404)
+        ? "this version of Kubernetes cannot resize pods in place; 1.33 can."
+        : messageOf(error);
     }
+  }
+
+  private async deliver(target: DeliveryTarget, step: Exclude<Step, { write: "Pods" }>): Promise<string | undefined> {
+    const { twin } = target;
+    const title = step.write === "ConfigMap" ? `ConfigMap ${splitKey(twin.configMapKey).name}` : titleOf(step.view);
+    const failed = `Writing ${title} failed, and will be tried again`;
+    if (twin.placement && (await this.hasMoved(target, step))) return undefined;
+    const write = step.write === "ConfigMap" ? this.store(target, step.record) : this.patch(target, step);
+    const result = await write.catch((error: unknown) => {
+      throw Object.assign(error as Error, { message: `${failed}: ${messageOf(error)}` });
+    });
+    if (result === "Repaired") {
+      const message = `Something keeps changing twinpick's fields in ${title}, so repairs are being spaced out. Find and stop it.`;
+      const count = this.context.gate.putOff(attemptFor(target, "repair"), message);
+      this.context.log.warn({ twin: twin.key, target: title, count }, "repaired");
+    }
+    return result === "Conflict" ? `${failed}: it was changed meanwhile` : undefined;
   }
 
   /** A placement raises no generation. So a shard whose watch lags asks, before it takes a twin back from another. */
   private async hasMoved({ twin, configMap }: DeliveryTarget, step: Step): Promise<boolean> {
     const { twins } = this.context.view;
-    const isHere = (configMap?.delivery?.server ?? twin.serverKey) === twin.serverKey;
+    const isHere = (configMap?.record?.server ?? twin.serverKey) === twin.serverKey;
     if (step.write === "ConfigMap" && isHere) return false;
     await twins.refresh(twin);
     return twins.get(twin.key)?.specId !== twin.specId;
   }
 
-  private async store({ twin, configMap }: DeliveryTarget, delivery: Delivery): Promise<WriteResult> {
+  private async store({ twin, configMap }: DeliveryTarget, record: DeliveryRecord): Promise<WriteResult> {
     const { writer, view } = this.context;
     const wasDelivered = view.ledger.get(twin.key)?.ownerUid === twin.uid && !view.ledger.isInDoubt(twin.key);
-    const wasTampered = wasDelivered && !isStored(view, twin);
-    if (!(await writer.configMap(twin, delivery, configMap))) {
-      if (!view.configMaps.get(twin.configMapKey)) await this.probe.look(twin);
-      return "Conflict";
-    }
-    this.probe.forget(twin.key);
-    return wasTampered ? "Repaired" : "Written";
+    const wasTampered = wasDelivered && !storedRecord(view, twin);
+    if (await writer.configMap(twin, record, configMap)) return wasTampered ? "Repaired" : "Written";
+    if (!view.configMaps.get(twin.configMapKey)) await this.probe.look(twin);
+    return "Conflict";
   }
 
   private async patch(
-    twin: TwinEntry,
+    target: DeliveryTarget,
     { view, patch, delivers }: Step & { write: "Workload" },
-    intent: string,
   ): Promise<WriteResult> {
-    const { request } = this.context.view.ledger.get(twin.key)?.delivery ?? {};
+    const { key, intent } = attemptFor(target, "repair");
+    const { request } = this.context.view.ledger.get(key)?.record ?? {};
     if (!(await this.context.writer.workload(view, patch))) return "Conflict";
-    if (!delivers) return "Written";
     const state = `${view.uid} ${intent} ${JSON.stringify(request)}`;
-    const isRepeat = this.patched.get(twin.key) === state;
-    this.patched.set(twin.key, state);
+    const isRepeat = delivers && this.patched.get(key) === state;
+    this.patched.set(key, state);
     return isRepeat ? "Repaired" : "Written";
-  }
-
-  private noteRepair(twin: TwinEntry, intent: string, target: string): void {
-    const message = `Something keeps changing twinpick's fields in ${target}, so repairs are being spaced out. Find and stop it.`;
-    const count = this.repairs.strike(twin.key, intent, message);
-    this.context.log.warn({ twin: twin.key, target, count }, "repaired");
   }
 }

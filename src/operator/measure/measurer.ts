@@ -2,11 +2,12 @@ import { isDeepStrictEqual } from "node:util";
 import type { Logger } from "pino";
 import type { Measured } from "../../api/digital-twin.js";
 import * as units from "../../api/units.js";
-import { isOfWorkload, livePods, sum, type Account } from "../../delivery/account.js";
+import { isOfWorkload, livePods, type Account } from "../../delivery/account.js";
+import { sum } from "../../delivery/budget/load.js";
 import { accountOf } from "../../delivery/ledger.js";
-import type { PodView } from "../../delivery/pod.js";
+import type { PodView } from "../../delivery/objects/pod.js";
 import { REJECTED_SELECTION, selectedModels } from "../../plan/selection.js";
-import { modelsSignature } from "../../delivery/reload.js";
+import { modelsSignature } from "../../delivery/drivers/reload.js";
 import { messageOf } from "../../kube/errors.js";
 import { copiesOf } from "../../plan/resolve-twin.js";
 import type { ClusterCache } from "../cache/cluster-cache.js";
@@ -108,7 +109,7 @@ export class Measurer {
   }
 
   private isInHurry(twinKey: string, target: Target, now: number): boolean {
-    const id = this.context.view.ledger.get(twinKey)?.delivery.reload;
+    const id = this.context.view.ledger.get(twinKey)?.record.reload;
     if (id === undefined) return false;
     if (target.change?.id !== id) target.change = { id, since: now };
     return now - target.startedAt >= HURRY_MS && now - target.change.since < LONGEST_HURRY_MS;
@@ -136,7 +137,7 @@ export class Measurer {
           target.pods.set(pod.uid, health);
           const reading = metrics && (await this.reader.read(pod, metrics, health));
           if (this.targets.get(twin.key) !== target) return [];
-          this.noteReport(twin.key, pod, health, reading, account.delivered?.reload);
+          this.noteReport(twin.key, pod, health, reading, account.record?.reload);
           return reading ? [{ uid: pod.uid, reading, runs: this.modelsOf(account, pod, reading) }] : [];
         }),
       );
@@ -163,16 +164,15 @@ export class Measurer {
     if (models === known?.models) return;
     if (models === undefined) view.reports.delete(pod.uid);
     else view.reports.set(pod.uid, { models, since: known && change });
-    if (view.ledger.get(twinKey)?.delivery.reload !== undefined) view.touch(twinKey, "Delivery");
+    if (view.ledger.get(twinKey)?.record.reload !== undefined) view.touch(twinKey, "Delivery");
   }
 
   /** By the pod's own word, else by what it was given, once it has had time to switch. */
-  private modelsOf({ delivered }: Account, pod: PodView, { running }: Reading): PodReading["runs"] {
+  private modelsOf({ record }: Account, pod: PodView, { running }: Reading): PodReading["runs"] {
     const id = this.context.view.reports.get(pod.uid)?.models;
     if (running && id !== undefined) return { id, models: () => running };
-    const isCurrent =
-      (pod.selection ?? delivered?.selection) === delivered?.selection && delivered?.reload === undefined;
-    const selection = isCurrent && pod.ready ? delivered?.selection : undefined;
+    const isCurrent = (pod.selection ?? record?.selection) === record?.selection && record?.reload === undefined;
+    const selection = isCurrent && pod.ready ? record?.selection : undefined;
     if (!selection) return undefined;
     return { id: selection, models: () => selectedModels(selection).map(({ name, model }) => [name, model]) };
   }
@@ -182,7 +182,7 @@ export class Measurer {
     const { view, metrics } = this.context;
     const before = this.figuresOf(twin);
     if (readings.length === 0 && !before) return false;
-    const version = view.costs.versionOf(twin);
+    const version = view.costs.fingerprintOf(twin).declared;
     if (target.spec?.version !== version) {
       const { key } = twin;
       const resolve = (): ReturnType<typeof view.costs.declared> => view.costs.declared(view.twins.get(key) ?? twin);
@@ -199,7 +199,7 @@ export class Measurer {
       replicas,
       copies: copiesOf(twin.workload, replicas),
       mostCores: Math.max(2 * capacity, 4),
-      isRejected: account.delivered?.selection === REJECTED_SELECTION,
+      isRejected: account.record?.selection === REJECTED_SELECTION,
       uids: [...target.pods.keys()],
     });
     const [finished = 0, late = 0] = (["finished", "late"] as const).map((field) =>

@@ -1,5 +1,5 @@
 import type { WorkloadSpec } from "../../api/digital-twin.js";
-import type { PodView } from "../../delivery/pod.js";
+import type { PodView } from "../../delivery/objects/pod.js";
 import { messageOf } from "../../kube/errors.js";
 import { Lane } from "./lane.js";
 import type { Reading } from "./reading.js";

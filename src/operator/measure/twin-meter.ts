@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Measured } from "../../api/digital-twin.js";
 import * as units from "../../api/units.js";
-import { sum } from "../../delivery/account.js";
+import { sum } from "../../delivery/budget/load.js";
 import type { Cost } from "../../plan/measured-costs.js";
 import type { ResolvedTwin } from "../../plan/resolve-twin.js";
 import { Catalogue, type Listed } from "./catalogue.js";

@@ -2,13 +2,12 @@ import { isDeepStrictEqual } from "node:util";
 import type { Finding } from "../../api/conditions.js";
 import { splitKey } from "../../api/names.js";
 import { describeMove, type NodeState, type TwinPlacement } from "../../api/placement.js";
-import { backoffMs } from "../../kube/backoff.js";
 import { messageOf } from "../../kube/errors.js";
 import { runBatch } from "../../kube/run-batch.js";
-import { SlowWrites } from "../../kube/slow-writes.js";
 import { findPools, reportedState, schedulable, type Pool } from "../../plan/pools.js";
 import type { ServerEntry, TwinEntry } from "../cache/entries.js";
 import type { Context } from "../context.js";
+import { WriteGate } from "../write-gate.js";
 import { NodeStates } from "./node-states.js";
 import { poolRequest } from "./pool-request.js";
 
@@ -28,22 +27,19 @@ export interface PlacerListener {
  * has its first server, and each write is conditional on the twin's version, so a twin never has two placements.
  */
 export class Placer {
-  readonly slowWrites: SlowWrites;
+  readonly gate: WriteGate;
   private readonly nodeStates: NodeStates;
   private readonly states = new Map<string, NodeState>();
   /** By namespace. */
   private readonly dueAt = new Map<string, number>();
   private readonly running = new Map<string, Promise<void>>();
-  private readonly failures = new Map<string, number>();
 
   constructor(
     private readonly context: Omit<Context, "placer">,
     private readonly listener: PlacerListener,
   ) {
     this.nodeStates = new NodeStates(context.view.nodes);
-    this.slowWrites = new SlowWrites(() => {
-      for (const namespace of this.dueAt.keys()) this.touch(namespace);
-    });
+    this.gate = new WriteGate(context, (key) => this.touch(splitKey(key).namespace));
   }
 
   /** Does nothing for a namespace in which no twin has a selector. */
@@ -74,15 +70,14 @@ export class Placer {
   private async attempt(namespace: string): Promise<void> {
     const { metrics, log, signal, view } = this.context;
     this.dueAt.set(namespace, Infinity);
-    let againAt: number;
+    const attempt = { kind: "placement", key: `${namespace}/`, intent: "" } as const;
+    let againAt = Infinity;
     try {
       againAt = await this.placeAll(namespace);
-      this.failures.delete(namespace);
+      this.gate.clear(attempt);
     } catch (error) {
       if (signal.aborted) return;
-      const failures = (this.failures.get(namespace) ?? 0) + 1;
-      this.failures.set(namespace, failures);
-      againAt = performance.now() + backoffMs(failures, 250, 30_000);
+      this.gate.putOff(attempt, messageOf(error));
       metrics.countError("reconcile");
       log.error({ namespace, error: messageOf(error) }, "cannot place");
     }
@@ -131,10 +126,10 @@ export class Placer {
   }
 
   private async placePool(pool: Pool): Promise<void> {
-    const { view, pool: solvers, signal, log } = this.context;
+    const { view, solver, signal, log } = this.context;
     const twins = view.twinsAt(pool.matches.keys());
     const started = performance.now();
-    const { placements } = await solvers.place(poolRequest(view, pool, this.states));
+    const { placements } = await solver.place(poolRequest(view, pool, this.states));
     const changes = twins.flatMap((twin) => {
       const placement = placements.get(twin.key);
       return placement && !isDeepStrictEqual(placement, twin.placement) ? { twin, placement } : [];
@@ -143,28 +138,28 @@ export class Placer {
     log.info({ servers: pool.servers, changes: changes.length, ms: Math.round(performance.now() - started) }, "placed");
     // Those that give way come first, for the sake of servers in other shards, which do not wait for the last write.
     changes.sort((a, b) => Number(b.placement.noRoom ?? false) - Number(a.placement.noRoom ?? false));
-    const errors: unknown[] = [];
     await runBatch(
-      changes.filter(({ twin }) => !this.slowWrites.has(() => twin.uid)),
-      ({ twin, placement }) =>
-        this.slowWrites.run(twin.uid, this.write(twin, placement)).catch((error: unknown) => errors.push(error)),
-      () => signal.aborted || this.slowWrites.isFull,
+      changes,
+      async ({ twin, placement }) => {
+        const attempt = { kind: "placement", key: twin.key, intent: twin.specId } as const;
+        if (!this.gate.barOf(attempt)) await this.gate.run(attempt, () => this.write(twin, placement));
+      },
+      () => signal.aborted || this.gate.isFull("placement"),
     );
-    if (errors.length > 0) throw errors[0];
   }
 
-  private async write(placed: TwinEntry, placement: TwinPlacement): Promise<void> {
+  private async write(placed: TwinEntry, placement: TwinPlacement): Promise<string | undefined> {
     const { view, writer } = this.context;
     for (let tries = 0; tries < WRITE_TRIES; tries++) {
       const twin = view.twins.get(placed.key);
       // Whatever changed it has made the namespace due again.
-      if (twin?.specId !== placed.specId) return;
+      if (twin?.specId !== placed.specId) return undefined;
       if (!(await writer.status(view.twins, twin, { observedGeneration: -1, ...twin.status, placement }))) continue;
       const message = placement.server !== twin.placement?.server && describeMove(placement);
       if (message)
         await writer.event({ ...twin, resource: view.twins.resource }, { type: "Normal", reason: "Moved", message });
-      return;
+      return undefined;
     }
-    throw new Error(`the status of ${placed.key} keeps changing`);
+    return "its status keeps changing";
   }
 }

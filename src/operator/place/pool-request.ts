@@ -2,32 +2,32 @@
 import { isCause } from "../../api/conditions.js";
 import { splitKey } from "../../api/names.js";
 import type { NodeState, TwinPlacement } from "../../api/placement.js";
-import { keptDelivery, strandedOn } from "../../delivery/other-loads.js";
+import { keptRecord, strandedOn } from "../../delivery/other-loads.js";
 import type { Pool } from "../../plan/pools.js";
 import { lastPlacement } from "../../plan/references.js";
 import { resolveServer } from "../../plan/resolve-server.js";
 import type { ClusterCache } from "../cache/cluster-cache.js";
 import type { ServerEntry, TwinEntry } from "../cache/entries.js";
 import { unpackSpec, type PackedSpec } from "../cache/packed-spec.js";
+import { requestedTwin } from "../solve/requested-twin.js";
 import type { PlaceRequest, RequestedTwin } from "../solve/worker-protocol.js";
 
 /** A twin that was restored without its status is where its record says, even if that names its old namespace. */
 function placementOf(view: ClusterCache, twin: TwinEntry): TwinPlacement {
   const last = lastPlacement(twin.namespace, twin.status);
-  const delivery = last.server === undefined ? view.ledger.get(twin.key)?.delivery : undefined;
-  return delivery && delivery.cpu > 0 ? { server: splitKey(delivery.server).name } : last;
+  const record = last.server === undefined ? view.ledger.get(twin.key)?.record : undefined;
+  return record && record.cpu > 0 ? { server: splitKey(record.server).name } : last;
 }
 
 export function poolRequest(view: ClusterCache, pool: Pool, states: ReadonlyMap<string, NodeState>): PlaceRequest {
   const classes = new Map<string, PackedSpec>();
   const requested = (twin: TwinEntry): RequestedTwin => {
-    const { namespace, name, created, spec, classKey = "", status } = twin;
-    const twinClass = view.classes.get(classKey);
-    if (twinClass) classes.set(classKey, twinClass.spec);
+    const { status } = twin;
+    const own = requestedTwin(view, twin, classes);
     const runs = status?.server === twin.serverKey && status.features !== undefined;
-    const [replicas, running] = [view.workloadOf(twin)?.replicas, runs ? new Map<string, string>() : undefined];
-    const delivered = keptDelivery(view, twin);
-    return { namespace, name, created, spec, replicas, measured: status?.measured, running, delivered };
+    // Another server may plan with the figures that its own does not.
+    const costs = { ...own.costs, measured: status?.measured };
+    return { ...own, costs, running: runs ? new Map<string, string>() : undefined, delivered: keptRecord(view, twin) };
   };
 
   const sites = pool.servers.map((key) => {
@@ -39,7 +39,6 @@ export function poolRequest(view: ClusterCache, pool: Pool, states: ReadonlyMap<
   });
   const applicants = view.twinsAt(pool.matches.keys()).map((twin) => ({
     ...requested(twin),
-    version: view.costsVersion(twin),
     matches: pool.matches.get(twin.key) ?? [],
     placement: placementOf(view, twin),
   }));

@@ -3,7 +3,7 @@ import { findCondition, type Condition, type NotReadyReason } from "../../api/co
 import type { TwinStatus, WorkloadSpec } from "../../api/digital-twin.js";
 import type { ServerStatus } from "../../api/execution-server.js";
 import { SCHEDULABLE } from "../../api/placement.js";
-import { titleOf } from "../../delivery/workload.js";
+import { titleOf } from "../../delivery/objects/workload.js";
 import type { EventText } from "../../kube/events.js";
 
 type Status = TwinStatus | ServerStatus;

@@ -1,7 +1,7 @@
+import { isDeepStrictEqual } from "node:util";
 import { isCause, isWaiting, type Cause } from "../../api/conditions.js";
-import type { Measured } from "../../api/digital-twin.js";
-import { keptDelivery, readyReason, strandedOn } from "../../delivery/other-loads.js";
-import { assignmentOf } from "../../delivery/record.js";
+import { keptRecord, readyReason, strandedOn } from "../../delivery/other-loads.js";
+import { assignmentOf } from "../../delivery/objects/record.js";
 import { restoredModels } from "../../delivery/restored.js";
 import { messageOf } from "../../kube/errors.js";
 import {
@@ -14,12 +14,13 @@ import {
 } from "../../plan/decision.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
 import { resolveServer, type ResolvedServer } from "../../plan/resolve-server.js";
-import { copiesOf } from "../../plan/resolve-twin.js";
-import { assignmentIn, runningOn } from "../../plan/statuses.js";
+import { assignmentIn, modelsOn } from "../../plan/statuses.js";
 import type { ServerEntry, TwinEntry } from "../cache/entries.js";
 import { unpackSpec, type PackedSpec } from "../cache/packed-spec.js";
-import type { Context } from "../context.js";
-import type { PlanJob } from "./solver-pool.js";
+import type { CostFingerprint } from "../cache/twin-costs.js";
+import type { ServerContext } from "../context.js";
+import { requestedTwin } from "./requested-twin.js";
+import type { PlanJob } from "./solver-threads.js";
 import type { RequestedTwin, TwinUpdate } from "./worker-protocol.js";
 
 /** A large fleet goes to its thread in parts, so that its specs are never all copied at once. */
@@ -29,13 +30,9 @@ const TWINS_PER_UPDATE = 250;
 interface Inputs {
   readonly uid: string;
   readonly specId: string;
-  readonly classId: string | undefined;
-  readonly copies: number;
+  readonly costs: CostFingerprint;
   readonly hasWorkload: boolean;
-  readonly measured: Measured | undefined;
 }
-
-const PLANNED_FROM = ["specId", "classId", "copies", "measured"] as const;
 
 export interface DecidedTwin extends Inputs {
   readonly decision: Decision;
@@ -55,32 +52,25 @@ export class SolverError extends Error {}
 /** Keeps one server's plan, and solves again only when something that it depends on has changed. */
 export class ServerPlanner {
   private readonly twins = new Map<string, DecidedTwin>();
-  private touched = new Set<string>();
   /** `terms` is what every twin's resolved form depends on, and `inputs` the rest of the server's problem. */
   private last: { readonly planned: Planned; readonly terms: string; readonly inputs: string } | undefined;
 
-  /** `onDecided` hears of each twin whose decision is new, or gone. */
   constructor(
     private readonly key: string,
-    private readonly context: Context,
-    private readonly onDecided: (twinKey: string) => void,
+    private readonly context: ServerContext,
   ) {}
-
-  touch(twinKey: string): void {
-    this.touched.add(twinKey);
-  }
 
   /** Undefined while the server's Node is not yet known. */
   async plan(): Promise<Planned | undefined> {
-    const { view } = this.context;
+    const { view, worklist } = this.context;
     const entry = view.servers.get(this.key);
     const findNode = view.nodes.lookup();
     if (entry?.capacityNode !== undefined && !findNode) return undefined;
     const server = entry
       ? resolveServer(entry, unpackSpec(entry.spec), findNode ?? (() => undefined))
       : serverUnplannable(this.key, false);
-    const { touched, last } = this;
-    this.touched = new Set();
+    const { last } = this;
+    worklist.beginPlan();
     // Whatever goes wrong from here on, the next plan starts afresh.
     this.last = undefined;
     if (isCause(server)) return this.setAllAside(entry, server);
@@ -89,7 +79,8 @@ export class ServerPlanner {
     const { mode, allowedNamespaces } = server.spec;
     const terms = JSON.stringify([server.clock, server.margin, mode, allowedNamespaces, entry?.nodeName]);
     const inputs = JSON.stringify([entry?.specId, server.capacity, stranded]);
-    const stale = last?.terms === terms ? [...touched].filter((key) => !this.stillHolds(key, server)) : undefined;
+    const stale =
+      last?.terms === terms ? [...worklist.twins].filter((key) => !this.stillHolds(key, server)) : undefined;
     const isSame = last?.inputs === inputs && stale?.length === 0;
     const planned = isSame
       ? last.planned
@@ -117,7 +108,7 @@ export class ServerPlanner {
   private decide(twinKey: string, decided: DecidedTwin | undefined): void {
     if (decided) this.twins.set(twinKey, decided);
     else this.twins.delete(twinKey);
-    this.onDecided(twinKey);
+    this.context.worklist.twins.add(twinKey);
   }
 
   private setAllAside(entry: ServerEntry | undefined, result: Cause): Planned {
@@ -128,36 +119,27 @@ export class ServerPlanner {
       // No UID, so that once the server is back, what the twin runs is read from the cluster.
       this.decide(key, twin && { ...this.inputsOf(twin), uid: "", decision: setAside(cause, kept) });
     }
-    this.context.pool.forget(this.key);
+    this.context.solver.forget(this.key);
     return this.planned(entry, result);
   }
 
   private inputsOf(twin: TwinEntry): Inputs {
-    const { view } = this.context;
-    const { uid, specId, classKey, workload } = twin;
-    const classId = classKey && view.classes.get(classKey)?.specId;
-    const copies = copiesOf(workload, view.workloadOf(twin)?.replicas);
-    return { uid, specId, classId, copies, hasWorkload: workload !== undefined, measured: this.measuredOf(twin) };
-  }
-
-  /** From the status alone, so that nothing is delivered for a figure that the next leader would not find. */
-  private measuredOf(twin: TwinEntry): Measured | undefined {
-    return this.context.view.servers.get(this.key)?.margin === undefined ? undefined : twin.status?.measured;
+    const { uid, specId, workload } = twin;
+    return { uid, specId, costs: this.context.view.costs.fingerprintOf(twin), hasWorkload: workload !== undefined };
   }
 
   private stillHolds(twinKey: string, server: ResolvedServer): boolean {
     const [twin, decided] = [this.member(twinKey), this.twins.get(twinKey)];
     if (!twin || !decided) return !twin && !decided;
-    const inputs = this.inputsOf(twin);
-    if (PLANNED_FROM.some((input) => inputs[input] !== decided[input])) return false;
+    if (!isDeepStrictEqual(this.inputsOf(twin).costs, decided.costs)) return false;
     const { cause, assignment } = decided.decision;
     const reservesDelivery = server.spec.mode === "Apply" && keepsSelection(cause?.reason ?? "");
     return !reservesDelivery || assignment?.cpu === this.delivered(twin)?.cpu;
   }
 
   private delivered(twin: TwinEntry): Assignment | undefined {
-    const delivery = keptDelivery(this.context.view, twin);
-    return delivery && assignmentOf(delivery);
+    const record = keptRecord(this.context.view, twin);
+    return record && assignmentOf(record);
   }
 
   /** Statuses lag behind the last plan, and after a crash they may lag behind the ConfigMaps. */
@@ -173,32 +155,15 @@ export class ServerPlanner {
         ? assignmentIn(twin.status, this.key)
         : this.delivered(twin);
     const isNeverPlanned = reason === "" || awaitsRestOfBundle(reason);
-    return runningOn(this.key, assignment) ?? (isNeverPlanned ? restoredModels(this.context.view, twin) : undefined);
+    return modelsOn(this.key, assignment) ?? (isNeverPlanned ? restoredModels(this.context.view, twin) : undefined);
   }
 
   private update(server: ResolvedServer, twins: readonly TwinEntry[]): TwinUpdate {
     const { view } = this.context;
     const classes = new Map<string, PackedSpec>();
     const requested = twins.map((twin): RequestedTwin => {
-      const { namespace, name, created, spec, classKey, placement } = twin;
-      const twinClass = classKey === undefined ? undefined : view.classes.get(classKey);
-      if (twinClass) classes.set(twinClass.key, twinClass.spec);
-      const delivered =
-        server.spec.mode === "Recommend" ? assignmentIn(twin.status, this.key) : keptDelivery(view, twin);
-      const replicas = view.workloadOf(twin)?.replicas;
-      const measured = this.measuredOf(twin);
-      return {
-        namespace,
-        name,
-        created,
-        spec,
-        replicas,
-        measured,
-        placement,
-        version: view.costsVersion(twin),
-        running: this.running(twin, server),
-        delivered,
-      };
+      const delivered = server.spec.mode === "Recommend" ? assignmentIn(twin.status, this.key) : keptRecord(view, twin);
+      return { ...requestedTwin(view, twin, classes), running: this.running(twin, server), delivered };
     });
     return { server, twins: requested, classes };
   }
@@ -209,7 +174,7 @@ export class ServerPlanner {
     stale: readonly string[] | undefined,
     stranded: readonly Assignment[],
   ): Promise<ServerPlan> {
-    const { pool, metrics, log } = this.context;
+    const { solver, metrics, log } = this.context;
     const sent = new Map<string, Inputs>();
     const removed: string[] = [];
     const job: PlanJob = {
@@ -217,9 +182,9 @@ export class ServerPlanner {
       updates: (isKnown) => this.updates(server, isKnown && stale ? stale : this.everyKey(), sent, removed),
       request: { server, removed, stranded },
     };
-    if (!stale) pool.forget(this.key);
+    if (!stale) solver.forget(this.key);
     const stopTimer = metrics.solveSeconds.startTimer();
-    const plan = await pool.plan(job).catch((error: unknown) => {
+    const plan = await solver.plan(job).catch((error: unknown) => {
       throw new SolverError(messageOf(error), { cause: error });
     });
     for (const key of removed) this.decide(key, undefined);

@@ -1,8 +1,7 @@
 /** A thread keeps each server's twins between requests, so that both sides send only what has changed. */
 import type { Cause } from "../../api/conditions.js";
-import type { Measured } from "../../api/digital-twin.js";
 import type { NodeState, TwinPlacement } from "../../api/placement.js";
-import type { Allocation } from "../../delivery/record.js";
+import type { DeliveryRecord } from "../../delivery/objects/record.js";
 import type { Assignment } from "../../plan/decision.js";
 import type { PoolPlan } from "../../plan/place-pool.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
@@ -10,17 +9,15 @@ import type { Applicant } from "../../plan/pool-problem.js";
 import type { ResolvedServer } from "../../plan/resolve-server.js";
 import type { Dated } from "../../plan/seniority.js";
 import type { PackedSpec } from "../cache/packed-spec.js";
+import type { CostFingerprint } from "../cache/twin-costs.js";
 
 export interface RequestedTwin extends Dated {
   readonly spec: PackedSpec;
-  readonly replicas: number | undefined;
-  readonly measured: Measured | undefined;
+  readonly costs: CostFingerprint;
   readonly placement?: TwinPlacement | undefined;
-  /** Of a twin with a selector: changes whenever its costs may have. */
-  readonly version?: string | undefined;
   readonly running: ReadonlyMap<string, string> | undefined;
-  /** What it keeps if it is set aside: an allocation, or on a server that only recommends, its last status. */
-  readonly delivered: Allocation | Assignment | undefined;
+  /** What it keeps if it is set aside: its record, or on a server that only recommends, its last status. */
+  readonly delivered: DeliveryRecord | Assignment | undefined;
 }
 
 /** Twins that are new or changed. */

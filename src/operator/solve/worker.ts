@@ -1,8 +1,9 @@
-/** The solver thread. An error ends it, and the pool starts another. */
+/** The solver thread. An error ends it, and another is started. */
+import { isDeepStrictEqual } from "node:util";
 import { parentPort } from "node:worker_threads";
 import { isCause } from "../../api/conditions.js";
 import { keyOf } from "../../api/names.js";
-import { assignmentOf } from "../../delivery/record.js";
+import { assignmentOf } from "../../delivery/objects/record.js";
 import { isSameDecision, type Assignment, type Decision } from "../../plan/decision.js";
 import { placePool, type PoolPlan } from "../../plan/place-pool.js";
 import { planServer, type ServerPlan } from "../../plan/plan-server.js";
@@ -10,7 +11,7 @@ import type { Member } from "../../plan/problem.js";
 import { serverKeyOf } from "../../plan/references.js";
 import { classResolver } from "../../plan/resolve-class.js";
 import type { ResolvedServer } from "../../plan/resolve-server.js";
-import { runningOn } from "../../plan/statuses.js";
+import { modelsOn } from "../../plan/statuses.js";
 import { twinResolver, type TwinResolver } from "../../plan/twin-resolver.js";
 import { unpackSpec } from "../cache/packed-spec.js";
 import { keepHeapSmall } from "../heap.js";
@@ -20,7 +21,7 @@ interface Known {
   readonly member: Member;
   readonly decision?: Decision;
   /** What a placed twin was resolved from, which spares placement doing that again. */
-  readonly source?: { readonly version: string; readonly server: ResolvedServer } | undefined;
+  readonly source?: { readonly costs: RequestedTwin["costs"]; readonly server: ResolvedServer } | undefined;
 }
 type Twins = Map<string, Known>;
 
@@ -39,11 +40,16 @@ function classesOf({ classes }: TwinUpdate | PlaceRequest): FindClass {
 }
 
 function resolverOf(twin: RequestedTwin, findClass: FindClass): TwinResolver {
-  const { namespace, spec, replicas, measured, placement, version } = twin;
+  const { namespace, spec, placement, costs } = twin;
   const known = placement && servers.get(serverKeyOf(namespace, {}, placement))?.get(keyOf(twin));
   const { clock, margin } = known?.source?.server ?? {};
-  const earlier = known?.source && known.source.version === version ? [{ clock, margin, twin: known.member.twin }] : [];
-  return twinResolver({ namespace, spec: () => unpackSpec(spec), replicas, measured }, findClass, earlier);
+  const earlier =
+    known?.source && isDeepStrictEqual(known.source.costs, costs) ? [{ clock, margin, twin: known.member.twin }] : [];
+  return twinResolver(
+    { namespace, spec: () => unpackSpec(spec), replicas: costs.copies, measured: costs.measured },
+    findClass,
+    earlier,
+  );
 }
 
 function keptBy({ delivered }: RequestedTwin): Assignment | undefined {
@@ -68,7 +74,7 @@ function update(request: TwinUpdate): void {
   const { server, twins } = request;
   const findClass = classesOf(request);
   for (const twin of twins) {
-    const source = twin.version === undefined ? undefined : { version: twin.version, server };
+    const source = twin.placement && { costs: twin.costs, server };
     twinsOf(server.key).set(keyOf(twin), { member: memberOf(twin, server, findClass), source });
   }
 }
@@ -101,7 +107,7 @@ async function plan({ server, removed, stranded }: PlanRequest): Promise<ServerP
     decisions.set(key, decision);
     twins.set(key, {
       ...known,
-      member: { ...known.member, running: runningOn(server.key, decision.assignment) },
+      member: { ...known.member, running: modelsOn(server.key, decision.assignment) },
       decision,
     });
   }

@@ -1,21 +1,21 @@
 /** Workload controllers and a kubelet in miniature, so that the pure rules can meet thousands of interleavings. */
 import type { Account } from "../../../src/delivery/account.js";
-import { viewPod } from "../../../src/delivery/pod.js";
-import type { Delivery } from "../../../src/delivery/record.js";
-import { reloadOf } from "../../../src/delivery/reload.js";
-import { rolloutOf } from "../../../src/delivery/rollout.js";
-import { returnStrategy } from "../../../src/delivery/stop-first.js";
+import type { Step } from "../../../src/delivery/drivers/driver.js";
+import { rolloutOf } from "../../../src/delivery/drivers/rollout.js";
+import { viewPod } from "../../../src/delivery/objects/pod.js";
+import type { DeliveryRecord } from "../../../src/delivery/objects/record.js";
+import { returnStrategy } from "../../../src/delivery/objects/stop-first.js";
+import { findDestination } from "../../../src/delivery/objects/workload-access.js";
+import { viewWorkload } from "../../../src/delivery/objects/workload.js";
 import type { Timers } from "../../../src/delivery/timers.js";
-import type { Step } from "../../../src/delivery/twin-delivery.js";
-import type { TwinState } from "../../../src/delivery/twin-state.js";
-import { viewWorkload } from "../../../src/delivery/workload.js";
+import type { Twin } from "../../../src/delivery/twin.js";
 
 export const SERVER = "ns/hall";
 export const STYLES = ["Default", "Recreate", "StatefulSet", "Reload", "ChosenOverlap"] as const;
 export type Style = (typeof STYLES)[number];
 
 /** The model's name is its load. */
-export const allocation = (cpu: number) => ({
+export const assignment = (cpu: number) => ({
   selection: JSON.stringify({ admitted: true, features: { f: { model: String(cpu), accuracy: 1 } } }),
   server: SERVER,
   cpu,
@@ -48,7 +48,7 @@ interface Pod {
 }
 
 export class SimulatedTwin {
-  delivered: Delivery | undefined;
+  record: DeliveryRecord | undefined;
   pods: Pod[] = [];
   raw: any;
   private serial = 0;
@@ -82,33 +82,36 @@ export class SimulatedTwin {
     return this.pods.length !== 1 || !this.isCurrent(this.pods[0]!) || this.pods[0]!.state !== "Ready";
   }
 
-  state(target: number, timers: Timers): TwinState {
-    const { name, delivered, view } = this;
+  observe(target: number, timers: Timers): Twin {
+    const { name, record, view } = this;
     const update = this.style === "Reload" ? "Reload" : "Restart";
     const spec = { kind: view.kind, name, update, setCPURequest: false } as const;
     const account: Account = {
       name,
-      configMapName: `${name}-models`,
-      delivered,
+      configMap: `${name}-models`,
+      record,
       writing: [],
       namesWorkload: true,
       workload: view,
-      reloads: update === "Reload",
       pods: this.pods.flatMap((pod) => viewPod(this.rawPod(pod)) ?? []),
+      refused: undefined,
+      isFileTakenUp: update === "Reload" && record?.reload === undefined,
       isCutOff: () => false,
       estimate: () => undefined,
     };
+    const books = { warningAbout: () => undefined, reportOf: () => undefined, hostnameOf: (node: string) => node };
+    const witnesses = { timers, books, wasStuck: false };
     return {
-      key: name,
+      ...account,
+      ...witnesses,
+      key: `ns/${name}`,
       namespace: "ns",
-      name,
-      target: allocation(target),
-      account,
-      stored: delivered !== undefined,
+      target: assignment(target),
+      stored: record,
       serial: this.serial,
       spec,
-      rollout: rolloutOf(name, account, { timers, warningAbout: () => undefined, wasStuck: false }),
-      reload: reloadOf(name, account, spec, { timers, reportOf: () => undefined, wasStuck: false }).reload,
+      destination: findDestination(spec, view),
+      rollout: rolloutOf(name, account, witnesses),
       isCredible: true,
       failureOf: () => undefined,
       isDeadlocked: () => false,
@@ -116,7 +119,7 @@ export class SimulatedTwin {
   }
 
   apply(step: Step) {
-    if (step.write === "ConfigMap") [this.delivered, this.serial] = [step.delivery, this.serial + 1];
+    if (step.write === "ConfigMap") [this.record, this.serial] = [step.record, this.serial + 1];
     if (step.write === "Workload") this.patch(step.patch);
     for (const { pod: edited, patch } of step.write === "Pods" ? step.edits : []) {
       const pod = this.pods.find(({ id }) => `${this.name}-${id}` === edited.uid)!;
@@ -156,13 +159,13 @@ export class SimulatedTwin {
     const awaited = this.pods.filter((pod) => this.style === "StatefulSet" || !this.isCurrent(pod));
     if (!current && (overlaps || awaited.length === 0)) {
       const { template } = this.raw.spec;
-      const pinned = template.spec.containers[0].env?.find(({ name }: any) => name === "TWINPICK_SELECTION")?.value;
+      const variable = template.spec.containers[0].env?.find(({ name }: any) => name === "TWINPICK_SELECTION")?.value;
       const pod: Pod = {
         id: ++this.made,
         template,
         annotations: template.metadata?.annotations,
         state: "Starting",
-        load: pinned ? loadOf(pinned) : 0,
+        load: variable ? loadOf(variable) : 0,
       };
       this.pods.push(pod);
       this.refreshFile(pod);
@@ -179,7 +182,7 @@ export class SimulatedTwin {
 
   private refreshFile(pod: Pod) {
     if (this.style === "Reload" && pod.template.spec.volumes && pod.state !== "Terminating")
-      pod.load = this.delivered!.cpu;
+      pod.load = this.record!.cpu;
   }
 
   private isCurrent({ template }: Pod) {

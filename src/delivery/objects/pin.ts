@@ -3,7 +3,7 @@
  * owner under server-side apply, so the pin takes the first field that the workload's manifest leaves alone.
  */
 import * as z from "zod";
-import { PIN_ANNOTATION } from "../api/names.js";
+import { PIN_ANNOTATION } from "../../api/names.js";
 
 const HOSTNAME_LABEL = "kubernetes.io/hostname";
 const REQUIRED = "requiredDuringSchedulingIgnoredDuringExecution";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { planDelivery } from "../../src/delivery/server-delivery.js";
+import { nextSteps } from "../../src/delivery/next-steps.js";
 import { Timers } from "../../src/delivery/timers.js";
 import { SERVER, SimulatedTwin, STYLES, type Style } from "./support/simulation.js";
 
@@ -16,7 +16,7 @@ class Server {
   constructor(
     styles: Style[],
     public ceiling: number,
-    readonly restartLimit = 1,
+    readonly maxRestarts = 1,
   ) {
     this.twins = styles.map((style, index) => new SimulatedTwin(`t${index}`, style));
   }
@@ -27,10 +27,10 @@ class Server {
 
   outcomes(targets: number[]) {
     this.timers.begin((this.now += 1000));
-    const twins = this.twins.map((twin, index) => twin.state(targets[index]!, this.timers));
-    const { ceiling, restartLimit } = this;
-    const outcomes = planDelivery({ server: SERVER, ceiling, restartLimit, twins, others: [], atRest: 0 });
-    return this.twins.map(({ name }) => outcomes.get(name)!);
+    const twins = this.twins.map((twin, index) => twin.observe(targets[index]!, this.timers));
+    const { ceiling, maxRestarts } = this;
+    const verdicts = nextSteps({ key: SERVER, limits: { cpu: ceiling }, maxRestarts, twins, others: [], atRest: {} });
+    return twins.map(({ key }) => verdicts.get(key)!.outcome);
   }
 
   /** One pass, of whose writes any may be lost, and then a moment in the cluster. */
@@ -52,9 +52,7 @@ class Server {
     for (let round = 0; round < 150 && !(isAtRest() && isAtRest() && isAtRest()); round++);
     expect(this.outcomes(targets)).toEqual(targets.map(() => ({ progress: "Delivered" })));
     expect(this.twins.map(({ load }) => load)).toEqual(targets);
-    expect(this.twins.map(({ delivered }) => delivered!.held ?? delivered!.rolling)).toEqual(
-      targets.map(() => undefined),
-    );
+    expect(this.twins.map(({ record }) => record!.held ?? record!.rolling)).toEqual(targets.map(() => undefined));
     return this;
   }
 }
@@ -148,6 +146,6 @@ test("on a server that is over its capacity, a twin does not grow back into the 
     server.ceiling = ceiling;
     return server.outcomes([4])[0];
   };
-  expect(outcomeAt(9)).toMatchObject({ step: { delivery: { cpu: 4 } } });
+  expect(outcomeAt(9)).toMatchObject({ step: { record: { cpu: 4 } } });
   expect(outcomeAt(5)).toMatchObject({ progress: { reason: "WaitingForCapacity" } });
 });

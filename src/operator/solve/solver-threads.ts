@@ -10,7 +10,7 @@ const WORKER_FILE = join(import.meta.dirname, "../operator/solve/worker.js");
 const PATIENCE_MS = 250;
 const SPARE_IDLE_MS = 60_000;
 
-export interface PoolOptions {
+export interface ThreadOptions {
   readonly size: number;
   readonly heapMiB: number;
   readonly onCrash: (error: Error) => void;
@@ -39,13 +39,13 @@ interface Thread {
 }
 
 /** Plans servers off the main thread, so that leases, watches and other servers go on meanwhile. */
-export class SolverPool {
+export class SolverThreads {
   private readonly threads = new Set<Thread>();
   private readonly waiting: Job[] = [];
   private growth: NodeJS.Timeout | undefined;
   private closed = false;
 
-  constructor(private readonly options: PoolOptions) {}
+  constructor(private readonly options: ThreadOptions) {}
 
   /** Starts the first thread, if none runs. Called early, it loads while the caches are listed. */
   warmUp(): void {

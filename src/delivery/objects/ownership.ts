@@ -2,7 +2,7 @@
  * Who set a field of a workload. `managedFields` alone does not say: a rollback, a restore or an import comes to own
  * fields that it only copied, and whoever creates an object owns its defaults.
  */
-import { FIELD_MANAGER, TWIN_ANNOTATION } from "../api/names.js";
+import { FIELD_MANAGER, TWIN_ANNOTATION } from "../../api/names.js";
 
 export interface FieldSet {
   readonly [key: string]: FieldSet | undefined;

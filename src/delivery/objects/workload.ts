@@ -1,7 +1,7 @@
 /** The little that delivery needs to know of a Deployment or StatefulSet. */
-import type { WorkloadSpec } from "../api/digital-twin.js";
-import * as names from "../api/names.js";
-import { workloadKeyOf } from "../plan/references.js";
+import type { WorkloadSpec } from "../../api/digital-twin.js";
+import * as names from "../../api/names.js";
+import { workloadKeyOf } from "../../plan/references.js";
 import { Ownership, type ManagedFields } from "./ownership.js";
 import type { RawTemplate } from "./pod-spec.js";
 import { quoted } from "./pod.js";

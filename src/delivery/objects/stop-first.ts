@@ -2,7 +2,7 @@
  * A restart that stops the old pod first, by borrowing the strategy Recreate. The Deployment's controller does the
  * restart and a label marks the loan, so it ends well whenever the operator dies and whatever becomes of the twin.
  */
-import { FIELD_MANAGER, STOP_FIRST_LABEL } from "../api/names.js";
+import { FIELD_MANAGER, STOP_FIRST_LABEL } from "../../api/names.js";
 import { owns, ownsDefaults, type FieldSet, type ManagedFields } from "./ownership.js";
 import type { WorkloadPatch } from "./workload-patch.js";
 import type { WorkloadView } from "./workload.js";

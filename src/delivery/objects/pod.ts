@@ -1,8 +1,8 @@
 /** The little that delivery needs to know of a pod. */
-import type { Named } from "../api/names.js";
-import { workloadKeyOf } from "../plan/references.js";
+import type { Named } from "../../api/names.js";
+import { workloadKeyOf } from "../../plan/references.js";
 import { carriedBy, CONTAINER_LISTS, millicoresOf } from "./pod-spec.js";
-import type { Carried, ContainerList, RawTemplate } from "./pod-spec.js";
+import type { Carried, ContainerList, RawContainer, RawTemplate } from "./pod-spec.js";
 
 export interface PodContainer {
   readonly name: string;
@@ -10,6 +10,9 @@ export interface PodContainer {
   /** In millicores. */
   readonly request: number | undefined;
   readonly limit: number | undefined;
+  /** Whether a resize restarts it, and whether the kubelet has yet to carry out the last one. */
+  readonly restartsOnResize: boolean;
+  readonly isResizing: boolean;
 }
 
 export interface PodView extends Named, Carried {
@@ -25,7 +28,9 @@ export interface PodView extends Named, Carried {
   readonly scheduled: boolean;
   /** The Node that it is bound to. */
   readonly boundTo?: string | undefined;
-  /** Whether the kubelet has yet to start any of its containers. */
+  /** The kubelet's verdict on it, once there is one. A pod that it refuses has ended, and never ran. */
+  readonly admission: "Admitted" | "Refused" | undefined;
+  /** Whether the kubelet has yet to mount its volumes and make its sandbox, as far as its status tells. */
   readonly creating: boolean;
   readonly ready: boolean;
   /** What keeps it from being placed or started, in Kubernetes' words. */
@@ -45,6 +50,7 @@ export interface PodEdit {
 }
 
 interface ContainerState {
+  readonly running?: object;
   readonly waiting?: { reason?: string; message?: string };
   readonly terminated?: { reason?: string; message?: string; exitCode: number };
 }
@@ -54,6 +60,7 @@ interface ContainerStatus {
   readonly ready: boolean;
   readonly state?: ContainerState;
   readonly lastState?: ContainerState;
+  readonly resources?: RawContainer["resources"];
 }
 
 export interface RawPod extends RawTemplate {
@@ -76,6 +83,9 @@ export interface RawPod extends RawTemplate {
   };
   readonly status?: {
     readonly phase?: string;
+    readonly reason?: string;
+    readonly message?: string;
+    readonly nominatedNodeName?: string;
     readonly podIP?: string;
     readonly qosClass?: string;
     readonly conditions?: readonly { type: string; status: string; reason?: string; message?: string }[];
@@ -94,7 +104,8 @@ export function quoted(...parts: (string | undefined)[]): string {
 /** A crash is told by its exit, which stays the same, and not by its back-off, which changes with each try. */
 function containerFailure({ name, ready, state = {}, lastState = {} }: ContainerStatus): string | undefined {
   const { waiting, terminated = lastState.terminated } = state;
-  if (ready) return undefined;
+  // `lastState` keeps an old crash for ever.
+  if (ready || state.running) return undefined;
   if (!STARTING.includes(waiting?.reason) && waiting?.reason !== "CrashLoopBackOff") {
     return quoted(`cannot start container ${name}`, waiting?.reason, waiting?.message);
   }
@@ -106,7 +117,9 @@ function containerFailure({ name, ready, state = {}, lastState = {} }: Container
 function failureOf({ status = {} }: RawPod): string | undefined {
   const { conditions, initContainerStatuses = [], containerStatuses = [] } = status;
   const unplaced = conditions?.find(({ type, status }) => type === "PodScheduled" && status === "False");
-  if (unplaced) return quoted("is not scheduled", unplaced.message ?? unplaced.reason);
+  if (status.phase === "Failed") return quoted("is not admitted by the kubelet", status.reason, status.message);
+  // A nominated pod has its place, and only waits for the pods that it preempts to end.
+  if (unplaced && !status.nominatedNodeName) return quoted("is not scheduled", unplaced.message ?? unplaced.reason);
   return [...initContainerStatuses, ...containerStatuses].map(containerFailure).find(Boolean);
 }
 
@@ -118,18 +131,34 @@ function workloadOf({ metadata: { namespace = "", ownerReferences, labels } }: R
   return workloadKeyOf(namespace, { kind: "Deployment", name: owner.name.slice(0, -suffix.length) });
 }
 
+function viewContainer(list: ContainerList, container: RawContainer, statuses: ContainerStatus[]): PodContainer {
+  const { name, resources, resizePolicy = [] } = container;
+  const request = millicoresOf(resources?.requests?.cpu);
+  const granted = millicoresOf(statuses.find((status) => status.name === name)?.resources?.requests?.cpu);
+  return {
+    name,
+    list,
+    request,
+    limit: millicoresOf(resources?.limits?.cpu),
+    restartsOnResize: resizePolicy.some((each) => each.resourceName === "cpu" && each.restartPolicy !== "NotRequired"),
+    isResizing: granted !== undefined && granted !== request,
+  };
+}
+
 /**
- * Undefined for a pod that has ended or is of no concern. A StatefulSet's is kept although it carries nothing, since
- * it may come to block the rollout that would give it a selection.
+ * Undefined for a pod that has run and ended, or is of no concern. A workload's pod is of concern although it carries
+ * nothing, since it may come to block the rollout that would give it a selection.
  */
 export function viewPod(raw: RawPod): PodView | undefined {
   const { namespace = "", name, uid, resourceVersion, deletionTimestamp, labels } = raw.metadata;
   const { phase, qosClass, conditions = [], initContainerStatuses = [], containerStatuses = [] } = raw.status ?? {};
+  const statuses = [...initContainerStatuses, ...containerStatuses];
   const carried = carriedBy(raw);
   const workload = workloadOf(raw);
   const isTwins = carried.configMap !== undefined;
-  if (phase === "Succeeded" || phase === "Failed" || !(isTwins || workload?.startsWith("StatefulSet/")))
-    return undefined;
+  const isRefused = phase === "Failed" && raw.status?.message?.startsWith("Pod was rejected") === true;
+  const hasEnded = phase === "Succeeded" || (phase === "Failed" && !isRefused);
+  if (hasEnded || (!isTwins && workload === undefined)) return undefined;
   const holding = (type: string): (typeof conditions)[number] | undefined =>
     conditions.find((condition) => condition.type === type && condition.status === "True");
   const pending = holding("PodResizePending");
@@ -145,20 +174,16 @@ export function viewPod(raw: RawPod): PodView | undefined {
     terminating: deletionTimestamp !== undefined,
     scheduled: holding("PodScheduled") !== undefined,
     boundTo: raw.spec.nodeName,
+    admission: isRefused ? "Refused" : statuses.length > 0 ? "Admitted" : undefined,
     creating:
-      phase === "Pending" && [...initContainerStatuses, ...containerStatuses].every(({ state }) => state?.waiting),
+      phase === "Pending" && !holding("PodReadyToStartContainers") && statuses.every(({ state }) => state?.waiting),
     ready: holding("Ready") !== undefined,
-    failure: isTwins ? failureOf(raw) : undefined,
+    failure: failureOf(raw),
     ip: isTwins ? raw.status?.podIP : undefined,
     qosClass,
     resizePending: pending && quoted(pending.reason, pending.message),
     containers: (isTwins ? CONTAINER_LISTS : []).flatMap((list) =>
-      (raw.spec[list] ?? []).map(({ name, resources }) => ({
-        name,
-        list,
-        request: millicoresOf(resources?.requests?.cpu),
-        limit: millicoresOf(resources?.limits?.cpu),
-      })),
+      (raw.spec[list] ?? []).map((container) => viewContainer(list, container, statuses)),
     ),
   };
 }

@@ -1,9 +1,9 @@
 /** twinpick's fields in a workload's pod template, and whose they are. */
-import * as names from "../api/names.js";
-import { escapeVariable, selectedModels } from "../plan/selection.js";
+import * as names from "../../api/names.js";
+import { escapeVariable, selectedModels } from "../../plan/selection.js";
 import type { FieldPath, Ownership } from "./ownership.js";
 import { readPin, type Pin, type Scheduling } from "./pin.js";
-import { carriedBy, CONTAINER_LISTS, pinnedIn } from "./pod-spec.js";
+import { carriedBy, CONTAINER_LISTS, selectionIn } from "./pod-spec.js";
 import type { Carried, ContainerList, RawContainer, RawTemplate } from "./pod-spec.js";
 
 /** A field that twinpick sets, as it stands. */
@@ -46,7 +46,7 @@ export function variablesFor(selection: string): Map<string, string> {
 /** The variables that twinpick would have written beside the container's selection, if it is one. */
 function impliedVariables(container: RawContainer): Map<string, string> | undefined {
   try {
-    return variablesFor(pinnedIn(container) ?? "");
+    return variablesFor(selectionIn(container) ?? "");
   } catch {
     return undefined;
   }
@@ -74,7 +74,7 @@ function viewRequest(ownership: Ownership, at: FieldPath, container: RawContaine
   const [other] = ownership.others(path);
   if (!other && ownership.isTwinpicks(path)) return { value, setBy: undefined, isCopied: false };
   const selectionOwners = ownership.others([...at, "env", { name: names.SELECTION_VARIABLE }]);
-  const cameWithSelection = other ? selectionOwners.includes(other) : pinnedIn(container) !== undefined;
+  const cameWithSelection = other ? selectionOwners.includes(other) : selectionIn(container) !== undefined;
   const isCopied = cameWithSelection && ownership.authorOf(path) === undefined;
   return { value, setBy: other?.manager ?? "unknown", isCopied };
 }

@@ -1,0 +1,150 @@
+/** Who may go next on one server, so that its load fits at every moment. Twins are keys, and resources are names. */
+import { exceeds, excess, smaller, type Load } from "./load.js";
+import { either, NO_USAGE, Tally, together, totalOf, type Usage } from "./tally.js";
+
+/** What a twin holds. Room that it gives up counts as free only once it has let go. */
+export interface Holding {
+  readonly now: Usage;
+  /** Once the change that it has under way has ended. */
+  readonly settled: Usage;
+  /** Once it has also made the shrink that is due, if it can. */
+  readonly least: Usage;
+  /** It has one of the places for restarts. */
+  readonly isRestarting?: boolean;
+  /** It runs its old and new models side by side. */
+  readonly isOverlapping?: boolean;
+}
+
+/** A change that one twin makes, or several together. Each usage is that of all of them. */
+export interface Change {
+  readonly twins: readonly string[];
+  /** The most that is held on the way, as things are, and if the old models stop before the new ones start. */
+  readonly peak: Usage;
+  readonly peakStoppingFirst: Usage;
+  readonly after: Usage;
+  readonly canStopFirst?: boolean | undefined;
+  /** Resources that it takes more of, if only within what it still holds. After a cut, that too has to wait. */
+  readonly regrows?: readonly string[];
+  /** Nothing that the twins hold is in use beyond `peak`, so the peak replaces their holding. */
+  readonly replacesHolding?: boolean;
+  /** It needs one of the places for restarts. */
+  readonly disrupts?: boolean;
+  /** It was granted in an earlier pass. */
+  readonly isBooked?: boolean | undefined;
+  /** It has no load that this budget is to count. */
+  readonly isUncounted?: boolean;
+}
+
+export interface Grant {
+  readonly stopsFirst: boolean;
+  /** Whether it relies on the limits being right. */
+  readonly needsRoom: boolean;
+}
+
+export type Wait =
+  | { readonly waitsFor: "Room"; readonly resource: string; readonly amount: number }
+  | { readonly waitsFor: "Restart" | "Overlap" };
+
+const HORIZONS = ["now", "settled", "least"] as const;
+type Horizon = (typeof HORIZONS)[number];
+
+export class Budget {
+  readonly restarting = new Set<string>();
+  readonly overlapping = new Set<string>();
+  private readonly tallies = { now: new Tally(), settled: new Tally(), least: new Tally() };
+
+  /** A resource with no limit is free. */
+  constructor(
+    private readonly limits: Load,
+    readonly maxRestarts: number,
+  ) {}
+
+  get isOver(): boolean {
+    return this.lacking("now", [], NO_USAGE) !== undefined;
+  }
+
+  hold(twin: string, holding: Holding): void {
+    for (const horizon of HORIZONS) this.tallies[horizon].set(twin, holding[horizon]);
+    if (holding.isRestarting) this.restarting.add(twin);
+    if (holding.isOverlapping) this.overlapping.add(twin);
+  }
+
+  /**
+   * Booked changes come first. Then the shrinks, since all else waits for them: those that need the least room on their
+   * way foremost. Then twins that have nothing yet, and last those that grow.
+   */
+  inTurn<Item>(items: readonly Item[], changeOf: (item: Item) => Change | undefined): Item[] {
+    const ranked = items.map((item) => {
+      const change = changeOf(item);
+      if (!change || change.isBooked) return { item, rank: 0, need: 0 };
+      const [held = {}, peak = {}, after = {}] = [this.tallies.now.of(change.twins), change.peak, change.after].map(
+        totalOf,
+      );
+      if (exceeds(after, held)) return { item, rank: exceeds(held) ? 3 : 2, need: 0 };
+      const needs = excess(peak, held).map(
+        (name) => ((peak[name] ?? 0) - (held[name] ?? 0)) / (this.limits[name] || 1),
+      );
+      return { item, rank: 1, need: Math.max(0, ...needs) };
+    });
+    return ranked.sort((a, b) => a.rank - b.rank || a.need - b.need).map(({ item }) => item);
+  }
+
+  ask(change: Change): Grant | Wait {
+    const answer = this.findRoom(change);
+    const hasPlace = change.twins.some((twin) => this.restarting.has(twin)) || this.restarting.size < this.maxRestarts;
+    return "waitsFor" in answer || !change.disrupts || hasPlace ? answer : { waitsFor: "Restart" };
+  }
+
+  /** Books a change that starts now. Several twins' load goes in the name of the first, and they share one place. */
+  take(change: Change, { stopsFirst }: Grant): void {
+    const { twins, peak, peakStoppingFirst, after } = change;
+    const [first = "", ...rest] = twins;
+    if (change.disrupts && !twins.some((twin) => this.restarting.has(twin))) this.restarting.add(first);
+    if (!stopsFirst && exceeds(totalOf(peak), totalOf(peakStoppingFirst))) this.overlapping.add(first);
+    if (change.isUncounted) return;
+    const now = either(this.tallies.now.of(twins), stopsFirst ? peakStoppingFirst : peak);
+    this.hold(first, { now, settled: after, least: after });
+    for (const twin of rest) this.hold(twin, { now: NO_USAGE, settled: NO_USAGE, least: NO_USAGE });
+  }
+
+  /** Whether what a change leads to will fit once every shrink that is due has been made. */
+  willFit({ twins, after }: Change): boolean {
+    return this.lacking("least", twins, after) === undefined;
+  }
+
+  private findRoom(change: Change): Grant | Wait {
+    const { twins, peak, peakStoppingFirst, after, canStopFirst = false, regrows = [] } = change;
+    const { now, settled } = this.tallies;
+    const doubled = excess(now.total(twins, peak), now.total(twins, peakStoppingFirst));
+    if (change.isUncounted) return { stopsFirst: doubled.length > 0 && canStopFirst, needsRoom: false };
+    const held = now.of(twins);
+    const wait = (resource: string, load: Load): Wait => ({ waitsFor: "Room", resource, amount: load[resource] ?? 0 });
+
+    const grown = [...excess(now.total(twins, peakStoppingFirst), now.total()), ...regrows];
+    const short = this.lacking("now", twins, either(held, peakStoppingFirst), grown);
+    if (short !== undefined) return wait(short, totalOf(after));
+    const grows = grown.length > 0;
+
+    const shortForBoth = this.lacking("now", twins, change.replacesHolding ? peak : either(held, peak), doubled);
+    if (shortForBoth === undefined) return { stopsFirst: false, needsRoom: grows || doubled.length > 0 };
+
+    // Old and new models will take less together once the twins' own earlier change has ended.
+    const isSettling = exceeds(totalOf(held), totalOf(settled.of(twins)));
+    const both = isSettling ? together([settled.of(twins), after]) : peak;
+    const overlap = { own: smaller(both.own, peak.own), shared: both.shared };
+    // A shrink waits only for what is under way: two that waited for each other would never start.
+    const willFit = this.lacking(grows ? "least" : "settled", twins, overlap, doubled) === undefined;
+    if (willFit) return wait(shortForBoth, totalOf(overlap));
+
+    // Old and new will never fit together. If they cannot be kept apart, such overloads go one at a time.
+    const isNext = canStopFirst || [...this.overlapping].every((twin) => twins.includes(twin));
+    return isNext ? { stopsFirst: canStopFirst, needsRoom: grows } : { waitsFor: "Overlap" };
+  }
+
+  /** The first of `resources` that would be over its limit, if `twins` had `usage` in place of what they have. */
+  private lacking(horizon: Horizon, twins: readonly string[], usage: Usage, resources?: string[]): string | undefined {
+    return excess(this.tallies[horizon].total(twins, usage), this.limits).find(
+      (resource) => Object.hasOwn(this.limits, resource) && (resources?.includes(resource) ?? true),
+    );
+  }
+}

@@ -1,0 +1,32 @@
+/** Where a twin is on its way to a selection. A phase is derived anew on each pass, and the twin's reason follows from it. */
+import { isWaiting, type Cause, type Condition } from "../../api/conditions.js";
+
+/** The phases in which the pods are changing and will get there unaided, with the words that a status has for each. */
+const UNDER_WAY = {
+  StoppingOld: "its old pods stop before new ones start",
+  RollingOut: "it is making its new pods",
+  Settling: "it waits for its new pods to be Ready, or its old ones to end",
+  Written: "the kubelet has yet to hear of the new file",
+  Announced: "its pods have yet to take up the new file",
+  Resizing: "its containers restart for their new CPU request",
+} as const;
+type UnderWay = keyof typeof UNDER_WAY;
+
+export type Phase = "Waiting" | "Booked" | UnderWay | "Running" | "Stuck" | "Blocked";
+
+export const isUnderWay = (phase: Phase): phase is UnderWay => phase in UNDER_WAY;
+
+export function underWay(workload: string, phase: UnderWay): Cause {
+  return { reason: "RollingOut", message: `${workload} has not finished its change: ${UNDER_WAY[phase]}.` };
+}
+
+/** The phase of an admitted twin that is not Ready, from that condition. A missing CPU request hides it. */
+export function phaseIn({ reason, message }: Condition): Phase | undefined {
+  if (isWaiting(reason)) return "Waiting";
+  if (reason === "RolloutStuck") return "Stuck";
+  if (reason.startsWith("Request")) return undefined;
+  if (reason !== "RollingOut" && reason !== "OverlappingRollout") return "Blocked";
+  return (
+    (Object.keys(UNDER_WAY) as UnderWay[]).find((phase) => message.endsWith(`${UNDER_WAY[phase]}.`)) ?? "RollingOut"
+  );
+}

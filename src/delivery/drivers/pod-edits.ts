@@ -1,0 +1,35 @@
+/** The writes to a twin's pods that every driver needs. None of them changes any load. */
+import { LOAD_ANNOTATION } from "../../api/names.js";
+import { isOfWorkload, livePods, loadsOf } from "../account.js";
+import { formatLoad } from "../objects/pod-spec.js";
+import type { PodEdit, PodView } from "../objects/pod.js";
+import { storeLoads } from "../objects/record.js";
+import type { Twin } from "../twin.js";
+
+export const editablePods = (twin: Twin): PodView[] => (twin.workload?.managed ? livePods(twin) : []);
+
+/** Puts on each pod its load, for when the record has moved on, and on one that follows the file the change under way. */
+export function annotations(twin: Twin): PodEdit[] {
+  return editablePods(twin).flatMap((pod) => {
+    if (pod.configMap !== twin.configMap) return [];
+    const { selection, annotation } = pod;
+    const reload = selection === undefined ? twin.record?.reload : undefined;
+    const loads = loadsOf(twin, pod);
+    if (JSON.stringify(storeLoads(loads)) === JSON.stringify(annotation?.cpu ?? {}) && reload === annotation?.reload)
+      return [];
+    const text = formatLoad(twin.name, selection, loads, { reload, restart: annotation?.restart });
+    return { verb: "annotate", pod, patch: { metadata: { annotations: { [LOAD_ANNOTATION]: text } } } };
+  });
+}
+
+/** A StatefulSet waits for a pod to be Ready before it replaces it, which one that lacks its models may never be. */
+export function deletions(twin: Twin): PodEdit[] {
+  const { workload } = twin;
+  if (workload?.revision === undefined) return [];
+  const isReplaceable = ({ name, revision }: PodView): boolean =>
+    revision !== workload.revision &&
+    Number(name.slice(workload.name.length + 1)) >= (workload.strategy.partition ?? 0);
+  return editablePods(twin)
+    .filter((pod) => !pod.ready && isOfWorkload(twin, pod) && isReplaceable(pod))
+    .map((pod) => ({ verb: "delete", pod }));
+}

@@ -1,0 +1,131 @@
+/** How far a workload's pods are on their way to its template and, if they are getting no closer, why. */
+import { isOfWorkload, livePods, ownPods, podsToCome, type Account } from "../account.js";
+import { isSameVersion } from "../objects/pod-spec.js";
+import type { PodView } from "../objects/pod.js";
+import { isFreedBy, type Refusal } from "../objects/refusal.js";
+import { isRolledOut, titleOf, type WorkloadView } from "../objects/workload.js";
+import type { Snapshot } from "../snapshot.js";
+import type { Timers } from "../timers.js";
+
+/** A pod may be unschedulable or refused for a moment, as while its volume is bound. */
+const PATIENCE_MS = 2000;
+/** As a Deployment's default progress deadline, for StatefulSets and for pods that never end. */
+export const DEADLINE_MS = 600_000;
+
+interface Obstacle {
+  readonly message: string;
+  readonly refusal?: Refusal | undefined;
+}
+
+export type Rollout =
+  | { readonly phase: "StoppingOld" | "RollingOut" | "Settling" | "Running"; readonly refusal?: undefined }
+  | ({ readonly phase: "Stuck" } & Obstacle);
+
+export interface Witnesses {
+  readonly timers: Timers;
+  readonly books: Pick<Snapshot, "warningAbout" | "reportOf" | "hostnameOf">;
+  /** Whether the twin's status says that it is stuck. */
+  readonly wasStuck: boolean;
+}
+
+type Pods = Pick<Account, "pods" | "refused" | "isCutOff"> & { readonly workload: WorkloadView };
+
+export function pausedMessage(workload: WorkloadView): string {
+  return `${titleOf(workload)} is paused, so its pods keep what they run. Resume it.`;
+}
+
+function outdatedPods({ pods = [], workload, isCutOff }: Pods): PodView[] {
+  return pods.filter(
+    (pod) =>
+      pod.configMap !== undefined && !(pod.terminating && isCutOff(pod)) && !isSameVersion(pod, workload.template),
+  );
+}
+
+function isOfTemplate({ template, revision }: WorkloadView, pod: PodView): boolean {
+  const isMarkedAlike = pod.annotation?.restart === template.annotation?.restart;
+  return isSameVersion(pod, template) && (revision === undefined ? isMarkedAlike : pod.revision === revision);
+}
+
+export function findObstacle(account: Pods, books: Witnesses["books"]): Obstacle | undefined {
+  const { workload, refused, isCutOff } = account;
+  const title = titleOf(workload);
+  const own = ownPods(account);
+  // Only a rolling update starts a new pod before the old one has ended.
+  const awaited = own.find((pod) => pod.terminating && isCutOff(pod) && workload.strategy.type !== "Overlap");
+  if (awaited) {
+    const message =
+      `${title} waits for pod ${awaited.name} to end, and its Node ${awaited.boundTo ?? ""} is lost. The pod may still run, so ` +
+      "twinpick does not force it. Bring the Node back, or if it is off, delete it or taint it node.kubernetes.io/out-of-service.";
+    return { message };
+  }
+  for (const pod of refused ? [...own, refused] : own) {
+    if (pod.terminating || pod.ready || !isOfTemplate(workload, pod)) continue;
+    const warning = pod.creating ? books.warningAbout(pod.uid) : undefined;
+    const words = pod.failure ?? (warning && `cannot start: ${warning}`);
+    if (!words) continue;
+    const floods = pod === refused;
+    const refusal =
+      floods || warning || !pod.scheduled ? { words, needs: pod.needs, node: pod.node, floods } : undefined;
+    // A flood's pods go unnamed, or each would be a new status.
+    return { message: `${floods ? `A pod of ${title}` : `Pod ${pod.name}`} ${words}`, refusal };
+  }
+  // A StatefulSet has no condition for a pod that was refused, only an Event.
+  const lacksPod = account.pods !== undefined && own.length < workload.replicas && own.every(({ ready }) => ready);
+  const words = workload.refusal ?? (lacksPod && workload.observed ? books.warningAbout(workload.uid) : undefined);
+  const { needs, node } = workload.template;
+  if (words !== undefined) return { message: `${title} cannot make a pod: ${words}`, refusal: { words, needs, node } };
+  if (workload.strategy.partition !== undefined && workload.observed && workload.updated < workload.replicas) {
+    return {
+      message: `${title} has OnDelete or a partition, so its pods keep what they run. Delete them, or lift that.`,
+    };
+  }
+  const outsider = outdatedPods(account).find((pod) => !pod.terminating && !isOfWorkload(account, pod));
+  return (
+    outsider && {
+      message: `Pod ${outsider.name} runs an earlier selection, and is not of ${title}. Replace or delete it.`,
+    }
+  );
+}
+
+/** The old pods whose end would free what a refused one lacks. */
+export function podsInTheWay(account: Pick<Account, "pods" | "workload">, refusal: Refusal | undefined): PodView[] {
+  if (!refusal || !account.workload) return [];
+  // A new pod that has its Node, and cannot start there, is not in its own way.
+  return ownPods(account).filter((pod) => pod.admission && !pod.creating && isFreedBy(pod, refusal));
+}
+
+/**
+ * A refusal stands until Kubernetes tries again, and its pauses double. So one that waited for an old pod to end gets
+ * twice that wait again, once it has.
+ */
+function isLasting(key: string, attempt: string, awaitsEnd: boolean, { timers, wasStuck }: Witnesses): boolean {
+  const [failing, state] = [`${key} failing`, `${attempt} ${awaitsEnd}`];
+  const waited = timers.since(failing, state, wasStuck) - timers.since(`${key} failed`, attempt);
+  return !awaitsEnd && timers.hasLasted(failing, state, PATIENCE_MS + 2 * waited);
+}
+
+export function rolloutOf(key: string, account: Account, witnesses: Witnesses): Rollout {
+  const { workload, pods, isCutOff } = account;
+  const outdated = workload ? outdatedPods({ ...account, workload }) : [];
+  if (!workload || (isRolledOut(workload) && outdated.length === 0)) return { phase: "Running" };
+  if (workload.paused) return { phase: "Stuck", message: pausedMessage(workload) };
+
+  const { timers, wasStuck, books } = witnesses;
+  const { strategy, updated, working } = workload;
+  const obstacle = findObstacle({ ...account, workload }, books);
+  const attempt = `${workload.uid} ${workload.generation}`;
+  const isLeaving = (pod: PodView): boolean =>
+    (pod.terminating && !isCutOff(pod)) || (strategy.type === "Recreate" && workload.outdated > 0);
+  const awaitsEnd = podsInTheWay(account, obstacle?.refusal).some(isLeaving);
+  if (obstacle && isLasting(key, attempt, awaitsEnd, witnesses)) return { phase: "Stuck", ...obstacle };
+  const progress = `${attempt} ${pods?.length ?? 0} ${livePods(account).length} ${updated} ${working}`;
+  if (workload.pastDeadline || timers.hasLasted(`${key} still`, progress, DEADLINE_MS, wasStuck && !obstacle)) {
+    return {
+      phase: "Stuck",
+      message: `${titleOf(workload)} is past its progress deadline. Look at its pods.`,
+      ...obstacle,
+    };
+  }
+  if (pods && podsToCome(account) === 0 && workload.outdated <= 0) return { phase: "Settling" };
+  return { phase: strategy.type !== "Overlap" && outdated.length > 0 ? "StoppingOld" : "RollingOut" };
+}

@@ -1,0 +1,129 @@
+/** What a pod and a pod template have in common: the selection that they carry, its load, and what they ask for. */
+import * as z from "zod";
+import * as names from "../../api/names.js";
+import { cores, parseAmount, quantity, toMillicores } from "../../api/units.js";
+import { unescapeVariable } from "../../plan/selection.js";
+import { added, type Load } from "../budget/load.js";
+import { readPin, type Scheduling } from "./pin.js";
+import { configMapName, shortHash, storeLoads, type LoadByServer } from "./record.js";
+
+export interface RawContainer {
+  readonly name: string;
+  readonly env?: readonly { name: string; value?: string }[];
+  readonly volumeMounts?: readonly { name: string; mountPath: string; subPath?: string; subPathExpr?: string }[];
+  readonly resources?: { requests?: Readonly<Record<string, string>>; limits?: Readonly<Record<string, string>> };
+  readonly ports?: readonly { hostPort?: number }[];
+  readonly resizePolicy?: readonly { resourceName: string; restartPolicy: string }[];
+}
+
+export interface RawTemplate {
+  readonly metadata?: { readonly annotations?: Readonly<Record<string, string>> };
+  readonly spec: Scheduling & {
+    readonly containers: readonly RawContainer[];
+    readonly initContainers?: readonly RawContainer[];
+    readonly volumes?: readonly {
+      name: string;
+      configMap?: { name: string };
+      persistentVolumeClaim?: { claimName: string };
+    }[];
+  };
+}
+
+export const CONTAINER_LISTS = ["containers", "initContainers"] as const;
+export type ContainerList = (typeof CONTAINER_LISTS)[number];
+
+/** Stored on pods, so that their load is known when their twin and its ConfigMap are gone. */
+const loadAnnotationSchema = z.object({
+  twin: z.string(),
+  /** A hash of the selection in its variables. Absent for a pod that follows the file. */
+  selection: z.string().optional(),
+  cpu: z.record(z.string(), z.number().nonnegative()),
+  /** The change of file that the kubelet has been told of. */
+  reload: z.number().optional(),
+  /** Sets a template apart from an earlier one whose pod was still stopping. */
+  restart: z.number().optional(),
+});
+export type LoadAnnotation = z.output<typeof loadAnnotationSchema>;
+
+/** What only a restart changes in a pod. */
+export interface Version {
+  /** The ConfigMap behind twinpick's volume. */
+  readonly configMap: string | undefined;
+  /** The selection in its variables. Without one, the program follows the file. */
+  readonly selection: string | undefined;
+  /** The Node that twinpick pinned it to. */
+  readonly node: string | undefined;
+}
+
+export const isSameVersion = (a: Version, b: Version): boolean =>
+  a.configMap === b.configMap && a.selection === b.selection && a.node === b.node;
+
+export interface Carried extends Version {
+  readonly annotation: LoadAnnotation | undefined;
+  /** What no other pod can have while it runs: the resources that it requests, and 1 of each port, volume and rule. */
+  readonly needs: Load;
+}
+
+const hashOf = (selection: string | undefined): string | undefined => selection && shortHash(selection, 10);
+
+export function formatLoad(
+  twin: string,
+  selection: string | undefined,
+  loads: LoadByServer,
+  { reload, restart }: Pick<LoadAnnotation, "reload" | "restart">,
+): string {
+  return JSON.stringify({ twin, selection: hashOf(selection), cpu: storeLoads(loads), reload, restart });
+}
+
+function parseLoad(text: string | undefined): LoadAnnotation | undefined {
+  try {
+    return text === undefined ? undefined : loadAnnotationSchema.parse(JSON.parse(text));
+  } catch {
+    return undefined;
+  }
+}
+
+export function selectionIn({ env }: RawContainer): string | undefined {
+  const value = env?.find(({ name }) => name === names.SELECTION_VARIABLE)?.value;
+  return value && unescapeVariable(value);
+}
+
+function needsOf(spec: RawTemplate["spec"], isPinned: boolean): Load {
+  const { containers, volumes = [], affinity, nodeSelector } = spec;
+  const requests = containers.flatMap(({ resources }) =>
+    Object.entries({ ...resources?.limits, ...resources?.requests }),
+  );
+  const exclusive = [
+    ...containers.flatMap(({ ports = [] }) => ports.flatMap(({ hostPort }) => (hostPort ? `port ${hostPort}` : []))),
+    ...volumes.flatMap(({ persistentVolumeClaim: claim }) => (claim ? `volume ${claim.claimName}` : [])),
+    // A pod with other rules for its Node may not be able to take this one's place.
+    ...(!isPinned && (affinity ?? nodeSelector) ? [shortHash(JSON.stringify([affinity, nodeSelector]), 10)] : []),
+  ];
+  return added([
+    ...requests.map(([resource, amount]) => ({ [resource]: quantity.parse(amount) ?? 0 })),
+    ...exclusive.map((name) => ({ [name]: 1 })),
+  ]);
+}
+
+export function carriedBy({ metadata, spec }: RawTemplate): Carried {
+  const configMap = spec.volumes?.find(({ name }) => name === names.VOLUME_NAME)?.configMap?.name;
+  const selection = CONTAINER_LISTS.flatMap((list) => spec[list] ?? [])
+    .map(selectionIn)
+    .find(Boolean);
+  const annotation = parseLoad(metadata?.annotations?.[names.LOAD_ANNOTATION]);
+  const isAboutThis =
+    annotation && configMapName(annotation.twin) === configMap && annotation.selection === hashOf(selection);
+  const node = readPin(metadata?.annotations, spec)?.node;
+  return {
+    configMap,
+    selection,
+    annotation: isAboutThis ? annotation : undefined,
+    node,
+    needs: needsOf(spec, node !== undefined),
+  };
+}
+
+export function millicoresOf(amount: string | undefined): number | undefined {
+  const cpu = parseAmount(cores, amount);
+  return cpu === undefined ? undefined : toMillicores(cpu);
+}

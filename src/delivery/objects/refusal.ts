@@ -1,0 +1,44 @@
+/** What it means when Kubernetes will not make, place or admit a pod. It says why in words alone, so these are read. */
+import { excess, type Load } from "../budget/load.js";
+import type { PodView } from "./pod.js";
+
+export interface Refusal {
+  /** Those of the scheduler, the kubelet, a quota, a LimitRange or a webhook. */
+  readonly words: string;
+  /** What the refused pod asks for, and the Node that it is pinned to. */
+  readonly needs: Load;
+  readonly node: string | undefined;
+  /** The kubelet's refusal ends the pod, and its controller makes the next at once. */
+  readonly floods?: boolean;
+}
+
+/** Another pod has what this one needs: on its Node, or wherever it runs. */
+const TAKEN_ON_NODE =
+  /Insufficient |OutOf|UnexpectedAdmissionError|Too many pods|NodePorts|free ports|anti-affinity|topology spread constraints(?! \(missing)|no available disk|max volume count|cannot allocate all claims/;
+const TAKEN_ANYWHERE = /exceeded quota|ReadWriteOncePod|Multi-Attach/;
+/** The closed Node may be the old pod's own, and a new pod could then not follow it there. */
+const NODE_CLOSED = /were unschedulable|untolerated taint \{node\.kubernetes\.io/;
+
+/** How the scheduler, the kubelet, a quota, a LimitRange and the API server's validation each name the CPU request. */
+const OVER_CPU =
+  /Insufficient cpu(?![\w/-]|\.\w)|OutOfcpu|requested: (\S*,)?(requests\.)?cpu=|(minimum|maximum) cpu usage|cpu max limit to request ratio|equal to cpu limit/;
+/** A webhook or a policy has words of its own, where "cpu" must stand alone to be no part of a name. */
+const DENIED_OVER_CPU = /denied (the )?request: (.*[\s(]|.*requests\.)?cpu(?![\w/-]|\.\w)/is;
+
+/** What follows "preemption:" is about other pods that might give way. */
+const ownPart = (words: string): string => words.split("preemption:")[0] ?? "";
+
+export const isOverCPU = ({ words }: Refusal): boolean => OVER_CPU.test(ownPart(words)) || DENIED_OVER_CPU.test(words);
+
+export const isTaken = (words: string): boolean => TAKEN_ON_NODE.test(ownPart(words)) || TAKEN_ANYWHERE.test(words);
+
+/**
+ * Whether the end of `old` frees what the refused pod lacks. It must hold all that the new one asks for, or stopping
+ * it could leave the twin with no pod. A larger CPU request may pass, since twinpick takes back one that is refused.
+ */
+export function isFreedBy(old: PodView, refusal: Refusal): boolean {
+  const { words, needs, node = old.boundTo } = refusal;
+  const isThere = TAKEN_ANYWHERE.test(words) || (node === old.boundTo && !NODE_CLOSED.test(words));
+  const hasEnough = excess(needs, old.needs).every((need) => need === "cpu" && !isOverCPU(refusal));
+  return old.scheduled && isTaken(words) && isThere && hasEnough;
+}

@@ -1,0 +1,75 @@
+/** Where in a workload the models go, and what keeps twinpick from writing there. */
+import type { Cause } from "../../api/conditions.js";
+import type { WorkloadSpec } from "../../api/digital-twin.js";
+import * as names from "../../api/names.js";
+import { configMapName } from "./record.js";
+import type { ContainerView, Field } from "./template.js";
+import { isOurs, variablesOf, type Contents } from "./workload-patch.js";
+import { titleOf, type WorkloadView } from "./workload.js";
+
+export interface Destination {
+  readonly workload: WorkloadView;
+  readonly container: ContainerView;
+}
+
+/** The one that carries the selection comes first, so that a container added beside it takes nothing over. */
+export function findContainer({ template, twin }: WorkloadView, name: string | undefined): ContainerView | undefined {
+  const { containers, defaultContainer } = template;
+  if (name !== undefined) return containers.find((container) => container.name === name);
+  const mounting = containers.filter(({ mount }) => mount?.value === names.VOLUME_NAME);
+  const candidates = (twin !== undefined && mounting.length > 0 ? mounting : containers).filter(
+    ({ list }) => list === "containers",
+  );
+  return (
+    containers.find(({ variables }) => isOurs(variables.get(names.SELECTION_VARIABLE))) ??
+    mounting.find(({ mount }) => isOurs(mount)) ??
+    candidates.find((container) => container.name === defaultContainer) ??
+    candidates[0] ??
+    containers[0]
+  );
+}
+
+export function findDestination(spec: WorkloadSpec, workload: WorkloadView | undefined): Destination | Cause {
+  const title = titleOf(spec);
+  if (!workload) {
+    const message = `${title} does not exist in this namespace. Apply it, or correct spec.workload.`;
+    return { reason: "WorkloadNotFound", message };
+  }
+  if (!workload.managed) {
+    const message = `${title} is not twinpick's to change. Give it the label ${names.MANAGED_LABEL}: "true".`;
+    return { reason: "WorkloadNotManaged", message };
+  }
+  const container = findContainer(workload, spec.container);
+  if (container) return { workload, container };
+  const others = workload.template.containers.map(({ name }) => name).join(", ");
+  const message = `${title} has no container ${spec.container ?? ""}. Set spec.workload.container to one of: ${others}.`;
+  return { reason: "ContainerNotFound", message };
+}
+
+export function conflict(view: WorkloadView, what: string, { setBy = "" }: Field, alternative = ""): Cause {
+  return {
+    reason: "FieldConflict",
+    message: `In ${titleOf(view)}, ${what} was set by "${setBy}". Remove it from that manifest${alternative}.`,
+  };
+}
+
+/** The first of twinpick's fields that someone else has set to another value. */
+export function findConflict({ workload, container }: Destination, contents: Contents): Cause | undefined {
+  const { mount, variables } = container;
+  const { volume, scheduling, pin } = workload.template;
+  const fields = [
+    [`the volume ${names.VOLUME_NAME}`, volume, configMapName(contents.twin ?? "")] as const,
+    [`the mount at ${mount?.path ?? ""}`, mount, names.VOLUME_NAME] as const,
+    ...[...variablesOf(contents)].map(([name, value]) => [`the variable ${name}`, variables.get(name), value] as const),
+  ];
+  const [what, field] = fields.find(([, field, value]) => field?.setBy !== undefined && field.value !== value) ?? [];
+  if (field) return conflict(workload, what ?? "", field);
+  if (mount?.isSubPath && contents.selection === undefined) {
+    return conflict(workload, `a subPath at ${mount.path}, which the kubelet never refreshes,`, mount);
+  }
+  // A pod whose `nodeName` its affinity rules out is not left Pending: it fails, and is made again without end.
+  const node = contents.host?.node;
+  if (node === undefined || pin?.field === "nodeName" || (scheduling.nodeName ?? node) === node) return undefined;
+  const message = `${titleOf(workload)} sets nodeName, and the twin is placed on Node ${node}. Remove nodeName from that manifest.`;
+  return { reason: "FieldConflict", message };
+}

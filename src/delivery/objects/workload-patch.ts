@@ -1,0 +1,117 @@
+/** The patches that put a selection into a workload's template, and take it out again. */
+import * as names from "../../api/names.js";
+import { pinChange, pinFor, type Host } from "./pin.js";
+import { CONTAINER_LISTS, formatLoad, millicoresOf } from "./pod-spec.js";
+import { configMapName, type LoadByServer } from "./record.js";
+import { variablesFor, type ContainerView, type Field } from "./template.js";
+import type { WorkloadView } from "./workload.js";
+
+/** A strategic merge patch, which holds only for the resourceVersion that it names. */
+export interface WorkloadPatch {
+  readonly metadata: Readonly<Record<string, unknown>>;
+  readonly spec?: Readonly<Record<string, unknown>>;
+}
+
+/** What a template is to carry. Whatever else of twinpick's is there gets removed. */
+export interface Contents {
+  /** The twin whose ConfigMap is mounted. */
+  readonly twin?: string | undefined;
+  /** For the variables. Without it, the pods follow the file. */
+  readonly selection?: string | undefined;
+  /** Of one pod. */
+  readonly loads?: LoadByServer;
+  /** The CPU request. "keep" leaves it as it is. */
+  readonly millicores?: number | "keep" | undefined;
+  /** See `restartMark`. */
+  readonly restart?: number | undefined;
+  /** Where its pods are to run. */
+  readonly host?: Host | undefined;
+}
+
+const DELETE = { $patch: "delete" };
+
+export const isOurs = (field: Field | undefined): boolean => field !== undefined && field.setBy === undefined;
+
+export const variablesOf = ({ selection }: Contents): Map<string, string> =>
+  selection === undefined ? new Map<string, string>() : variablesFor(selection);
+
+function requestChange({ cpuRequest }: ContainerView, { millicores }: Contents): string | null | undefined {
+  if (millicores === undefined) return isOurs(cpuRequest) ? null : undefined;
+  return millicores === "keep" || millicores === millicoresOf(cpuRequest?.value) ? undefined : `${millicores}m`;
+}
+
+function containerChanges(container: ContainerView, contents: Contents): object[] {
+  const { name, variables, mount } = container;
+  const wanted = variablesOf(contents);
+  const env = [
+    ...[...wanted]
+      .filter(([variable, value]) => variables.get(variable)?.value !== value)
+      .map(([variable, value]) => ({ name: variable, value })),
+    ...[...variables]
+      .filter(([variable, field]) => isOurs(field) && !wanted.has(variable))
+      .map(([variable]) => ({ name: variable, ...DELETE })),
+  ];
+  const isMounted = mount?.value === names.VOLUME_NAME;
+  const mountChange =
+    contents.twin !== undefined
+      ? !isMounted && { name: names.VOLUME_NAME, readOnly: true }
+      : isMounted && isOurs(mount) && DELETE;
+  const cpu = requestChange(container, contents);
+  const changes = {
+    ...(env.length > 0 && { env }),
+    ...(mountChange && { volumeMounts: [{ mountPath: names.MOUNT_PATH, ...mountChange }] }),
+    ...(cpu !== undefined && { resources: { requests: { cpu } } }),
+  };
+  return Object.keys(changes).length > 0 ? [{ name, ...changes }] : [];
+}
+
+function volumeChange({ template }: WorkloadView, { twin }: Contents): object | false {
+  if (twin !== undefined) {
+    // Optional, so that the pods can still start once the twin and its ConfigMap are gone.
+    return template.configMap !== configMapName(twin) && { configMap: { name: configMapName(twin), optional: true } };
+  }
+  const isStillMounted = template.containers.some(
+    ({ mount, mountsVolumeElsewhere }) =>
+      mountsVolumeElsewhere || (mount?.value === names.VOLUME_NAME && !isOurs(mount)),
+  );
+  return isOurs(template.volume) && !isStillMounted && DELETE;
+}
+
+/** Pods that follow the file get their load from twinpick, as it changes. */
+function loadAnnotation({ twin, selection, loads = {}, restart }: Contents): string | null {
+  if (twin === undefined || (selection ?? restart) === undefined) return null;
+  return formatLoad(twin, selection, selection === undefined ? {} : loads, { restart });
+}
+
+/**
+ * The patch that makes a workload carry `contents`, in `container`. It has a `spec` exactly when it restarts the pods.
+ * The load's annotation rides on such a change, and is worth a restart of its own only if `renews` says so.
+ */
+export function patchFor(
+  view: WorkloadView,
+  container: ContainerView | undefined,
+  contents: Contents,
+  renews = false,
+): WorkloadPatch | undefined {
+  const { containers, scheduling, pin: existing } = view.template;
+  const lists = CONTAINER_LISTS.flatMap((list) => {
+    const inList = containers.filter((each) => each.list === list);
+    const changes = inList.flatMap((each) => containerChanges(each, each === container ? contents : {}));
+    return changes.length > 0 ? [[list, changes] as const] : [];
+  });
+  const volume = volumeChange(view, contents);
+  const pin = contents.host && pinFor(contents.host, scheduling, existing);
+  const moves = pinChange(scheduling, existing, pin);
+  const metadata = {
+    resourceVersion: view.resourceVersion,
+    annotations: { [names.TWIN_ANNOTATION]: contents.twin ?? null },
+  };
+  if (!renews && lists.length === 0 && !volume && !moves) return view.twin === contents.twin ? undefined : { metadata };
+  const annotations = {
+    [names.LOAD_ANNOTATION]: loadAnnotation(contents),
+    ...(moves && { [names.PIN_ANNOTATION]: pin ? JSON.stringify(pin) : null }),
+  };
+  const volumes = volume && { volumes: [{ name: names.VOLUME_NAME, ...volume }] };
+  const spec = { ...Object.fromEntries(lists), ...moves, ...volumes };
+  return { metadata, spec: { template: { metadata: { annotations }, spec } } };
+}

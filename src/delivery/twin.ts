@@ -1,0 +1,127 @@
+/** Gathers from a snapshot what a driver needs to know of one twin. */
+import type { Cause } from "../api/conditions.js";
+import type { WorkloadSpec } from "../api/digital-twin.js";
+import { awaitsRestOfBundle, type Decision } from "../plan/decision.js";
+import { workloadClaimed, workloadKeyOf } from "../plan/references.js";
+import type { ResolvedServer } from "../plan/resolve-server.js";
+import { followsFile, isElsewhere, type Account } from "./account.js";
+import { rolloutOf, type Rollout, type Witnesses } from "./drivers/rollout.js";
+import { accountOf, type Books } from "./ledger.js";
+import type { PodEdit, PodView } from "./objects/pod.js";
+import { rejectedRecord, withoutBookings, type DeliveryRecord } from "./objects/record.js";
+import { findDestination, type Destination } from "./objects/workload-access.js";
+import { closesRing, isCredible, readyReason } from "./other-loads.js";
+import { repriced } from "./prices.js";
+import type { TwinView } from "./snapshot.js";
+
+export interface Twin extends Account, Witnesses {
+  readonly key: string;
+  readonly namespace: string;
+  /** What the plan gives it. */
+  readonly target: DeliveryRecord;
+  /** Whether `target` is no models for now, since pods on another Node would load them too. */
+  readonly isChangingNode?: boolean;
+  /** What its ConfigMap is known to say. The account's record may have a newer price. */
+  readonly stored: DeliveryRecord | undefined;
+  /** Of its ConfigMap's record. */
+  readonly serial: number;
+  /** Both are undefined when no workload is to be touched. */
+  readonly spec: WorkloadSpec | undefined;
+  readonly destination: Destination | Cause | undefined;
+  readonly rollout: Rollout;
+  /** Whether the load that it claims on this server counts. */
+  readonly isCredible: boolean;
+  /** Why nothing new may be written to its ConfigMap or workload now. */
+  readonly blockedBy?: Cause | undefined;
+  /** Why an edit may not be made now: Kubernetes' refusal, or "" while the last try has to be waited out. */
+  readonly failureOf: (edit: PodEdit) => string | undefined;
+  /** Whether it waits to move here from a server whose own arrivals wait, in the end, for this one. */
+  readonly isDeadlocked: () => boolean;
+}
+
+export interface Pass extends Pick<Twin, "timers" | "failureOf"> {
+  readonly books: Books;
+  readonly server: ResolvedServer | undefined;
+}
+
+export interface Decided {
+  readonly twin: TwinView;
+  readonly decision: Decision;
+  /** How many times the selection runs in the decision's load. */
+  readonly copies: number;
+}
+
+/** Whether another shard has delivered a later spec than this replica has seen. */
+export function isBehind({ configMaps }: Books, twin: TwinView): boolean {
+  const { owner, record } = configMaps.get(twin.configMapKey) ?? {};
+  const isLater = owner?.uid === twin.uid && record?.intact === true && record.generation > twin.generation;
+  return isLater && record.server !== twin.serverKey;
+}
+
+export function storedRecord({ configMaps, ledger }: Books, twin: TwinView): DeliveryRecord | undefined {
+  const { owner, record } = configMaps.get(twin.configMapKey) ?? {};
+  return owner?.uid === twin.uid && record?.intact && !ledger.isInDoubt(twin.key) ? record : undefined;
+}
+
+function targetOf({ twin, decision, copies }: Decided, node: string | undefined): DeliveryRecord | undefined {
+  const { selection, assignment } = decision;
+  if (selection === undefined) return undefined;
+  if (!assignment) return rejectedRecord(twin.serverKey, node);
+  const { cpu, uplink } = assignment;
+  const isEach = twin.workload?.replicaLoad === "Each";
+  return { selection, server: twin.serverKey, cpu, uplink, copies: isEach ? copies : undefined, node };
+}
+
+/** Old and new pods read one file, and the old ones' server has no room booked for the new models. */
+function wouldReachOtherNode(account: Account, target: DeliveryRecord): boolean {
+  const { pods = [], record, workload } = account;
+  const isLeftBehind = (pod: PodView): boolean =>
+    followsFile(account, pod) && isElsewhere(pod, target) && !account.isCutOff(pod);
+  return workload !== undefined && target.selection !== record?.selection && pods.some(isLeftBehind);
+}
+
+/** Undefined when the twin is to keep a selection whose text has been lost. */
+export function observeTwin(pass: Pass, decided: Decided, blockedBy: Cause | undefined): Twin | undefined {
+  const { books, server, timers, failureOf } = pass;
+  const { twin, decision } = decided;
+  const { key, namespace, name } = twin;
+  const recorded = accountOf(books, key);
+  const { record, workload } = recorded;
+  const node = twin.placement && books.servers.get(twin.serverKey)?.nodeName;
+  const planned = targetOf(decided, node) ?? (record && withoutBookings(record));
+  if (!planned?.selection) return undefined;
+  const isChangingNode = wouldReachOtherNode(recorded, planned);
+  const target = isChangingNode ? rejectedRecord(planned.server, planned.node) : planned;
+
+  const stored = storedRecord(books, twin);
+  const isMeasured = server?.margin !== undefined && twin.status?.measured !== undefined && !decision.cause;
+  const account =
+    isMeasured && stored
+      ? { ...recorded, record: repriced(stored, target, () => books.measuredCPU(key, stored)) }
+      : recorded;
+
+  // It is not restarted just to be told that something has yet to be applied.
+  const leavesWorkload =
+    awaitsRestOfBundle(decision.cause?.reason) && (workload?.twin !== name || !decision.assignment);
+  const spec = leavesWorkload ? undefined : twin.workload;
+  const owner = spec && books.ownerOf(workloadKeyOf(namespace, spec));
+  const witnesses = { timers, books, wasStuck: readyReason(twin) === "RolloutStuck" };
+  return {
+    ...account,
+    ...witnesses,
+    key,
+    namespace,
+    target,
+    isChangingNode,
+    stored,
+    serial: books.configMaps.get(twin.configMapKey)?.record?.serial ?? 0,
+    spec,
+    destination:
+      spec && (owner && owner.key !== key ? workloadClaimed(spec, owner.name) : findDestination(spec, workload)),
+    rollout: rolloutOf(key, account, witnesses),
+    isCredible: !server || isCredible(server, namespace, twin),
+    blockedBy,
+    failureOf,
+    isDeadlocked: () => closesRing(books, twin),
+  };
+}
