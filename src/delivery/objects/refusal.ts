@@ -1,4 +1,5 @@
 /** What it means when Kubernetes will not make, place or admit a pod. It says why in words alone, so these are read. */
+import { quantity } from "../../api/units.js";
 import { excess, type Load } from "../budget/load.js";
 import type { PodView } from "./pod.js";
 
@@ -30,7 +31,13 @@ const ownPart = (words: string): string => words.split("preemption:")[0] ?? "";
 
 export const isOverCPU = ({ words }: Refusal): boolean => OVER_CPU.test(ownPart(words)) || DENIED_OVER_CPU.test(words);
 
-export const isTaken = (words: string): boolean => TAKEN_ON_NODE.test(ownPart(words)) || TAKEN_ANYWHERE.test(words);
+/** A quota that was lowered below what is in use has no room for the old pod's equal either. */
+function isOverdrawn(words: string): boolean {
+  const [used = [], limited = []] = [/used: (\S+)/, /limited: (\S+)/].map((part) =>
+    part.exec(words)?.[1]?.match(/(?<==)[\w.]+/g)?.map((amount) => quantity.parse(amount) ?? 0),
+  );
+  return used.some((amount, index) => amount > (limited[index] ?? 0));
+}
 
 /**
  * Whether the end of `old` frees what the refused pod lacks. It must hold all that the new one asks for, or stopping
@@ -38,7 +45,9 @@ export const isTaken = (words: string): boolean => TAKEN_ON_NODE.test(ownPart(wo
  */
 export function isFreedBy(old: PodView, refusal: Refusal): boolean {
   const { words, needs, node = old.boundTo } = refusal;
-  const isThere = TAKEN_ANYWHERE.test(words) || (node === old.boundTo && !NODE_CLOSED.test(words));
+  const isTakenByIt = TAKEN_ANYWHERE.test(words)
+    ? !isOverdrawn(words)
+    : TAKEN_ON_NODE.test(ownPart(words)) && node === old.boundTo && !NODE_CLOSED.test(words);
   const hasEnough = excess(needs, old.needs).every((need) => need === "cpu" && !isOverCPU(refusal));
-  return old.scheduled && isTaken(words) && isThere && hasEnough;
+  return old.scheduled && isTakenByIt && hasEnough;
 }

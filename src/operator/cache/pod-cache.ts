@@ -55,7 +55,10 @@ export class PodCache {
   readonly cache: WatchCache<RawPod, PodView>;
   /** By workload: its last pod, if the kubelet refused that. Thousands may follow one another, and none runs. */
   readonly refused = new Map<string, PodView>();
-  private readonly events: WatchCache<RawEvent, Warning>[];
+  private readonly warnings: WatchCache<RawEvent, Warning>;
+  private readonly pulls: WatchCache<RawEvent, Warning>;
+  /** Started by the first Warning about a pod, which a pull may outdate. */
+  private watchingPulls: Promise<void> | undefined;
   private readonly byConfigMap = new Multimap();
   private readonly byWorkload = new Multimap();
   private readonly byServer = new Multimap();
@@ -99,16 +102,18 @@ export class PodCache {
     );
     const onChange = (key: string, previous: Warning | undefined, current: Warning | undefined): void => {
       this.warningsByUid.move(key, [previous?.uid], [current?.uid]);
+      if (current?.kind === "Pod") this.watchingPulls ??= this.pulls.run();
       if (current && (!previous || current.message !== previous.message)) listener.warned(current);
     };
     const options = { resource: EVENTS, namespace, ifForbidden: null, reduce: toWarning, onChange };
-    this.events = ["type=Warning", "reason=Pulling"].map(
-      (fieldSelector) => new WatchCache({ ...context, onHealthChange: () => undefined }, { ...options, fieldSelector }),
-    );
+    const optional = { ...context, onHealthChange: () => undefined };
+    this.warnings = new WatchCache(optional, { ...options, fieldSelector: "type=Warning" });
+    this.pulls = new WatchCache(optional, { ...options, fieldSelector: "reason=Pulling" });
   }
 
   async run(): Promise<void> {
-    await Promise.all([this.cache, ...this.events].map((cache) => cache.run()));
+    await Promise.all([this.cache.run(), this.warnings.run()]);
+    await this.watchingPulls;
   }
 
   /** The pods that have a ConfigMap or are of a workload. Undefined when pods may not be read. */
@@ -123,8 +128,8 @@ export class PodCache {
   }
 
   warningAbout(uid: string): string | undefined {
-    const warnings = [...this.warningsByUid.get(uid)].flatMap((key) =>
-      this.events.flatMap((cache) => cache.get(key) ?? []),
+    const warnings = [...this.warningsByUid.get(uid)].flatMap(
+      (key) => this.warnings.get(key) ?? this.pulls.get(key) ?? [],
     );
     return warnings.sort((a, b) => (isNewer(a.resourceVersion, b.resourceVersion) ? -1 : 1))[0]?.message;
   }
