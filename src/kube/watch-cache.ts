@@ -88,15 +88,16 @@ export class WatchCache<Raw extends KubeObject, Item extends { readonly resource
   async run(): Promise<void> {
     const { signal, onRestart } = this.context;
     const stopped = (): boolean => signal.aborted;
-    const { kind } = this.resource;
     let failures = 0;
     while (!stopped()) {
+      const resumes = this.version !== undefined;
       let started = Infinity;
       let retryAfterMs = 0;
+      const wasSteady = (): boolean => performance.now() - started >= STEADY_WATCH_MS;
       try {
-        if (this.version === undefined) await this.list();
+        if (!resumes) await this.list();
         await this.watch(() => (started = performance.now()));
-        if (performance.now() - started >= STEADY_WATCH_MS) {
+        if (wasSteady()) {
           failures = 0;
           continue;
         }
@@ -105,11 +106,15 @@ export class WatchCache<Raw extends KubeObject, Item extends { readonly resource
         // A server that was away may be back with older data, restored from a backup.
         const wasAway = started === Infinity && !(error instanceof ApiError);
         if (wasAway || hasCode(error, 410, 504)) this.version = undefined;
-        if (performance.now() - started >= STEADY_WATCH_MS) failures = 0;
+        if (wasSteady()) failures = 0;
         if (error instanceof ApiError) retryAfterMs = error.retryAfterMs;
-        this.noteFailure(error);
+        // With no bookmarks, as for Events, a quiet version expires. That is a failure only straight after a list.
+        const isRoutine = hasCode(error, 410) && (resumes || wasSteady());
+        if (!isRoutine) this.noteFailure(error);
+        this.setProblem(error instanceof Error ? error : new Error(messageOf(error)));
+        if (isRoutine) continue;
       }
-      if (!this.isForbidden) onRestart(kind);
+      if (!this.isForbidden) onRestart(this.resource.kind);
       await pause(Math.max(retryAfterMs, backoffMs(++failures, 200, 15_000)), signal);
     }
   }
@@ -123,7 +128,6 @@ export class WatchCache<Raw extends KubeObject, Item extends { readonly resource
       this.isForbidden = true;
       this.version = undefined;
     }
-    this.setProblem(error instanceof Error ? error : new Error(messageOf(error)));
   }
 
   private async list(): Promise<void> {
@@ -132,11 +136,8 @@ export class WatchCache<Raw extends KubeObject, Item extends { readonly resource
     // Gathered aside, so that a list which fails halfway changes nothing.
     const listed = new Map<string, Item>();
     this.writtenDuringList = new Set();
-    const request = {
-      path: collectionPath(this.resource, namespace),
-      query: { labelSelector: selector?.text, fieldSelector },
-      signal,
-    };
+    const query = { labelSelector: selector?.text, fieldSelector };
+    const request = { path: collectionPath(this.resource, namespace), query, signal };
     const version = await client.list(request, PAGE_SIZE, (raw: Raw) => {
       const key = objectKey(raw.metadata);
       const known = this.items.get(key);
