@@ -2,6 +2,7 @@
 import { Command } from "commander";
 import { solve } from "../src/solver/index.js";
 import { timeBareWrites } from "./cluster/bare-client.js";
+import { compareDirectedEdits, type Direction } from "./cluster/directed-edits.js";
 import { fleetOf, withFleet, type Shape } from "./cluster/fleet.js";
 import { measureColdStart, type ColdStart } from "./cluster/cold-start.js";
 import { measureOperator } from "./cluster/measure-operator.js";
@@ -12,6 +13,9 @@ import { sum } from "./solver/fleets.js";
 import { median } from "./solver/report.js";
 
 const OTHER_PODS = 5000;
+/** How many times as long an edit that waits for no other twin may take with workloads as without. */
+const UNHINDERED_EDIT_TARGET = 1.5;
+const editCountFor = (twins: number): number => (twins > 1000 ? 5 : 11);
 const round = (value: number): number => Number(value.toFixed(2));
 
 /** Times the library alone on the same fleet, warm. */
@@ -51,7 +55,7 @@ async function measureFleet(shape: Shape, rounds: number): Promise<void> {
   const timeSolve = await solveTimer(shape);
   const figures = await withFleet(shape, (plane, api) => {
     const measure = (): ReturnType<typeof measureOperator> =>
-      measureOperator(plane, api, shape, twins > 1000 ? 5 : 11, timeSolve);
+      measureOperator(plane, api, shape, editCountFor(twins), timeSolve);
     return workloads ? withReadyPods(api, measure) : measure();
   });
   // With workloads, most of the time is the controllers', which no bare client could stand for.
@@ -76,6 +80,29 @@ async function measureFleet(shape: Shape, rounds: number): Promise<void> {
     "peak memory, MiB": Math.round(figures.peakMiB),
     "writes when idle": figures.idleWrites,
     "writes after a restart": figures.restartWrites,
+  });
+  if (workloads) await measureDirectedEdits(shape);
+}
+
+async function measureDirectedEdits(shape: Shape): Promise<void> {
+  console.error(`${shape.twins} twins: shrinking and growing edits, with Deployments and without`);
+  const count = editCountFor(shape.twins);
+  const pairs = await compareDirectedEdits(shape, count);
+  const row = (direction: Direction): Record<string, unknown> => {
+    const withWorkloads = median(pairs[direction].map((pair) => pair.withWorkloads));
+    const without = median(pairs[direction].map((pair) => pair.without));
+    const ratios = pairs[direction].map((pair) => round(pair.withWorkloads / pair.without));
+    return {
+      "with Deployments, s": Number(withWorkloads.toFixed(3)),
+      "without, s": Number(without.toFixed(3)),
+      "with / without": round(withWorkloads / without),
+      "single pairs": `${Math.min(...ratios)} to ${Math.max(...ratios)}`,
+    };
+  };
+  console.log(`${shape.twins} twins: edit to ConfigMap, medians of ${count}`);
+  console.table({
+    "shrinking: waits for no other twin": { ...row("shrinking"), target: `at most ${UNHINDERED_EDIT_TARGET}` },
+    "growing: may wait for others to shrink": row("growing"),
   });
 }
 
@@ -113,7 +140,7 @@ const command = new Command("npm run bench:cluster --")
     Number,
   )
   .option("--bounds", "give the server the five model bounds")
-  .option("--workloads", "give each twin a Deployment")
+  .option("--workloads", "give each twin a Deployment, and time shrinking and growing edits with and without")
   .option("--other-pods", `measure only what ${OTHER_PODS} pods that are not twinpick's cost`)
   .option("--metrics", "measure only what reading every twin's metrics costs")
   .parse();

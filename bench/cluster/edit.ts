@@ -39,6 +39,19 @@ async function watchSelection(api: Api, twin: string, signal: AbortSignal): Prom
   };
 }
 
+/** The seconds from a JSON patch of a twin to the change of its selection. */
+export async function timeEdit(api: Api, twin: string, patch: readonly object[]): Promise<number> {
+  const watch = new AbortController();
+  const nextSelection = await watchSelection(api, twin, watch.signal);
+  const old = await nextSelection();
+  const started = performance.now();
+  await api.patch("DigitalTwin", twin, patch, "json");
+  while ((await nextSelection()) === old);
+  const seconds = (performance.now() - started) / 1000;
+  watch.abort();
+  return seconds;
+}
+
 /** Takes away the model that one feature runs, so that the twin's selection has to change. */
 export async function measureEdit(
   api: Api,
@@ -51,20 +64,10 @@ export async function measureEdit(
   // The API server is still collecting what the last snapshot left.
   await sleep(2000);
   const solveSeconds = await timeSolve();
-  const watch = new AbortController();
-  const nextSelection = await watchSelection(api, name, watch.signal);
   const cpu = async (): Promise<number> => (await operator.metric("process_cpu_seconds_total")) ?? NaN;
-  const [old, writesBefore, cpuBefore] = await Promise.all([nextSelection(), objectWrites(operator), cpu()]);
-  const started = performance.now();
-  await api.patch(
-    "DigitalTwin",
-    name,
-    [{ op: "remove", path: `/spec/features/0/models/${status!.features![0]!.model.slice(1)}` }],
-    "json",
-  );
-  while ((await nextSelection()) === old);
-  const seconds = (performance.now() - started) / 1000;
-  watch.abort();
+  const [writesBefore, cpuBefore] = await Promise.all([objectWrites(operator), cpu()]);
+  const path = `/spec/features/0/models/${status!.features![0]!.model.slice(1)}`;
+  const seconds = await timeEdit(api, name, [{ op: "remove", path }]);
   await comeToRest(operator);
   const coreSeconds = (await cpu()) - cpuBefore;
   const after = await takeSnapshot(api);
