@@ -1,45 +1,19 @@
-/** Only this file's pods request CPU, so it alone decides when the Node is full. Models take 80m and 10m. */
+/** No test that runs beside these has pods that request CPU, so this file alone decides when the Node is full. */
 import { describe, expect } from "vitest";
-import { server, twin, type TwinOptions } from "../../tools/harness/pods/fleet.js";
-import type { Site } from "../../tools/harness/pods/site.js";
+import { server } from "../../tools/harness/pods/fleet.js";
 import { waitFor } from "../../tools/harness/wait.js";
 import { cpuRequest, latestPod, podsOf, SOON_MS, twinSays } from "./support/checks.js";
-import { cluster, test } from "./support/site.js";
-
-const canResize = cluster.minorVersion >= 33;
-const TOO_OLD = /1\.33|cannot resize/;
-const RELOAD = { update: "Reload", reloadDelay: "1s" };
-
-const requesting = (name: string, { workload, ...options }: TwinOptions = {}) =>
-  twin(name, { loads: { small: 10, large: 80 }, ...options, workload: { setCPURequest: true, ...workload } });
-
-const burstable = { resources: { requests: { memory: "8Mi" } } };
-
-/** What the kubelet has given the container, where it says so. */
-const grantedCpu = (pod: any) => pod.status.containerStatuses?.[0].resources?.requests?.cpu;
-
-const containerId = (site: Site, workload: string) =>
-  waitFor("the container's ID", () => latestPod(site, workload)?.status.containerStatuses?.[0].containerID);
-
-const millicores = (cpu = "0") => (cpu.endsWith("m") ? parseInt(cpu) : Number(cpu) * 1000);
-
-/** Books all of the Node's CPU that is left, but for `spare` millicores. */
-async function fillNode(site: Site, spare: number) {
-  const { node } = cluster.recorder;
-  const query = { fieldSelector: `spec.nodeName=${node},status.phase!=Succeeded,status.phase!=Failed` };
-  const booked = await waitFor("earlier tests' pods to end", async () => {
-    const { items } = await site.api.client.request<any>({ path: "/api/v1/pods", query });
-    const booking = items.filter(cpuRequest);
-    const isLeftOver = ({ metadata }: any) =>
-      metadata.namespace.startsWith("twinpick-test") && metadata.namespace !== site.namespace;
-    return !booking.some(isLeftOver) && booking.flatMap((pod: any) => pod.spec.containers);
-  });
-  const used = booked.reduce((sum: number, { resources }: any) => sum + millicores(resources.requests?.cpu), 0);
-  const allocatable = millicores((await site.api.get<any>("Node", node)).status.allocatable.cpu);
-  const resources = { requests: { cpu: `${allocatable - used - spare}m` } };
-  await site.api.create(site.workload("ballast", { container: { resources } }));
-  await waitFor("the ballast to run", () => site.timeline.running.ballast);
-}
+import {
+  burstable,
+  canResize,
+  containerId,
+  fillNode,
+  grantedCpu,
+  RELOAD,
+  requesting,
+  TOO_OLD,
+} from "./support/cpu-requests.js";
+import { test } from "./support/site.js";
 
 describe.concurrent("setCPURequest under Reload", () => {
   test("the request follows in the same container, or before Kubernetes 1.33 the twin says why not", async ({

@@ -1,30 +1,20 @@
-import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { beforeAll, expect, test } from "vitest";
-import { runCommand, succeed } from "../../tools/control-plane/index.js";
-import { applyCrds, deleteCrds, run } from "../../tools/harness/pods/cluster.js";
+import { applyCrds } from "../../tools/harness/pods/cluster.js";
 import { server, twin } from "../../tools/harness/pods/fleet.js";
 import { CHART, type Site } from "../../tools/harness/pods/site.js";
 import { waitFor } from "../../tools/harness/wait.js";
 import { expectNoOverload } from "./support/checks.js";
 import { loadOperatorImage } from "./support/operator-image.js";
+import { checkOutRelease, installCrdsOf } from "./support/releases.js";
 import { cluster, openSite } from "./support/site.js";
 
-const RELEASE = "97fb6b4";
-const released = mkdtempSync(join(cluster.directory, "released-"));
+const released = await checkOutRelease("97fb6b4");
 const releasedChart = join(released, "charts/twinpick");
 
 beforeAll(async () => {
-  const archive = `${released}.tar`;
-  const { code, stderr } = await runCommand("git", ["archive", `--output=${archive}`, RELEASE]);
-  if (code !== 0)
-    throw new Error(`This test builds commit ${RELEASE}. In a shallow clone, run "git fetch --unshallow". ${stderr}`);
-  await succeed("tar", ["-xf", archive, "-C", released]);
-  await Promise.all([loadOperatorImage("released", released), loadOperatorImage("test"), deleteCrds(cluster)]);
-  const crds = join(released, "crds");
-  await run(cluster, "kubectl", ["apply", "--server-side", "-f", crds]);
-  await run(cluster, "kubectl", ["wait", "--for=condition=Established", "-f", crds]);
+  await Promise.all([loadOperatorImage("released", released), loadOperatorImage("test"), installCrdsOf(released)]);
 });
 
 const fleet = { rolls: "large", recreates: "small", stateful: "small", reloads: "small", replicated: "small+small" };

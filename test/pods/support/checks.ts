@@ -1,3 +1,5 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import { expect } from "vitest";
 import { conditionOf, type WatchedKind } from "../../../tools/harness/pods/history.js";
 import type { Site } from "../../../tools/harness/pods/site.js";
@@ -65,3 +67,42 @@ export const firstModelEnds = (site: Site, workload: string) =>
   waitFor("the old pod to end", () =>
     Number.isFinite(site.timeline.of(workload).stints.find(({ millicores }) => millicores > 0)!.until),
   );
+
+/** Long enough for twinpick to have acted on a rollout that is stuck, if it were going to. */
+export const outlastPatience = () => sleep(6000);
+
+/** Each reason that a twin's Ready condition has had since then, starting with the one that it had at the time. */
+export function reasonsSince(site: Site, twin: string, since = 0, until = Infinity) {
+  const changes = site.history.of("DigitalTwin", twin).filter(({ at }) => at <= until);
+  const first = changes.findLastIndex(({ at }) => at <= since);
+  const reasons = changes
+    .slice(Math.max(0, first))
+    .flatMap(({ object }) => object.status?.conditions?.find(({ type }) => type === "Ready")?.reason ?? []);
+  return [...new Set(reasons)];
+}
+
+export const templateOf = (site: Site, workload: string) => objectOf(site, "Deployment", workload)?.spec.template;
+
+/** The ConfigMap from which a pod or a template has its selection. */
+export const mountedSelection = (pod: any) =>
+  pod?.spec.volumes.find(({ name }: any) => name === "twinpick-models")?.configMap.name;
+
+export async function expectDefaultStrategyBack(site: Site, workload: string) {
+  const state = () => {
+    const { metadata, spec } = objectOf(site, "Deployment", workload);
+    return { labels: metadata.labels, strategy: spec.strategy };
+  };
+  const expected = {
+    labels: { "twinpick.dev/managed": "true" },
+    strategy: { type: "RollingUpdate", rollingUpdate: { maxSurge: "25%", maxUnavailable: "25%" } },
+  };
+  await waitFor("the strategy", () => isDeepStrictEqual(state(), expected), SOON_MS).catch(() => {});
+  expect(state()).toEqual(expected);
+}
+
+/** That the workload's first pod is the only one to have run, and that nobody has told it to stop. */
+export function expectFirstPodUndisturbed(site: Site, workload: string) {
+  const { stints } = site.timeline.of(workload);
+  expect(stints.map(({ until }) => until)).toEqual([Infinity]);
+  expect(latestPod(site, workload).metadata.deletionTimestamp).toBeUndefined();
+}

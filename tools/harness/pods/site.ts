@@ -5,7 +5,7 @@ import { isDeepStrictEqual } from "node:util";
 import { writeKubeconfigFile } from "../../control-plane/credentials.js";
 import { Api, type Manifest } from "../api.js";
 import { FaultProxy } from "../fault-proxy.js";
-import { OperatorProcess } from "../operator-process.js";
+import { OperatorProcess, TWINPICK } from "../operator-process.js";
 import { waitFor } from "../wait.js";
 import { type PodCluster, run, uniqueName } from "./cluster.js";
 import { conditionOf, History } from "./history.js";
@@ -70,10 +70,11 @@ export class Site {
     return testWorkload(this.cluster.recorder, name, options);
   }
 
-  /** Starts the built operator as a local process, with the rights that the chart gives it in this namespace. */
-  async startOperator(): Promise<OperatorProcess> {
+  /** Starts a build of the operator as a local process, with the rights that the chart gives it in this namespace. */
+  async startOperator(program = TWINPICK): Promise<OperatorProcess> {
     this.operatorKubeconfig ??= await this.grantChartRights();
-    const operator = new OperatorProcess(this.operatorKubeconfig, [`--namespace=${this.namespace}`, "--workers=1"]);
+    const args = [`--namespace=${this.namespace}`, "--workers=1"];
+    const operator = new OperatorProcess(this.operatorKubeconfig, args, {}, [program]);
     this.operators.push(operator);
     return operator.ready();
   }

@@ -31,6 +31,10 @@ export interface WorkloadOptions extends Behaviour {
   readonly spec?: object;
   readonly pod?: object;
   readonly container?: object;
+  /** Beside the one for its words. Each is mounted at `/NAME`. */
+  readonly volumes?: readonly { readonly name: string; readonly [source: string]: unknown }[];
+  /** Shell commands that run first, at each start of the container. */
+  readonly prelude?: string;
 }
 
 const script = readFileSync(new URL("test-pod.sh", import.meta.url), "utf8");
@@ -82,12 +86,13 @@ function variables(workload: string, behaviour: Behaviour): object[] {
 
 /** A workload of test pods, labelled for twinpick. */
 export function testWorkload(recorder: Recorder, name: string, options: WorkloadOptions = {}): Manifest {
+  const { volumes = [], prelude } = options;
   const container = {
     name: "twin",
     image: busyboxImage,
-    command: ["sh", "-c", script],
+    command: ["sh", "-c", prelude ? `${prelude}\n${script}` : script],
     env: variables(name, options),
-    volumeMounts: [wordsMount],
+    volumeMounts: [wordsMount, ...volumes.map(({ name }) => ({ name, mountPath: `/${name}` }))],
     ...options.container,
   };
   return {
@@ -102,7 +107,7 @@ export function testWorkload(recorder: Recorder, name: string, options: Workload
           ...frugal,
           nodeSelector: { "kubernetes.io/hostname": recorder.node },
           containers: [container],
-          volumes: [wordsVolume(recorder.namespace)],
+          volumes: [wordsVolume(recorder.namespace), ...volumes],
           ...options.pod,
         },
       },
