@@ -2,7 +2,7 @@ import { keyOf, splitKey } from "../api/names.js";
 import { workloadKeyOf } from "../plan/references.js";
 import type { Account } from "./account.js";
 import { Multimap } from "./multimap.js";
-import { configMapName, holding, rejectedRecord, serversOf, type DeliveryRecord } from "./objects/record.js";
+import { configMapName, serversOf, type DeliveryRecord } from "./objects/record.js";
 import type { ConfigMapView, Snapshot } from "./snapshot.js";
 
 /** A snapshot, with what the operator remembers of its own writes. */
@@ -15,18 +15,15 @@ interface Booking {
   readonly record: DeliveryRecord;
 }
 
-const NO_WRITES: readonly DeliveryRecord[] = [];
-
 /**
  * What each twin was last given, by twin. It is read from the ConfigMaps, and outlives one that someone edits or
  * deletes, because the pods go on running what it said.
  */
 export class Ledger {
   private readonly bookings = new Map<string, Booking>();
+  /** Writes that may yet land: their answer has not come, or was lost. */
   private readonly writes = new Map<string, readonly DeliveryRecord[]>();
   private readonly byServer = new Multimap();
-  /** Twins whose last write got no clear answer, and may yet land. */
-  private readonly doubts = new Set<string>();
 
   constructor(private readonly onChange: (twinKey: string) => void) {}
 
@@ -35,7 +32,7 @@ export class Ledger {
   }
 
   writing(twinKey: string): readonly DeliveryRecord[] {
-    return this.writes.get(twinKey) ?? NO_WRITES;
+    return this.writes.get(twinKey) ?? [];
   }
 
   /** The twins that have something booked on a server. */
@@ -43,43 +40,25 @@ export class Ledger {
     return this.byServer.get(serverKey);
   }
 
-  isInDoubt(twinKey: string): boolean {
-    return this.doubts.has(twinKey);
-  }
-
-  /** Reads a new version of a twin's ConfigMap. */
+  /** Reads a new version of a twin's ConfigMap. A write is conditional on the one before, so it has now landed or never will. */
   read(twinKey: string, { owner, record }: Pick<ConfigMapView, "owner" | "record">): void {
     this.change(twinKey, () => {
-      // Writes are conditional on the version before, so one in doubt has now landed or never will.
-      this.doubts.delete(twinKey);
+      this.writes.delete(twinKey);
       if (record && (record.intact || !this.bookings.has(twinKey))) {
         this.bookings.set(twinKey, { ownerUid: owner?.uid ?? "", record });
       }
     });
   }
 
-  /** Holds the load of a write until it has its answer. */
-  async during<Result>(twinKey: string, attempted: DeliveryRecord, write: () => Promise<Result>): Promise<Result> {
+  /** Holds the load of a write until the next version is read. Returns what to call if the write is known to have failed. */
+  begin(twinKey: string, attempted: DeliveryRecord): () => void {
     this.change(twinKey, () => this.writes.set(twinKey, [...this.writing(twinKey), attempted]));
-    try {
-      return await write();
-    } finally {
-      const rest = this.writing(twinKey).filter((each) => each !== attempted);
-      this.change(twinKey, () => (rest.length > 0 ? this.writes.set(twinKey, rest) : this.writes.delete(twinKey)));
-    }
-  }
-
-  /** Holds the load of a write that may have landed, as well as the load before it. */
-  doubt(twinKey: string, ownerUid: string, attempted: DeliveryRecord): void {
-    const before = this.bookings.get(twinKey)?.record;
-    const record = holding(before ?? rejectedRecord(attempted.server), attempted);
-    this.change(twinKey, () => this.bookings.set(twinKey, { ownerUid, record }));
-    this.doubts.add(twinKey);
+    const others = (): DeliveryRecord[] => this.writing(twinKey).filter((each) => each !== attempted);
+    return () => this.change(twinKey, () => this.writes.set(twinKey, others()));
   }
 
   close(twinKey: string): void {
-    this.doubts.delete(twinKey);
-    this.change(twinKey, () => this.bookings.delete(twinKey));
+    this.change(twinKey, () => [this.bookings.delete(twinKey), this.writes.delete(twinKey)]);
   }
 
   private change(twinKey: string, apply: () => unknown): void {
@@ -119,10 +98,10 @@ export function accountOf(books: Books, twinKey: string): Account {
     writing: books.ledger.writing(twinKey),
     namesWorkload: !twin || named !== undefined,
     workload,
-    refused: workload && books.refusedPodOf(workload.key),
+    refused: workload && books.pods.refused.get(workload.key),
     isFileTakenUp: twin?.workload?.update === "Reload" && record?.reload === undefined,
     pods: books.podsOf(twinKey, workload?.key),
-    isCutOff: (pod) => pod.node !== undefined && books.isNodeDown(pod.boundTo),
-    estimate: (selection) => books.estimate(twinKey, selection),
+    isCutOff: (pod) => pod.node !== undefined && books.nodes.isDown(pod.boundTo),
+    estimate: (selection) => books.costs.estimate(twinKey, selection, record),
   };
 }

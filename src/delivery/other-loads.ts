@@ -6,7 +6,7 @@ import { assignmentOf, type DeliveryRecord } from "./objects/record.js";
 import { allowsNamespace, type ResolvedServer } from "../plan/resolve-server.js";
 import { heldOn, livePods, runningOn } from "./account.js";
 import type { Holding } from "./budget/budget.js";
-import type { Load } from "./budget/load.js";
+import { exceeds, type Load } from "./budget/load.js";
 import { accountOf, type Books } from "./ledger.js";
 import type { TwinView } from "./snapshot.js";
 
@@ -15,8 +15,8 @@ export interface OtherLoad {
   readonly key: string;
   readonly holding: Holding;
   readonly running: Load;
-  /** Whether the plan counts on it staying. */
-  readonly isReserved: boolean;
+  /** Whether it holds a load that the plan does not count on staying. */
+  readonly isLeaving: boolean;
 }
 
 /** Why the twin, as specified now, is or is not Ready. It may have been judged by another shard. */
@@ -76,9 +76,9 @@ export function otherLoads(books: Books, server: ResolvedServer, isPlanned: (twi
     const isRestarting = stays && account.record.rolling === true && readyReason(twin) !== "RolloutStuck";
     return {
       key: twinKey,
-      holding: { now, settled, least: settled, isRestarting },
+      holding: { now, settled, isRestarting },
       running: runningOn(server.key, account),
-      isReserved: isStranded(twin, server.key),
+      isLeaving: exceeds(now.own) && !isStranded(twin, server.key),
     };
   });
 }

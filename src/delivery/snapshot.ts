@@ -2,6 +2,7 @@
 import type { TwinStatus, WorkloadSpec } from "../api/digital-twin.js";
 import type { Named } from "../api/names.js";
 import type { TwinPlacement } from "../api/placement.js";
+import type { Host } from "./objects/pin.js";
 import type { PodView } from "./objects/pod.js";
 import type { DeliveryRecord, StoredRecord } from "./objects/record.js";
 import type { WorkloadView } from "./objects/workload.js";
@@ -32,7 +33,7 @@ export interface PodReport {
   readonly since: number | undefined;
 }
 
-interface Lookup<View> {
+export interface Lookup<View> {
   get(key: string): View | undefined;
 }
 
@@ -51,18 +52,19 @@ export interface Snapshot {
   workloadsCarrying(twinKey: string): WorkloadView[];
   /** Undefined when pods may not be read. */
   podsOf(twinKey: string, workloadKey: string | undefined): PodView[] | undefined;
-  /** The last pod of a workload, if the kubelet refused it. */
-  refusedPodOf(workloadKey: string): PodView | undefined;
   /** The twins that a pod or a template annotates as having load on a server. */
   annotatedOn(serverKey: string): Iterable<string>;
-  /** Whether a Node is known to be not Ready, or gone. */
-  isNodeDown(name: string | undefined): boolean;
-  hostnameOf(node: string): string;
-  /** The last Warning Event about the object with this UID. */
-  warningAbout(uid: string): string | undefined;
-  estimate(twinKey: string, selection: string): DeliveryRecord | undefined;
-  /** The CPU of a record's selection, by the twin's measured costs. */
-  measuredCPU(twinKey: string, record: DeliveryRecord): number | undefined;
-  /** What the pod with this UID last said on its twin's `workload.metrics`. */
-  reportOf(uid: string): PodReport | undefined;
+  readonly nodes: {
+    /** Whether a Node is known to be not Ready, or gone. */
+    isDown(name: string | undefined): boolean;
+    hostOf(name: string | undefined): Host | undefined;
+  };
+  /** A workload's last pod, if the kubelet refused it, and the last Warning Event about the object with a UID. */
+  readonly pods: { readonly refused: Lookup<PodView>; warningAbout(uid: string): string | undefined };
+  readonly costs: {
+    estimate(twinKey: string, selection: string, last: DeliveryRecord | undefined): DeliveryRecord | undefined;
+    measuredCPU(twinKey: string, record: DeliveryRecord): number | undefined;
+  };
+  /** What each pod last said on its twin's `workload.metrics`, by its UID. */
+  readonly reports: Lookup<PodReport>;
 }

@@ -1,5 +1,5 @@
 /** Gathers from a snapshot what a driver needs to know of one twin. */
-import type { Cause } from "../api/conditions.js";
+import { isCause, type Cause } from "../api/conditions.js";
 import type { WorkloadSpec } from "../api/digital-twin.js";
 import { awaitsRestOfBundle, type Decision } from "../plan/decision.js";
 import { workloadClaimed, workloadKeyOf } from "../plan/references.js";
@@ -17,7 +17,8 @@ import type { TwinView } from "./snapshot.js";
 export interface Twin extends Account, Witnesses {
   readonly key: string;
   readonly namespace: string;
-  /** What the plan gives it. */
+  /** The server whose pass this is, and what its plan gives the twin. */
+  readonly server: string;
   readonly target: DeliveryRecord;
   /** Whether `target` is no models for now, since pods on another Node would load them too. */
   readonly isChangingNode?: boolean;
@@ -25,9 +26,10 @@ export interface Twin extends Account, Witnesses {
   readonly stored: DeliveryRecord | undefined;
   /** Of its ConfigMap's record. */
   readonly serial: number;
-  /** Both are undefined when no workload is to be touched. */
+  /** Undefined when no workload is to be touched. Otherwise the models have a place in it, or there is a reason why not. */
   readonly spec: WorkloadSpec | undefined;
-  readonly destination: Destination | Cause | undefined;
+  readonly destination?: Destination | undefined;
+  readonly noDestination?: Cause;
   readonly rollout: Rollout;
   /** Whether the load that it claims on this server counts. */
   readonly isCredible: boolean;
@@ -60,7 +62,7 @@ export function isBehind({ configMaps }: Books, twin: TwinView): boolean {
 
 export function storedRecord({ configMaps, ledger }: Books, twin: TwinView): DeliveryRecord | undefined {
   const { owner, record } = configMaps.get(twin.configMapKey) ?? {};
-  return owner?.uid === twin.uid && record?.intact && !ledger.isInDoubt(twin.key) ? record : undefined;
+  return owner?.uid === twin.uid && record?.intact && ledger.writing(twin.key).length === 0 ? record : undefined;
 }
 
 function targetOf({ twin, decision, copies }: Decided, node: string | undefined): DeliveryRecord | undefined {
@@ -97,7 +99,7 @@ export function observeTwin(pass: Pass, decided: Decided, blockedBy: Cause | und
   const isMeasured = server?.margin !== undefined && twin.status?.measured !== undefined && !decision.cause;
   const account =
     isMeasured && stored
-      ? { ...recorded, record: repriced(stored, target, () => books.measuredCPU(key, stored)) }
+      ? { ...recorded, record: repriced(stored, target, () => books.costs.measuredCPU(key, stored)) }
       : recorded;
 
   // It is not restarted just to be told that something has yet to be applied.
@@ -105,19 +107,21 @@ export function observeTwin(pass: Pass, decided: Decided, blockedBy: Cause | und
     awaitsRestOfBundle(decision.cause?.reason) && (workload?.twin !== name || !decision.assignment);
   const spec = leavesWorkload ? undefined : twin.workload;
   const owner = spec && books.ownerOf(workloadKeyOf(namespace, spec));
+  const found =
+    spec && (owner && owner.key !== key ? workloadClaimed(spec, owner.name) : findDestination(spec, workload));
   const witnesses = { timers, books, wasStuck: readyReason(twin) === "RolloutStuck" };
   return {
     ...account,
     ...witnesses,
     key,
     namespace,
+    server: twin.serverKey,
     target,
     isChangingNode,
     stored,
     serial: books.configMaps.get(twin.configMapKey)?.record?.serial ?? 0,
     spec,
-    destination:
-      spec && (owner && owner.key !== key ? workloadClaimed(spec, owner.name) : findDestination(spec, workload)),
+    ...(found && isCause(found) ? { noDestination: found } : { destination: found }),
     rollout: rolloutOf(key, account, witnesses),
     isCredible: !server || isCredible(server, namespace, twin),
     blockedBy,

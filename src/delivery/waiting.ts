@@ -3,13 +3,14 @@ import type { Cause } from "../api/conditions.js";
 import { splitKey } from "../api/names.js";
 import { formatCores } from "../api/units.js";
 import { compareText } from "../plan/selection.js";
-import type { Wait } from "./budget/budget.js";
+import type { Budget, Wait } from "./budget/budget.js";
 import { titleOf, type WorkloadView } from "./objects/workload.js";
+import type { Twin } from "./twin.js";
 
 const NAMED_AT_MOST = 3;
 
 /** Names twins, the stuck ones first, for a reader in some namespace, who is not told the names in other namespaces. */
-export function blockerNames(keys: readonly string[], stuck: ReadonlySet<string>): (namespace: string) => string {
+function blockerNames(keys: readonly string[], stuck: ReadonlySet<string>): (namespace: string) => string {
   const byNamespace = new Map<string, string>();
   const describe = (namespace: string): string => {
     const visible = keys
@@ -29,16 +30,33 @@ export function blockerNames(keys: readonly string[], stuck: ReadonlySet<string>
   };
 }
 
-export function waitingFor(wait: Wait, blockers: string, maxRestarts: number): Cause {
-  if (wait.waitsFor === "Room") {
-    const message = `Waiting for ${blockers} to give up CPU before this twin takes ${formatCores(wait.amount)}.`;
-    return { reason: "WaitingForCapacity", message };
-  }
-  const why =
-    wait.waitsFor === "Restart"
-      ? `the server's maxRestarts allows ${maxRestarts} at once`
-      : "restarts whose old and new pods do not both fit go one at a time";
-  return { reason: "WaitingForRestart", message: `Waiting for ${blockers} to finish rolling out: ${why}.` };
+/** `holders` are those that hold more than they are to keep. */
+export function waitExplainer(
+  { restarting, overlapping, maxRestarts }: Budget,
+  twins: readonly Twin[],
+  holders: readonly { readonly key: string }[],
+): (wait: Wait, namespace: string) => Cause {
+  const stuck = new Set(twins.filter(({ rollout }) => rollout.phase === "Stuck").map(({ key }) => key));
+  const ahead = {
+    Room: blockerNames(
+      holders.map(({ key }) => key),
+      stuck,
+    ),
+    Restart: blockerNames([...restarting], stuck),
+    Overlap: blockerNames([...overlapping], stuck),
+  };
+  return (wait, namespace) => {
+    const waiting = `Waiting for ${ahead[wait.waitsFor](namespace)} to`;
+    if (wait.waitsFor === "Room") {
+      const message = `${waiting} give up CPU before this twin takes ${formatCores(wait.amount)}.`;
+      return { reason: "WaitingForCapacity", message };
+    }
+    const why =
+      wait.waitsFor === "Restart"
+        ? `the server's maxRestarts allows ${maxRestarts} at once`
+        : "restarts whose old and new pods do not both fit go one at a time";
+    return { reason: "WaitingForRestart", message: `${waiting} finish rolling out: ${why}.` };
+  };
 }
 
 export function overlappingRollout(workload: WorkloadView): Cause {

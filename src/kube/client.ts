@@ -1,8 +1,7 @@
 import http, { type IncomingMessage } from "node:http";
 import https, { type RequestOptions } from "node:https";
 import type { Socket } from "node:net";
-import { finished } from "node:stream/promises";
-import { setImmediate } from "node:timers/promises";
+import { text } from "node:stream/consumers";
 import { TLSSocket } from "node:tls";
 import { pause } from "./backoff.js";
 import type { Credentials } from "./credentials.js";
@@ -23,13 +22,6 @@ export interface Request {
   readonly signal?: AbortSignal;
   /** Runs just before each attempt leaves, once its connection stands, and throws to stop it. */
   readonly guard?: () => void;
-}
-
-/** Cheaper for small answers than `text` of node:stream/consumers, which makes an iterator and a decoder for each. */
-async function text(response: IncomingMessage): Promise<string> {
-  const chunks: Buffer[] = [];
-  await finished(response.on("data", (chunk: Buffer) => chunks.push(chunk)));
-  return Buffer.concat(chunks).toString();
 }
 
 async function toError(response: IncomingMessage): Promise<ApiError> {
@@ -101,17 +93,13 @@ export class KubeClient {
       items: never[];
       metadata: { resourceVersion: string; continue?: string };
     }
-    const ask = (next?: string): Promise<Page> =>
-      this.request({ ...request, query: { ...request.query, limit: String(pageSize), continue: next } });
-    const takeAll = async ({ items }: Page): Promise<void> => {
-      // Lets the request for the next page leave first, so that the server prepares it meanwhile.
-      await setImmediate();
+    for (let next: string | undefined; ;) {
+      const query = { ...request.query, limit: String(pageSize), continue: next };
+      const { items, metadata } = await this.request<Page>({ ...request, query });
       for (const item of items) take(item);
-    };
-    let page = await ask();
-    while (page.metadata.continue) [page] = await Promise.all([ask(page.metadata.continue), takeAll(page)]);
-    await takeAll(page);
-    return page.metadata.resourceVersion;
+      if (!metadata.continue) return metadata.resourceVersion;
+      next = metadata.continue;
+    }
   }
 
   /** The body of a successful response, as a stream. */

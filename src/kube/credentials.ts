@@ -29,7 +29,7 @@ function needsIssuer({ cluster, user }: Access): boolean {
 }
 
 /**
- * Where the API server is and how to prove who we are, with one pool of connections for all requests. The server is
+ * Where the API server is and how to prove who we are, with connections that all requests share. The server is
  * fixed at the start. Only the proof is ever renewed.
  */
 export class Credentials {

@@ -1,12 +1,18 @@
 import { backoffMs } from "./backoff.js";
 
+/** Node fires a longer one at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
 export interface QueueOptions {
   /** A key runs once it has been quiet this long... */
   readonly idleMs: number;
   /** ...or this long after it was first added, whichever comes first. */
   readonly maxDelayMs: number;
   readonly concurrency: number;
-  readonly handle: (key: string) => Promise<void>;
+  /** While it holds, keys wait. Call `startDue` when it ends. */
+  readonly isPaused?: () => boolean;
+  /** It may return the milliseconds after which to run again even if nothing changes. */
+  readonly handle: (key: string) => Promise<number | undefined>;
   /** The key runs again after a backoff. */
   readonly onError: (key: string, error: unknown) => void;
 }
@@ -45,7 +51,7 @@ export class WorkQueue {
   }
 
   /** Runs the key after `ms` at the latest. */
-  addAfter(key: string, ms: number): void {
+  private addAfter(key: string, ms: number): void {
     const at = performance.now() + ms;
     const earlier = this.scheduled.get(key);
     if (this.stopped || (earlier && earlier.at <= at)) return;
@@ -73,9 +79,9 @@ export class WorkQueue {
     this.startDue();
   }
 
-  private startDue(): void {
+  startDue(): void {
     for (const key of this.due) {
-      if (this.running.size >= this.options.concurrency) return;
+      if (this.running.size >= this.options.concurrency || this.options.isPaused?.()) return;
       if (this.running.has(key)) continue;
       this.due.delete(key);
       const done = this.run(key).finally(() => {
@@ -88,7 +94,8 @@ export class WorkQueue {
 
   private async run(key: string): Promise<void> {
     try {
-      await this.options.handle(key);
+      const againMs = (await this.options.handle(key)) ?? Infinity;
+      if (againMs < Infinity) this.addAfter(key, Math.min(againMs, LONGEST_TIMER_MS));
       this.failures.delete(key);
     } catch (error) {
       if (this.stopped) return;

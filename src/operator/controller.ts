@@ -1,13 +1,10 @@
 import { setMaxListeners } from "node:events";
-import type { Logger } from "pino";
-import type { KubeClient } from "../kube/client.js";
 import { messageOf } from "../kube/errors.js";
 import type { LabelSelector } from "../kube/label-selector.js";
 import { WorkQueue } from "../kube/work-queue.js";
 import { ClusterCache } from "./cache/cluster-cache.js";
 import type { Context } from "./context.js";
 import { Measurer } from "./measure/measurer.js";
-import type { Metrics } from "./report/metrics.js";
 import type { OperatorOptions } from "./options.js";
 import { Placer } from "./place/placer.js";
 import { ServerReconciler } from "./server-reconciler.js";
@@ -17,13 +14,8 @@ import { Writer } from "./writer.js";
 
 /** How long writes that are under way get to finish once the term has ended. */
 const DRAIN_MS = 3000;
-/** Node fires a longer one at once. */
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-export interface ControllerSetup {
-  readonly client: KubeClient;
-  readonly metrics: Metrics;
-  readonly log: Logger;
+export interface ControllerSetup extends Pick<Context, "client" | "metrics" | "log"> {
   readonly options: OperatorOptions;
   readonly shard: LabelSelector;
   readonly leads: () => boolean;
@@ -32,13 +24,10 @@ export interface ControllerSetup {
 /** One term of leadership. Its caches are listed after the term began, so they hold all that the last leader wrote. */
 export class Controller {
   private readonly context: Context;
-  private readonly placer: Placer;
   private readonly term = new AbortController();
   private readonly drain = new AbortController();
   private readonly reconcilers = new Map<string, ServerReconciler>();
   private readonly queues: Readonly<Record<"pools" | "servers" | "cleanUps" | "workloads", WorkQueue>>;
-  /** Keys whose turn came while the caches could not be trusted. */
-  private readonly postponed = new Map<WorkQueue, Set<string>>();
 
   constructor({ client, metrics, log, options, shard, leads }: ControllerSetup) {
     const { signal } = this.term;
@@ -61,31 +50,29 @@ export class Controller {
           else this.queues.servers.nudge(key);
         },
         twinLeft: (key) => this.queues.cleanUps.add(key),
-        poolsChanged: (namespace) => this.placer.touch(namespace),
+        poolsChanged: (namespace) => placer.touch(namespace),
         workloadNeedsCare: (key) => this.queues.workloads.add(key),
       },
     );
-    const mayWrite = (): boolean => !signal.aborted && leads();
-    const writer = new Writer({ client, view, metrics, log, signal: this.drain.signal, mayWrite });
+    const isOurs = (key: string): boolean => {
+      const server = view.servers.get(key);
+      return !server || shard.matches(server.labels);
+    };
+    const services = { client, view, metrics, log, signal, isOurs };
+    const writer = new Writer({ ...services, signal: this.drain.signal, mayWrite: () => !signal.aborted && leads() });
     const onCrash = (error: Error): void => {
       metrics.workerRestarts.inc();
       metrics.countError("solver");
       log.error({ error: error.message }, "a solver thread crashed");
     };
     const solver = new SolverThreads({ size: options.workers, heapMiB: options.workerMemory, onCrash });
-    const isOurs = (key: string): boolean => {
-      const server = view.servers.get(key);
-      return !server || shard.matches(server.labels);
-    };
-    const measurer = new Measurer({ view, writer, metrics, log, signal, isOurs });
-    const shared = { client, view, writer, measurer, solver, metrics, log, signal, isOurs };
-    this.placer = new Placer(shared, {
-      onDue: (namespace) => this.queues.pools.add(namespace),
-      onState: (key) => this.queues.servers.add(key),
-    });
-    this.context = { ...shared, placer: this.placer };
+    const placer = new Placer(
+      { ...services, writer, solver },
+      { onDue: (namespace) => this.queues.pools.add(namespace), onState: (key) => this.queues.servers.add(key) },
+    );
+    this.context = { ...services, writer, solver, placer, measurer: new Measurer({ ...services, writer }) };
     this.queues = {
-      pools: this.queue((namespace) => this.placer.settle(namespace)),
+      pools: this.queue((namespace) => placer.settle(namespace)),
       servers: this.queue((key) => this.reconcile(key)),
       cleanUps: this.queue((key) => cleanUp(key, this.context)),
       workloads: this.queue((key) => tendWorkload(key, this.context)),
@@ -98,7 +85,7 @@ export class Controller {
   }
 
   get queueDepth(): number {
-    return this.queues.servers.depth + (this.postponed.get(this.queues.servers)?.size ?? 0);
+    return this.queues.servers.depth;
   }
 
   /** Runs until `ended` resolves. */
@@ -111,39 +98,29 @@ export class Controller {
     const cutOff = setTimeout(() => this.drain.abort(), DRAIN_MS);
     await Promise.all([...Object.values(this.queues).map((queue) => queue.stop()), solver.close(), watching]);
     await Promise.all([...this.reconcilers.values()].map((reconciler) => reconciler.drain()));
-    await this.placer.gate.drain();
+    await this.context.placer.gate.drain();
     clearTimeout(cutOff);
     for (const key of this.reconcilers.keys()) metrics.removeServer(key);
   }
 
-  /** `handle` returns the milliseconds after which to look again even if nothing changes. */
   private queue(handle: (key: string) => Promise<number>): WorkQueue {
-    const postponed = new Set<string>();
-    const queue: WorkQueue = new WorkQueue({
+    return new WorkQueue({
       idleMs: 50,
       maxDelayMs: 1000,
       concurrency: 16,
-      handle: async (key) => {
-        if (this.problem !== undefined) return void postponed.add(key);
-        const lookAgainMs = await handle(key);
-        if (lookAgainMs < Infinity) queue.addAfter(key, Math.min(lookAgainMs, LONGEST_TIMER_MS));
-      },
+      isPaused: () => this.problem !== undefined,
+      handle,
       onError: (key, error) => {
         this.context.metrics.countError("reconcile");
         this.context.log.error({ key, error: messageOf(error) }, "reconcile failed");
       },
     });
-    this.postponed.set(queue, postponed);
-    return queue;
   }
 
   private resume(): void {
     if (this.problem !== undefined) return;
     this.context.log.info("watching");
-    for (const [queue, keys] of this.postponed) {
-      for (const key of keys) queue.addAfter(key, 0);
-      keys.clear();
-    }
+    for (const queue of Object.values(this.queues)) queue.startDue();
   }
 
   private async reconcile(key: string): Promise<number> {

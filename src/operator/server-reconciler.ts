@@ -57,8 +57,8 @@ export class ServerReconciler {
     await this.report(planned, survey);
 
     const { outcomes } = survey;
-    if (outcomes.some(({ outcome }) => outcome && "step" in outcome)) return LEAST_STAGE_MS;
-    const isMoveWaiting = outcomes.some((each) => waitsFor(each) === "WaitingForCapacity" && this.isElsewhere(each));
+    if (outcomes.some(({ step }) => step)) return LEAST_STAGE_MS;
+    const isMoveWaiting = outcomes.some((each) => reasonOf(each) === "WaitingForCapacity" && this.isElsewhere(each));
     return Math.min(
       Math.max(0, this.deliverer.timers.wakeAt - performance.now()),
       isMoveWaiting ? RING_CHECK_MS : Infinity,
@@ -97,7 +97,7 @@ export class ServerReconciler {
     const running = load && (load.cpu ?? 0);
     if (isCause(result)) metrics.removeServer(this.key);
     else {
-      const waiting = outcomes.filter((each) => waitsFor(each) !== undefined).length;
+      const waiting = outcomes.filter((each) => isWaiting(reasonOf(each))).length;
       metrics.recordServer(this.key, result.plan, { capacity: result.server.capacity, waiting, running });
     }
     const writes = outcomes.flatMap((each) => this.reporter.forTwin(each) ?? []);
@@ -133,8 +133,5 @@ export class ServerReconciler {
   }
 }
 
-function waitsFor({ outcome }: TwinOutcome): string | undefined {
-  const reason =
-    outcome && "progress" in outcome && typeof outcome.progress !== "string" ? outcome.progress.reason : "";
-  return isWaiting(reason) ? reason : undefined;
-}
+const reasonOf = ({ progress }: TwinOutcome): string | undefined =>
+  typeof progress === "object" ? progress.reason : undefined;

@@ -1,7 +1,6 @@
-import type { Logger } from "pino";
 import { backoffMs } from "../kube/backoff.js";
 import { ApiError, messageOf } from "../kube/errors.js";
-import type { Metrics } from "./report/metrics.js";
+import type { Services } from "./services.js";
 
 /** The first pause after a setback and the longest, in milliseconds, for each kind of attempt. */
 const PAUSES = {
@@ -52,7 +51,7 @@ export class WriteGate {
 
   /** `onChance` hears the key of each attempt that may be made again. */
   constructor(
-    private readonly context: { readonly signal: AbortSignal; readonly metrics: Metrics; readonly log: Logger },
+    private readonly context: Services,
     private readonly onChance: (key: string) => void,
   ) {}
 

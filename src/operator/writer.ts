@@ -1,6 +1,5 @@
-import type { Logger } from "pino";
 import { FIELD_MANAGER, keyOf, splitKey, type Named } from "../api/names.js";
-import type { KubeClient, Request } from "../kube/client.js";
+import type { Request } from "../kube/client.js";
 import { hasCode, messageOf, wasRefused } from "../kube/errors.js";
 import { EventRecorder, EVENTS, type EventText, type Subject } from "../kube/events.js";
 import { collectionPath, objectPath, type KubeObject, type Resource } from "../kube/objects.js";
@@ -9,21 +8,10 @@ import type { PodEdit, RawPod } from "../delivery/objects/pod.js";
 import type { DeliveryRecord } from "../delivery/objects/record.js";
 import type { WorkloadPatch } from "../delivery/objects/workload-patch.js";
 import type { WorkloadView } from "../delivery/objects/workload.js";
-import type { ClusterCache } from "./cache/cluster-cache.js";
 import { configMapFor, type ConfigMapEntry, type RawConfigMap } from "./cache/config-maps.js";
 import type { CustomObject, Entry, TwinEntry } from "./cache/entries.js";
-import type { Metrics } from "./report/metrics.js";
 import { CONFIG_MAPS, PODS } from "./cache/resources.js";
-
-export interface WriterContext {
-  readonly client: KubeClient;
-  readonly view: ClusterCache;
-  readonly metrics: Metrics;
-  readonly log: Logger;
-  /** Cuts off writes that are under way. */
-  readonly signal: AbortSignal;
-  readonly mayWrite: () => boolean;
-}
+import type { Services } from "./services.js";
 
 type Cache<Raw extends KubeObject> = Pick<WatchCache<Raw, never>, "resource" | "remember" | "refresh">;
 
@@ -40,7 +28,8 @@ function deleteOptions(uid: string, resourceVersion: string): object {
 export class Writer {
   private readonly events = new EventRecorder(FIELD_MANAGER);
 
-  constructor(private readonly context: WriterContext) {}
+  /** The signal cuts off writes that are under way. */
+  constructor(private readonly context: Services & { readonly mayWrite: () => boolean }) {}
 
   async configMap(
     twin: TwinEntry,
@@ -53,13 +42,14 @@ export class Writer {
     const request: Request = existing
       ? { method: "PUT", path: objectPath(CONFIG_MAPS, name), body }
       : { method: "POST", path: collectionPath(CONFIG_MAPS, name.namespace), body };
-    try {
-      return await ledger.during(twin.key, record, () => this.update(configMaps, name, request));
-    } catch (error) {
-      const isUnchanged = configMaps.get(twin.configMapKey)?.resourceVersion === existing?.resourceVersion;
-      if (!wasRefused(error) && (isUnchanged || existing?.labelled === false)) ledger.doubt(twin.key, twin.uid, record);
+    const forget = ledger.begin(twin.key, record);
+    const written = await this.update(configMaps, name, request).catch((error: unknown) => {
+      // Without a clear refusal it may have landed, or may yet.
+      if (wasRefused(error)) forget();
       throw error;
-    }
+    });
+    forget();
+    return written;
   }
 
   async deleteConfigMap(configMap: ConfigMapEntry): Promise<void> {

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { nextSteps } from "../../src/delivery/next-steps.js";
 import { Timers } from "../../src/delivery/timers.js";
-import { SERVER, SimulatedTwin, STYLES, type Style } from "./support/simulation.js";
+import { SimulatedTwin, STYLES, type Style } from "./support/simulation.js";
 
 const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
 const always = () => true;
@@ -29,8 +29,8 @@ class Server {
     this.timers.begin((this.now += 1000));
     const twins = this.twins.map((twin, index) => twin.observe(targets[index]!, this.timers));
     const { ceiling, maxRestarts } = this;
-    const verdicts = nextSteps({ key: SERVER, limits: { cpu: ceiling }, maxRestarts, twins, others: [], atRest: {} });
-    return twins.map(({ key }) => verdicts.get(key)!.outcome);
+    const outcomes = nextSteps({ limits: { cpu: ceiling }, maxRestarts, twins, others: [], atRest: {} });
+    return twins.map(({ key }) => outcomes.get(key)!).map(({ step, progress }) => (step ? { step } : { progress }));
   }
 
   /** One pass, of whose writes any may be lost, and then a moment in the cluster. */

@@ -16,7 +16,7 @@ function outcome(...reports: (PodReport | undefined)[]) {
     annotation: { reload: CHANGE },
   }));
   const timers = new Timers();
-  const books = { reportOf: (uid: string) => reports[Number(uid)] };
+  const books = { reports: { get: (uid: string) => reports[Number(uid)] } };
   const twin: any = {
     configMap: "a-models",
     pods,

@@ -21,7 +21,8 @@ function stuckAfter({ refusal = NO_ROOM, request = 10, endsAfter = 30, wasStuck 
     timers.begin(second * 1000);
     const account: any = { workload, pods: second < endsAfter ? [old] : [], isCutOff: () => false };
     if (
-      rolloutOf("a", account, { timers, wasStuck, books: { warningAbout: () => undefined } as any }).phase === "Stuck"
+      rolloutOf("a", account, { timers, wasStuck, books: { pods: { warningAbout: () => undefined } } as any }).phase ===
+      "Stuck"
     )
       return second;
   }

@@ -2,7 +2,7 @@
 import { describe, expect } from "vitest";
 import { server, twin } from "../../tools/harness/pods/fleet.js";
 import type { Site } from "../../tools/harness/pods/site.js";
-import { totalLoad } from "../../tools/harness/pods/timeline.js";
+import { totalMillicores } from "../../tools/harness/pods/timeline.js";
 import { waitFor } from "../../tools/harness/wait.js";
 import * as check from "./support/checks.js";
 import { test } from "./support/site.js";
@@ -89,7 +89,7 @@ describe.concurrent("two twins swap", () => {
       const spans = site.timeline.spans(since);
       expect(Math.max(...spans.map(({ stints }) => stints.length))).toBe(3);
       expect(site.timeline.overload(900).peak).toBe(1000);
-      const lasting = spans.find(({ from, until, stints }) => totalLoad(stints) > 900 && until - from > 2000)!;
+      const lasting = spans.find(({ from, until, stints }) => totalMillicores(stints) > 900 && until - from > 2000)!;
       expect(
         check.isOverloaded(site.history.of("ExecutionServer").findLast(({ at }) => at < lasting.until)!.object),
       ).toBe(true);

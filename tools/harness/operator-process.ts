@@ -21,9 +21,9 @@ export class OperatorProcess {
   readonly exited: Promise<number | null>;
   readonly child: ChildProcess;
 
-  constructor(kubeconfig: string, args: readonly string[] = [], env: NodeJS.ProcessEnv = {}) {
+  constructor(kubeconfig: string, args: readonly string[] = [], env: NodeJS.ProcessEnv = {}, command = TWINPICK) {
     const addresses = ["--health-address", "127.0.0.1:0", "--metrics-address", "127.0.0.1:0"];
-    const child = spawn(process.execPath, [TWINPICK, "run", "--kubeconfig", kubeconfig, ...addresses, ...args], {
+    const child = spawn(process.execPath, [command, "run", "--kubeconfig", kubeconfig, ...addresses, ...args], {
       stdio: ["ignore", "pipe", "pipe"],
       // It needs only the kubeconfig's CA, and reading more would be a fifth of its start.
       env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...env },

@@ -42,7 +42,7 @@ function sameTwin({ status, resource: { status: live } }: PlannedTwin): boolean 
   return isThere && status.admitted === live?.admitted && isDeepStrictEqual(models(status), models(live));
 }
 
-export function isReported({ resource: { status } }: PlannedServer | PlannedTwin): boolean {
+function isReported({ resource: { status } }: PlannedServer | PlannedTwin): boolean {
   return (status?.observedGeneration ?? -1) >= 0;
 }
 

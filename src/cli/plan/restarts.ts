@@ -1,5 +1,6 @@
 import { findCondition } from "../../api/conditions.js";
 import { driverFor } from "../../delivery/drivers/index.js";
+import type { Contents } from "../../delivery/objects/workload-patch.js";
 import type { FleetPlan, PlannedTwin } from "../../plan/fleet.js";
 import { nodeNameOf } from "../../plan/pools.js";
 import { workloadKeyOf } from "../../plan/references.js";
@@ -14,12 +15,10 @@ export interface Restart {
 }
 
 /** What twinpick puts in a pod template. */
-interface Template {
+interface Template extends Contents {
   readonly twin: string;
   readonly settings: string;
   readonly node: string | undefined;
-  readonly selection?: string;
-  readonly millicores?: number | undefined;
 }
 
 interface Workloads {
@@ -37,10 +36,10 @@ function templateOf(
   const { selection = "", assignment } = decision;
   const assigned = { selection, cpu: assignment?.cpu ?? 0, copies: copiesOf(workload, status.replicas) };
   const template = {
+    ...driverFor(workload).inTemplate(assigned, workload),
     twin: key,
     node: status.placement && node,
     settings: `${workload.update} ${workload.container ?? ""}`,
-    ...driverFor(workload).inTemplate(assigned, workload),
   };
   return [workloadKeyOf(resource.metadata.namespace, workload), template];
 }

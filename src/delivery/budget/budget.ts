@@ -6,9 +6,9 @@ import { either, NO_USAGE, Tally, together, totalOf, type Usage } from "./tally.
 export interface Holding {
   readonly now: Usage;
   /** Once the change that it has under way has ended. */
-  readonly settled: Usage;
+  readonly settled?: Usage;
   /** Once it has also made the shrink that is due, if it can. */
-  readonly least: Usage;
+  readonly least?: Usage;
   /** It has one of the places for restarts. */
   readonly isRestarting?: boolean;
   /** It runs its old and new models side by side. */
@@ -41,12 +41,12 @@ export interface Grant {
   readonly needsRoom: boolean;
 }
 
+/** A wait for room is hopeless if there will be none even after every shrink that is due. */
 export type Wait =
-  | { readonly waitsFor: "Room"; readonly resource: string; readonly amount: number }
+  | { readonly waitsFor: "Room"; readonly resource: string; readonly amount: number; readonly isHopeless: boolean }
   | { readonly waitsFor: "Restart" | "Overlap" };
 
-const HORIZONS = ["now", "settled", "least"] as const;
-type Horizon = (typeof HORIZONS)[number];
+type Horizon = "now" | "settled" | "least";
 
 export class Budget {
   readonly restarting = new Set<string>();
@@ -64,7 +64,10 @@ export class Budget {
   }
 
   hold(twin: string, holding: Holding): void {
-    for (const horizon of HORIZONS) this.tallies[horizon].set(twin, holding[horizon]);
+    const { now, settled = now, least = settled } = holding;
+    this.tallies.now.set(twin, now);
+    this.tallies.settled.set(twin, settled);
+    this.tallies.least.set(twin, least);
     if (holding.isRestarting) this.restarting.add(twin);
     if (holding.isOverlapping) this.overlapping.add(twin);
   }
@@ -103,13 +106,8 @@ export class Budget {
     if (!stopsFirst && exceeds(totalOf(peak), totalOf(peakStoppingFirst))) this.overlapping.add(first);
     if (change.isUncounted) return;
     const now = either(this.tallies.now.of(twins), stopsFirst ? peakStoppingFirst : peak);
-    this.hold(first, { now, settled: after, least: after });
-    for (const twin of rest) this.hold(twin, { now: NO_USAGE, settled: NO_USAGE, least: NO_USAGE });
-  }
-
-  /** Whether what a change leads to will fit once every shrink that is due has been made. */
-  willFit({ twins, after }: Change): boolean {
-    return this.lacking("least", twins, after) === undefined;
+    this.hold(first, { now, settled: after });
+    for (const twin of rest) this.hold(twin, { now: NO_USAGE });
   }
 
   private findRoom(change: Change): Grant | Wait {
@@ -118,7 +116,10 @@ export class Budget {
     const doubled = excess(now.total(twins, peak), now.total(twins, peakStoppingFirst));
     if (change.isUncounted) return { stopsFirst: doubled.length > 0 && canStopFirst, needsRoom: false };
     const held = now.of(twins);
-    const wait = (resource: string, load: Load): Wait => ({ waitsFor: "Room", resource, amount: load[resource] ?? 0 });
+    const wait = (resource: string, load: Load): Wait => {
+      const isHopeless = this.lacking("least", twins, after) !== undefined;
+      return { waitsFor: "Room", resource, amount: load[resource] ?? 0, isHopeless };
+    };
 
     const grown = [...excess(now.total(twins, peakStoppingFirst), now.total()), ...regrows];
     const short = this.lacking("now", twins, either(held, peakStoppingFirst), grown);

@@ -6,7 +6,7 @@ import { millicoresOf } from "../objects/pod-spec.js";
 import { isSameAssignment, wantedMillicores, type DeliveryRecord, type RequestRecord } from "../objects/record.js";
 import { isOverCPU } from "../objects/refusal.js";
 import { conflict, type Destination } from "../objects/workload-access.js";
-import { isOurs } from "../objects/workload-patch.js";
+import { isOurs, type Contents } from "../objects/workload-patch.js";
 import { titleOf } from "../objects/workload.js";
 import type { Twin } from "../twin.js";
 import { mustStopFirst } from "./remedies.js";
@@ -19,16 +19,32 @@ export function requestRefusal(twin: Twin, { container }: Destination): string |
     : undefined;
 }
 
-/** The request that the template should have, if the selection's own is `wanted`. */
-export function templateMillicores(wanted: number, request: RequestRecord | undefined): number | undefined {
-  return request?.refusal === undefined ? (request?.kept ?? wanted) : request.fallback;
+/** A record and its template's contents, with the request that they should have, and why that is not their own. */
+export function withRequest(
+  target: DeliveryRecord,
+  wanted: Contents,
+  twin: Twin,
+): { record: DeliveryRecord; inTemplate: Contents; cause?: Cause | undefined } {
+  if (wanted.millicores === undefined || !twin.destination) return { record: target, inTemplate: wanted };
+  const request = nextRequest(target, twin, twin.destination);
+  const millicores = templateMillicores(target, request);
+  const cause = millicores === undefined ? undefined : checkRequest(twin.destination, millicores);
+  return {
+    record: { ...target, request },
+    inTemplate: { ...wanted, millicores: cause ? "keep" : millicores },
+    cause: request?.refusal === undefined ? cause : requestRefused(request.refusal),
+  };
+}
+
+function templateMillicores(target: DeliveryRecord, request: RequestRecord | undefined): number | undefined {
+  return request?.refusal === undefined ? (request?.kept ?? wantedMillicores(target)) : request.fallback;
 }
 
 /**
  * What the record keeps of the request. A refused one falls back to the last that worked, and then to none. It is
  * not tried again until the assignment changes, because every try restarts the pods.
  */
-export function nextRequest(target: DeliveryRecord, twin: Twin, destination: Destination): RequestRecord | undefined {
+function nextRequest(target: DeliveryRecord, twin: Twin, destination: Destination): RequestRecord | undefined {
   const { name, cpuRequest } = destination.container;
   const earlier = twin.record?.request;
   const current = isOurs(cpuRequest) ? millicoresOf(cpuRequest?.value) : undefined;
@@ -36,13 +52,13 @@ export function nextRequest(target: DeliveryRecord, twin: Twin, destination: Des
   const working = pod?.containers.find((each) => each.name === name)?.request ?? earlier?.fallback;
   if (!isSameAssignment(target, twin.record)) return working === undefined ? undefined : { fallback: working };
   const refusal = requestRefusal(twin, destination);
-  if (refusal === undefined || current !== templateMillicores(wantedMillicores(target), earlier)) return earlier;
+  if (refusal === undefined || current !== templateMillicores(target, earlier)) return earlier;
   const isWorthTrying = working !== undefined && working < (current ?? 0);
   return { fallback: isWorthTrying ? working : undefined, refusal: earlier?.refusal ?? refusal };
 }
 
 /** Why the container cannot be given this request. That does not keep the models from it. */
-export function checkRequest({ workload, container }: Destination, millicores: number): Cause | undefined {
+function checkRequest({ workload, container }: Destination, millicores: number): Cause | undefined {
   const { name, cpuRequest } = container;
   if (cpuRequest?.setBy !== undefined && !cpuRequest.isCopied && millicoresOf(cpuRequest.value) !== millicores) {
     return conflict(workload, `the CPU request of container ${name}`, cpuRequest, ", or turn setCPURequest off");
@@ -59,7 +75,7 @@ export function requestAboveLimit(millicores: number, container: string, limit: 
   };
 }
 
-export function requestRefused(refusal: string): Cause {
+function requestRefused(refusal: string): Cause {
   return {
     reason: /cpu limit|maximum cpu/.test(refusal) ? "RequestAboveLimit" : "RequestRefused",
     message:

@@ -1,13 +1,12 @@
 /** What a driver is: one way to change a twin's models. It observes, names a phase, and offers that phase's next write. */
-import type { Cause } from "../../api/conditions.js";
 import type { WorkloadSpec } from "../../api/digital-twin.js";
 import type { Change, Grant } from "../budget/budget.js";
 import type { PodEdit } from "../objects/pod.js";
-import type { DeliveryRecord } from "../objects/record.js";
-import type { WorkloadPatch } from "../objects/workload-patch.js";
+import { isSameRecord, type DeliveryRecord } from "../objects/record.js";
+import type { Contents, WorkloadPatch } from "../objects/workload-patch.js";
 import type { WorkloadView } from "../objects/workload.js";
 import type { Twin } from "../twin.js";
-import type { Phase } from "./phases.js";
+import type { Standing } from "./phases.js";
 
 export type Step =
   | { readonly write: "ConfigMap"; readonly record: DeliveryRecord; readonly needsRoom: boolean }
@@ -21,10 +20,7 @@ export type Step =
   | { readonly write: "Pods"; readonly edits: readonly PodEdit[] };
 
 /** A twin's way to one selection, from where it is now. */
-export interface Course {
-  readonly phase: Phase;
-  /** What the phase alone does not say: why it is Blocked or Stuck, or why its CPU request is missing. */
-  readonly cause?: Cause | undefined;
+export interface Course extends Standing {
   /** The peak that the next write needs from the budget. Absent when it needs nothing new. */
   readonly change?: Change | undefined;
   readonly nextWrite: (grant: Grant) => Step | undefined;
@@ -34,9 +30,11 @@ export interface Course {
 
 export interface Driver {
   /** The parts of an assignment that stand in the pod template, so that a change to them restarts the pods. */
-  inTemplate(
-    assigned: Pick<DeliveryRecord, "selection" | "cpu" | "copies">,
-    spec: WorkloadSpec,
-  ): { readonly selection?: string; readonly millicores?: number | undefined };
+  inTemplate(assigned: Pick<DeliveryRecord, "selection" | "cpu" | "copies">, spec: WorkloadSpec | undefined): Contents;
   courseTo(target: DeliveryRecord, twin: Twin): Course;
+}
+
+/** The write that stores a record, unless it is stored. It comes before any other, since it books the load. */
+export function recordWrite(record: DeliveryRecord, { stored }: Twin, { needsRoom }: Grant): Step | undefined {
+  return isSameRecord(record, stored) ? undefined : { write: "ConfigMap", record, needsRoom };
 }

@@ -14,6 +14,14 @@ type UnderWay = keyof typeof UNDER_WAY;
 
 export type Phase = "Waiting" | "Booked" | UnderWay | "Running" | "Stuck" | "Blocked";
 
+export interface Standing {
+  readonly phase: Phase;
+  /** What the phase alone does not say: why it is Blocked or Stuck, or why its CPU request is missing. */
+  readonly cause?: Cause | undefined;
+}
+
+export const stuck = (message: string): Standing => ({ phase: "Stuck", cause: { reason: "RolloutStuck", message } });
+
 export const isUnderWay = (phase: Phase): phase is UnderWay => phase in UNDER_WAY;
 
 export function underWay(workload: string, phase: UnderWay): Cause {

@@ -2,7 +2,6 @@
  * A change of models in pods that go on running: the ConfigMap, an annotation that makes the kubelet refresh the file,
  * then the pods' word. Only to get the volume or another Node do they restart, and then as any others do.
  */
-import { isCause } from "../../api/conditions.js";
 import { duration } from "../../api/units.js";
 import { compareText, selectedModels } from "../../plan/selection.js";
 import { followsFile, livePods } from "../account.js";
@@ -12,6 +11,7 @@ import type { Contents } from "../objects/workload-patch.js";
 import type { Twin } from "../twin.js";
 import { requestRefusal } from "./cpu-request.js";
 import type { Course, Driver } from "./driver.js";
+import { stuck, type Standing } from "./phases.js";
 import { resizableMillicores, resizesOf, type Resizes } from "./resize.js";
 import { restartInto } from "./restart.js";
 import { DEADLINE_MS } from "./rollout.js";
@@ -31,7 +31,7 @@ export function modelsSignature(modelByFeature: Iterable<readonly [string, strin
 const followers = (twin: Twin): PodView[] => livePods(twin).filter((pod) => followsFile(twin, pod));
 
 /** How far the change of file that the record names has come. Undefined once it is over. */
-export function reloadOf(twin: Twin): Pick<Course, "phase" | "cause"> | undefined {
+export function reloadOf(twin: Twin): Standing | undefined {
   const { key, spec, timers, books, wasStuck } = twin;
   const { reload: change, selection = "" } = twin.record ?? {};
   const pods = followers(twin);
@@ -39,7 +39,7 @@ export function reloadOf(twin: Twin): Pick<Course, "phase" | "cause"> | undefine
 
   const wanted =
     spec?.metrics && selection && modelsSignature(selectedModels(selection).map(({ name, model }) => [name, model]));
-  const reports = pods.map(({ uid, name }) => ({ name, ...(wanted && books.reportOf(uid)) }));
+  const reports = pods.map(({ uid, name }) => ({ name, ...(wanted && books.reports.get(uid)) }));
   // A pod that had these models before the change shows nothing by reporting them: only their config may be new.
   if (reports.every(({ since, models }) => since === change && models === wanted)) return undefined;
 
@@ -54,8 +54,9 @@ export function reloadOf(twin: Twin): Pick<Course, "phase" | "cause"> | undefine
   const behind = reports.find(({ models = wanted }) => models !== wanted);
   if (!behind) return hadFileFor(delayMs) ? undefined : { phase: "Announced" };
   if (!wasStuck && !hadFileFor(delayMs + PATIENCE_MS)) return { phase: "Announced" };
-  const message = `Pod ${behind.name} has the new selection, but reports other models. Look at its log, or raise reloadDelay.`;
-  return { phase: "Stuck", cause: { reason: "RolloutStuck", message } };
+  return stuck(
+    `Pod ${behind.name} has the new selection, but reports other models. Look at its log, or raise reloadDelay.`,
+  );
 }
 
 /** The record names a change of file, and books the old models, until the pods have taken it up. */
@@ -69,7 +70,7 @@ function withReload(target: DeliveryRecord, twin: Twin, isPending: boolean): Del
 /** A pod with no request at all cannot be resized, so it gets a first one with the volume, unless that is refused. */
 function withFirstRequest(target: DeliveryRecord, twin: Twin): [DeliveryRecord, Contents] {
   const { spec, destination, record } = twin;
-  if (!spec?.setCPURequest || !destination || isCause(destination)) return [target, {}];
+  if (!spec?.setCPURequest || !destination) return [target, {}];
   const refusal = isSameAssignment(target, record) && (record?.request?.refusal ?? requestRefusal(twin, destination));
   if (refusal) return [{ ...target, request: { refusal } }, {}];
   const { workload, container } = destination;
@@ -95,13 +96,12 @@ export const reloadDriver: Driver = {
   inTemplate: () => ({}),
 
   courseTo(target, twin) {
-    const { key, spec, destination, timers, serial } = twin;
+    const { key, timers, serial } = twin;
     const reload = reloadOf(twin);
     const [record, inTemplate] = withFirstRequest(withReload(target, twin, reload !== undefined), twin);
     const course = restartInto(record, inTemplate, twin);
 
-    const isResized = spec?.setCPURequest && destination && !isCause(destination);
-    const resizes = resizesOf(twin, isResized ? destination.container.name : undefined);
+    const resizes = resizesOf(twin);
     // An annotation that came before the kubelet had heard of the ConfigMap would be wasted.
     const isTooEarly = twin.record?.reload !== undefined && (reload?.phase ?? "Written") === "Written";
     const edits = [...course.edits.filter(({ verb }) => !isTooEarly || verb !== "annotate"), ...resizes.quiet];

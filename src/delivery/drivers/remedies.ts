@@ -5,7 +5,10 @@ import { isSameAssignment, readLoads, type DeliveryRecord } from "../objects/rec
 import { mayStopFirst } from "../objects/stop-first.js";
 import type { Destination } from "../objects/workload-access.js";
 import { patchFor, type WorkloadPatch } from "../objects/workload-patch.js";
+import { titleOf } from "../objects/workload.js";
 import type { Twin } from "../twin.js";
+import { recordWrite, type Course } from "./driver.js";
+import { stuck } from "./phases.js";
 import { podsInTheWay } from "./rollout.js";
 
 /** The rollout waits in vain: for what the old pod holds, or for a program that exits when its twin is rejected. */
@@ -20,42 +23,40 @@ export function mustStopFirst(twin: Twin): boolean {
  * The patch back to the template of the pod that works, whose ReplicaSet then takes over again. With no such pod, only
  * a pin by `nodeName` is worth taking off. Undefined when twinpick has nothing to take back.
  */
-export function patchBack(twin: Twin, { workload, container }: Destination): WorkloadPatch | undefined {
+function patchBack(twin: Twin, destination: Destination): WorkloadPatch | undefined {
   const pod = ownPods(twin).find(({ ready, terminating }) => ready && !terminating);
-  if (!pod) return workload.template.pin?.field === "nodeName" ? patchFor(workload, undefined, {}) : undefined;
-  if (pod.configMap === undefined) return patchFor(workload, undefined, {});
+  if (!pod && destination.workload.template.pin?.field !== "nodeName") return undefined;
+  if (pod?.configMap === undefined) return patchFor(destination, {});
   const { selection, node, annotation } = pod;
-  return patchFor(workload, container, {
+  return patchFor(destination, {
     twin: annotation?.twin ?? twin.name,
     selection,
     loads: readLoads(annotation?.cpu),
     restart: annotation?.restart,
     millicores: twin.record?.request?.fallback ?? "keep",
-    host: node === undefined ? undefined : { node, hostname: twin.books.hostnameOf(node) },
+    host: twin.books.nodes.hostOf(node),
   });
 }
 
 /**
- * Nothing but another template ends a flood of pods that the kubelet refuses. The change is tried again when the
- * assignment changes, or when somebody edits the workload: twinpick's own patch accounts for one generation.
+ * Only another template ends a flood of pods that the kubelet refuses. So if no patch is due that may end it, twinpick
+ * takes its change back. It tries again when the assignment changes, or when somebody edits the workload.
  */
-export function withdrawalOf(
-  target: DeliveryRecord,
-  twin: Twin,
-  destination: Destination,
-): DeliveryRecord["withdrawn"] {
-  const { record, rollout } = twin;
-  const { generation } = destination.workload;
-  if (!isSameAssignment(target, record)) return undefined;
-  if (record?.withdrawn) return generation <= record.withdrawn.generation + 1 ? record.withdrawn : undefined;
-  const isFlooding = rollout.refusal?.floods && !mustStopFirst(twin) && patchBack(twin, destination)?.spec;
-  return isFlooding ? { refusal: rollout.refusal.words, generation } : undefined;
-}
-
-/** What to add to the message of a stuck rollout that twinpick may not help. */
-export function podsInTheWayAdvice(twin: Twin): string {
-  const isInTheWay = twin.workload?.strategy.type === "Overlap" && podsInTheWay(twin, twin.rollout.refusal).length > 0;
-  return isInTheWay
-    ? " The old pod holds what the new one needs: set the strategy to Recreate, or maxUnavailable to 1."
-    : "";
+export function withdrawal(record: DeliveryRecord, isPatchDue: boolean, twin: Twin): Omit<Course, "edits"> | undefined {
+  const { destination, rollout } = twin;
+  if (!destination || !isSameAssignment(record, twin.record)) return undefined;
+  const view = destination.workload;
+  const isFlooding = rollout.refusal?.floods && !isPatchDue && patchBack(twin, destination)?.spec;
+  const withdrawn =
+    twin.record?.withdrawn ?? (isFlooding && { refusal: rollout.refusal.words, generation: view.generation });
+  // twinpick's own patch accounts for one generation.
+  if (!withdrawn || view.generation > withdrawn.generation + 1) return undefined;
+  const patch = view.generation === withdrawn.generation ? patchBack(twin, destination) : undefined;
+  const why = `twinpick took its change back, since a pod of ${titleOf(view)} ${withdrawn.refusal}`;
+  return {
+    ...stuck(`${why}. Mend that in the workload, or restart it to try again.`),
+    nextWrite: (grant) =>
+      recordWrite({ ...record, withdrawn }, twin, grant) ??
+      (patch && { write: "Workload", view, patch, delivers: false }),
+  };
 }

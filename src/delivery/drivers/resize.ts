@@ -48,11 +48,11 @@ function resize(
   return failure ? refused(failure) : { verb: "resize", pod, patch };
 }
 
-export function resizesOf(twin: Twin, containerName: string | undefined): Resizes {
-  const { record } = twin;
+export function resizesOf(twin: Twin): Resizes {
+  const { record, spec, destination } = twin;
   const resizes: Resizes = { quiet: [], restarting: [], isRestarting: false };
-  for (const pod of editablePods(twin)) {
-    const container = pod.containers.find(({ name }) => name === containerName);
+  for (const pod of spec?.setCPURequest ? editablePods(twin) : []) {
+    const container = pod.containers.find(({ name }) => name === destination?.container.name);
     if (!record || !container || !followsFile(twin, pod) || isElsewhere(pod, record)) continue;
     const edit = resize(twin, record, pod, container);
     if (edit && isCause(edit)) resizes.cause ??= edit;

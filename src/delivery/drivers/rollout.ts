@@ -6,24 +6,25 @@ import { isFreedBy, type Refusal } from "../objects/refusal.js";
 import { isRolledOut, titleOf, type WorkloadView } from "../objects/workload.js";
 import type { Snapshot } from "../snapshot.js";
 import type { Timers } from "../timers.js";
+import { stuck, type Standing } from "./phases.js";
 
 /** A pod may be unschedulable or refused for a moment, as while its volume is bound. */
 const PATIENCE_MS = 2000;
 /** As a Deployment's default progress deadline, for StatefulSets and for pods that never end. */
 export const DEADLINE_MS = 600_000;
 
+const IN_THE_WAY = " The old pod holds what the new one needs: set the strategy to Recreate, or maxUnavailable to 1.";
+
 interface Obstacle {
   readonly message: string;
   readonly refusal?: Refusal | undefined;
 }
 
-export type Rollout =
-  | { readonly phase: "StoppingOld" | "RollingOut" | "Settling" | "Running"; readonly refusal?: undefined }
-  | ({ readonly phase: "Stuck" } & Obstacle);
+export interface Rollout extends Standing, Pick<Obstacle, "refusal"> {}
 
 export interface Witnesses {
   readonly timers: Timers;
-  readonly books: Pick<Snapshot, "warningAbout" | "reportOf" | "hostnameOf">;
+  readonly books: Pick<Snapshot, "pods" | "nodes" | "reports">;
   /** Whether the twin's status says that it is stuck. */
   readonly wasStuck: boolean;
 }
@@ -60,7 +61,7 @@ export function findObstacle(account: Pods, books: Witnesses["books"]): Obstacle
   }
   for (const pod of refused ? [...own, refused] : own) {
     if (pod.terminating || pod.ready || !isOfTemplate(workload, pod)) continue;
-    const warning = pod.creating ? books.warningAbout(pod.uid) : undefined;
+    const warning = pod.creating ? books.pods.warningAbout(pod.uid) : undefined;
     const words = pod.failure ?? (warning && `cannot start: ${warning}`);
     if (!words) continue;
     const floods = pod === refused;
@@ -71,7 +72,7 @@ export function findObstacle(account: Pods, books: Witnesses["books"]): Obstacle
   }
   // A StatefulSet has no condition for a pod that was refused, only an Event.
   const lacksPod = account.pods !== undefined && own.length < workload.replicas && own.every(({ ready }) => ready);
-  const words = workload.refusal ?? (lacksPod && workload.observed ? books.warningAbout(workload.uid) : undefined);
+  const words = workload.refusal ?? (lacksPod && workload.observed ? books.pods.warningAbout(workload.uid) : undefined);
   const { needs, node } = workload.template;
   if (words !== undefined) return { message: `${title} cannot make a pod: ${words}`, refusal: { words, needs, node } };
   if (workload.strategy.partition !== undefined && workload.observed && workload.updated < workload.replicas) {
@@ -108,7 +109,7 @@ export function rolloutOf(key: string, account: Account, witnesses: Witnesses): 
   const { workload, pods, isCutOff } = account;
   const outdated = workload ? outdatedPods({ ...account, workload }) : [];
   if (!workload || (isRolledOut(workload) && outdated.length === 0)) return { phase: "Running" };
-  if (workload.paused) return { phase: "Stuck", message: pausedMessage(workload) };
+  if (workload.paused) return stuck(pausedMessage(workload));
 
   const { timers, wasStuck, books } = witnesses;
   const { strategy, updated, working } = workload;
@@ -116,15 +117,13 @@ export function rolloutOf(key: string, account: Account, witnesses: Witnesses): 
   const attempt = `${workload.uid} ${workload.generation}`;
   const isLeaving = (pod: PodView): boolean =>
     (pod.terminating && !isCutOff(pod)) || (strategy.type === "Recreate" && workload.outdated > 0);
-  const awaitsEnd = podsInTheWay(account, obstacle?.refusal).some(isLeaving);
-  if (obstacle && isLasting(key, attempt, awaitsEnd, witnesses)) return { phase: "Stuck", ...obstacle };
+  const inTheWay = podsInTheWay(account, obstacle?.refusal);
+  const advice = inTheWay.length > 0 && strategy.type === "Overlap" ? IN_THE_WAY : "";
+  const blocked = obstacle && { ...stuck(obstacle.message + advice), refusal: obstacle.refusal };
+  if (blocked && isLasting(key, attempt, inTheWay.some(isLeaving), witnesses)) return blocked;
   const progress = `${attempt} ${pods?.length ?? 0} ${livePods(account).length} ${updated} ${working}`;
   if (workload.pastDeadline || timers.hasLasted(`${key} still`, progress, DEADLINE_MS, wasStuck && !obstacle)) {
-    return {
-      phase: "Stuck",
-      message: `${titleOf(workload)} is past its progress deadline. Look at its pods.`,
-      ...obstacle,
-    };
+    return blocked ?? stuck(`${titleOf(workload)} is past its progress deadline. Look at its pods.`);
   }
   if (pods && podsToCome(account) === 0 && workload.outdated <= 0) return { phase: "Settling" };
   return { phase: strategy.type !== "Overlap" && outdated.length > 0 ? "StoppingOld" : "RollingOut" };

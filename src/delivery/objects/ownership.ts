@@ -14,6 +14,26 @@ export interface ManagedFields {
   readonly fieldsV1?: FieldSet;
 }
 
+export interface Metadata {
+  readonly name: string;
+  readonly namespace?: string;
+  readonly uid: string;
+  readonly resourceVersion: string;
+  readonly generation?: number;
+  readonly creationTimestamp?: string;
+  readonly deletionTimestamp?: string;
+  readonly labels?: Readonly<Record<string, string>>;
+  readonly annotations?: Readonly<Record<string, string>>;
+  readonly ownerReferences?: readonly {
+    apiVersion: string;
+    kind: string;
+    name: string;
+    uid: string;
+    controller?: boolean;
+  }[];
+  readonly managedFields?: readonly ManagedFields[];
+}
+
 /** Each step is a field's name, or the key of a list's item. */
 export type FieldPath = readonly (string | Readonly<Record<string, string>>)[];
 
@@ -42,12 +62,7 @@ function has(manifest: unknown, path: FieldPath): boolean {
 export class Ownership {
   private parsed: { readonly manifest: unknown } | undefined;
 
-  constructor(
-    private readonly metadata: {
-      readonly annotations?: Readonly<Record<string, string>>;
-      readonly managedFields?: readonly ManagedFields[];
-    },
-  ) {}
+  constructor(private readonly metadata: Metadata) {}
 
   isTwinpicks(path: FieldPath): boolean {
     return this.metadata.managedFields?.some((entry) => entry.manager === FIELD_MANAGER && owns(entry, path)) ?? false;

@@ -1,6 +1,7 @@
 /** The little that delivery needs to know of a pod. */
 import type { Named } from "../../api/names.js";
 import { workloadKeyOf } from "../../plan/references.js";
+import type { Metadata } from "./ownership.js";
 import { carriedBy, CONTAINER_LISTS, millicoresOf } from "./pod-spec.js";
 import type { Carried, ContainerList, RawContainer, RawTemplate } from "./pod-spec.js";
 
@@ -64,23 +65,7 @@ interface ContainerStatus {
 }
 
 export interface RawPod extends RawTemplate {
-  readonly metadata: {
-    readonly name: string;
-    readonly namespace?: string;
-    readonly uid: string;
-    readonly resourceVersion: string;
-    readonly creationTimestamp?: string;
-    readonly deletionTimestamp?: string;
-    readonly labels?: Readonly<Record<string, string>>;
-    readonly annotations?: Readonly<Record<string, string>>;
-    readonly ownerReferences?: readonly {
-      apiVersion: string;
-      kind: string;
-      name: string;
-      uid: string;
-      controller?: boolean;
-    }[];
-  };
+  readonly metadata: Metadata;
   readonly status?: {
     readonly phase?: string;
     readonly reason?: string;

@@ -34,7 +34,10 @@ export const isOverCPU = ({ words }: Refusal): boolean => OVER_CPU.test(ownPart(
 /** A quota that was lowered below what is in use has no room for the old pod's equal either. */
 function isOverdrawn(words: string): boolean {
   const [used = [], limited = []] = [/used: (\S+)/, /limited: (\S+)/].map((part) =>
-    part.exec(words)?.[1]?.match(/(?<==)[\w.]+/g)?.map((amount) => quantity.parse(amount) ?? 0),
+    part
+      .exec(words)?.[1]
+      ?.match(/(?<==)[\w.]+/g)
+      ?.map((amount) => quantity.parse(amount) ?? 0),
   );
   return used.some((amount, index) => amount > (limited[index] ?? 0));
 }

@@ -88,8 +88,7 @@ function loadAnnotation({ twin, selection, loads = {}, restart }: Contents): str
  * The load's annotation rides on such a change, and is worth a restart of its own only if `renews` says so.
  */
 export function patchFor(
-  view: WorkloadView,
-  container: ContainerView | undefined,
+  { workload: view, container }: { readonly workload: WorkloadView; readonly container?: ContainerView },
   contents: Contents,
   renews = false,
 ): WorkloadPatch | undefined {

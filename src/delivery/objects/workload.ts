@@ -2,7 +2,7 @@
 import type { WorkloadSpec } from "../../api/digital-twin.js";
 import * as names from "../../api/names.js";
 import { workloadKeyOf } from "../../plan/references.js";
-import { Ownership, type ManagedFields } from "./ownership.js";
+import { Ownership, type Metadata } from "./ownership.js";
 import type { RawTemplate } from "./pod-spec.js";
 import { quoted } from "./pod.js";
 import { viewStrategy, type RawStrategy, type StrategyView } from "./strategy.js";
@@ -36,17 +36,7 @@ export interface WorkloadView extends names.Named {
 }
 
 export interface RawWorkload {
-  readonly metadata: {
-    readonly name: string;
-    readonly namespace?: string;
-    readonly uid: string;
-    readonly resourceVersion: string;
-    readonly generation?: number;
-    readonly creationTimestamp?: string;
-    readonly labels?: Readonly<Record<string, string>>;
-    readonly annotations?: Readonly<Record<string, string>>;
-    readonly managedFields?: readonly ManagedFields[];
-  };
+  readonly metadata: Metadata;
   readonly spec: RawStrategy & {
     readonly replicas?: number;
     readonly paused?: boolean;

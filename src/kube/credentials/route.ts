@@ -1,5 +1,4 @@
 /** The connections to one server, direct or through a proxy, kept alive. */
-import { createHash } from "node:crypto";
 import { once } from "node:events";
 import http, { type IncomingMessage, type OutgoingHttpHeaders } from "node:http";
 import https, { type RequestOptions } from "node:https";
@@ -12,7 +11,6 @@ import { expecting, systemAuthorities } from "./trust.js";
 
 const PROXY_TIMEOUT_MS = 30_000;
 
-type PooledOptions = RequestOptions & { readonly pool: string };
 type Connected = (error: Error | null, socket?: Socket) => void;
 
 function proxyHeaders({ username, password }: URL): OutgoingHttpHeaders {
@@ -65,19 +63,16 @@ export class Route {
       return undefined;
     };
     const { Agent } = server.protocol === "https:" ? https : http;
-    // Node's own name for a pool holds the certificates whole, and is built and hashed several times for each request.
-    const getName = ({ pool }: PooledOptions): string => pool;
-    this.agent = Object.assign(new Agent({ keepAlive: true }), { createConnection, getName });
+    this.agent = Object.assign(new Agent({ keepAlive: true }), { createConnection });
     if (server.protocol === "http:" && proxy?.protocol.startsWith("http")) {
       this.pathPrefix = server.origin;
       this.headers = proxyHeaders(proxy);
     }
   }
 
-  /** Each set of certificates has a pool of its own, so that new ones never travel on an old connection. */
-  optionsFor({ headers, ...trust }: Identity): PooledOptions {
-    const pool = createHash("sha256").update(JSON.stringify(trust)).digest("hex");
-    return { ...trust, pool, agent: this.agent, headers: { ...this.headers, ...headers } };
+  /** The agent keeps connections apart by their certificates, so new ones never travel on an old connection. */
+  optionsFor({ headers, ...trust }: Identity): RequestOptions {
+    return { ...trust, agent: this.agent, headers: { ...this.headers, ...headers } };
   }
 
   close(): void {

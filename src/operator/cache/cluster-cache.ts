@@ -4,7 +4,7 @@ import { keyOf, splitKey } from "../../api/names.js";
 import { configMapKeyOf, Ledger, ownerKeyOf, type Books } from "../../delivery/ledger.js";
 import { Multimap } from "../../delivery/multimap.js";
 import type { PodView } from "../../delivery/objects/pod.js";
-import { serversOf, type DeliveryRecord } from "../../delivery/objects/record.js";
+import { serversOf } from "../../delivery/objects/record.js";
 import type { PodReport } from "../../delivery/snapshot.js";
 import { viewWorkload, type RawWorkload, type WorkloadView } from "../../delivery/objects/workload.js";
 import { WatchCache, type WatchContext } from "../../kube/watch-cache.js";
@@ -93,7 +93,7 @@ export class ClusterCache implements Books {
       reduce: entries.toEntry,
       onChange: (key) => this.touchAll(this.twinsByClass.get(key), "Spec"),
     });
-    this.costs = new TwinCosts(this.servers, this.classes, (twin) => this.workloadOf(twin)?.replicas);
+    this.costs = new TwinCosts(this);
     this.configMaps = new WatchCache(context, {
       resource: CONFIG_MAPS,
       namespace,
@@ -172,35 +172,6 @@ export class ClusterCache implements Books {
     );
     const ofPods = this.pods.annotatedOn(serverKey).map((pod) => this.twinOf(pod));
     return [...ofTemplates, ...ofPods].filter((twinKey) => twinKey !== undefined);
-  }
-
-  refusedPodOf(workloadKey: string): PodView | undefined {
-    return this.pods.refused.get(workloadKey);
-  }
-
-  isNodeDown(name: string | undefined): boolean {
-    return this.nodes.isDown(name);
-  }
-
-  hostnameOf(node: string): string {
-    return this.nodes.get(node)?.hostname ?? node;
-  }
-
-  warningAbout(uid: string): string | undefined {
-    return this.pods.warningAbout(uid);
-  }
-
-  estimate(twinKey: string, selection: string): DeliveryRecord | undefined {
-    return this.costs.estimate(this.twins.get(twinKey), selection, this.ledger.get(twinKey)?.record);
-  }
-
-  measuredCPU(twinKey: string, record: DeliveryRecord): number | undefined {
-    const twin = this.twins.get(twinKey);
-    return twin && this.costs.measuredCPU(twin, record);
-  }
-
-  reportOf(uid: string): PodReport | undefined {
-    return this.reports.get(uid);
   }
 
   /** Tells the twin's own server, and every other on which it has load. */
@@ -306,10 +277,10 @@ export class ClusterCache implements Books {
 
   /** A booking lasts until the twin that was given it and its ConfigMap are gone, and no pod needs it for its load. */
   private closeIfGone(twinKey: string): void {
-    const booking = this.ledger.get(twinKey);
-    if (!booking || this.twins.get(twinKey)?.uid === booking.ownerUid) return;
+    const [booking, twin] = [this.ledger.get(twinKey), this.twins.get(twinKey)];
+    if (booking ? twin?.uid === booking.ownerUid : twin || this.ledger.writing(twinKey).length === 0) return;
     const configMap = this.configMaps.get(configMapKeyOf(twinKey));
-    if (configMap && (configMap.isAdoptable ? this.twins.get(twinKey) : ownerKeyOf(configMap) === twinKey)) return;
+    if (configMap && (configMap.isAdoptable ? twin : ownerKeyOf(configMap) === twinKey)) return;
     const isPriced = ({ selection, annotation }: PodView): boolean => selection === undefined || !!annotation;
     if (this.podsOf(twinKey, undefined)?.every(isPriced) ?? true) this.ledger.close(twinKey);
   }

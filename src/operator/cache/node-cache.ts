@@ -1,5 +1,5 @@
 import { Multimap } from "../../delivery/multimap.js";
-import { hostnameIn } from "../../delivery/objects/pin.js";
+import { hostnameIn, type Host } from "../../delivery/objects/pin.js";
 import { ApiError, hasCode } from "../../kube/errors.js";
 import { collectionPath, type KubeObject } from "../../kube/objects.js";
 import { WatchCache, type WatchContext } from "../../kube/watch-cache.js";
@@ -88,6 +88,10 @@ export class NodeCache {
 
   get(name: string): NodeEntry | undefined {
     return this.cache.get(name);
+  }
+
+  hostOf(node: string | undefined): Host | undefined {
+    return node === undefined ? undefined : { node, hostname: this.get(node)?.hostname ?? node };
   }
 
   /** Whether it is known to be not Ready, or gone. */

@@ -3,13 +3,19 @@ import type { Measured } from "../../api/digital-twin.js";
 import * as units from "../../api/units.js";
 import { estimateCPU, exactCPU } from "../../delivery/prices.js";
 import type { DeliveryRecord } from "../../delivery/objects/record.js";
+import type { Lookup } from "../../delivery/snapshot.js";
 import { withMeasured } from "../../plan/measured-costs.js";
 import { classResolver } from "../../plan/resolve-class.js";
 import { copiesOf, resolveTwin, type ResolvedTwin } from "../../plan/resolve-twin.js";
 import type { Entry, ServerEntry, TwinEntry } from "./entries.js";
 import { unpackSpec } from "./packed-spec.js";
 
-type Lookup<Value> = Pick<ReadonlyMap<string, Value>, "get">;
+interface Sources {
+  readonly servers: Lookup<ServerEntry>;
+  readonly twins: Lookup<TwinEntry>;
+  readonly classes: Lookup<Entry>;
+  workloadOf(twin: TwinEntry): { readonly replicas: number } | undefined;
+}
 
 /** All that a twin's costs on its server are made from. While it stays the same, so do they. */
 export interface CostFingerprint {
@@ -25,36 +31,29 @@ export class TwinCosts {
   /** A twin that waits is asked about on every pass. */
   private readonly priced = new WeakMap<Measured, { readonly question: string; readonly cpu: number | undefined }>();
 
-  constructor(
-    private readonly servers: Lookup<ServerEntry>,
-    private readonly classes: Lookup<Entry>,
-    private readonly replicasOf: (twin: TwinEntry) => number | undefined,
-  ) {}
+  constructor(private readonly view: Sources) {}
 
   fingerprintOf(twin: TwinEntry): CostFingerprint {
     const { specId, classKey = "", serverKey, workload, status } = twin;
-    const server = this.servers.get(serverKey);
+    const server = this.view.servers.get(serverKey);
     return {
-      declared: JSON.stringify([specId, this.classes.get(classKey)?.specId, server?.clock]),
-      copies: copiesOf(workload, this.replicasOf(twin)),
+      declared: JSON.stringify([specId, this.view.classes.get(classKey)?.specId, server?.clock]),
+      copies: copiesOf(workload, this.view.workloadOf(twin)?.replicas),
       measured: server?.margin === undefined ? undefined : status?.measured,
     };
   }
 
   /** Undefined when its spec is not valid. */
   declared(twin: TwinEntry, server = twin.serverKey, replicas?: number): ResolvedTwin | undefined {
-    const clock = units.parseAmount(units.clock, this.servers.get(server)?.clock);
-    const findClass = classResolver((key) => unpackSpec(this.classes.get(key)?.spec));
+    const clock = units.parseAmount(units.clock, this.view.servers.get(server)?.clock);
+    const findClass = classResolver((key) => unpackSpec(this.view.classes.get(key)?.spec));
     const resolved = resolveTwin(unpackSpec(twin.spec), (name) => findClass({ ...twin, name }, clock), clock, replicas);
     return isCause(resolved) ? undefined : resolved;
   }
 
   /** The load of a pod's selection that is on no record. The pod is annotated with the result. */
-  estimate(
-    twin: TwinEntry | undefined,
-    selection: string,
-    record: DeliveryRecord | undefined,
-  ): DeliveryRecord | undefined {
+  estimate(twinKey: string, selection: string, record: DeliveryRecord | undefined): DeliveryRecord | undefined {
+    const twin = this.view.twins.get(twinKey);
     if (!twin) return record;
     const server = record?.server ?? twin.serverKey;
     const planned = this.planned(twin, server);
@@ -63,8 +62,9 @@ export class TwinCosts {
     return cpu === undefined ? record : { selection, server, cpu, uplink: "0bps", copies };
   }
 
-  measuredCPU(twin: TwinEntry, { selection, server, copies }: DeliveryRecord): number | undefined {
-    const measured = twin.status?.measured;
+  measuredCPU(twinKey: string, { selection, server, copies }: DeliveryRecord): number | undefined {
+    const twin = this.view.twins.get(twinKey);
+    const measured = twin?.status?.measured;
     if (!measured) return undefined;
     const question = `${this.fingerprintOf(twin).declared} ${copies ?? 1} ${selection}`;
     const known = this.priced.get(measured);
@@ -77,6 +77,6 @@ export class TwinCosts {
 
   private planned(twin: TwinEntry, server: string, replicas?: number): ResolvedTwin | undefined {
     const declared = this.declared(twin, server, replicas);
-    return declared && withMeasured(declared, twin.status?.measured, this.servers.get(server)?.margin);
+    return declared && withMeasured(declared, twin.status?.measured, this.view.servers.get(server)?.margin);
   }
 }

@@ -25,7 +25,7 @@ export async function cleanUp(twinKey: string, { view, writer, log, isOurs }: Co
       const waitMs =
         arrival && (arrival.isNew || configMap?.isAdoptable) ? arrival.since + RESTORE_MS - performance.now() : 0;
       if (waitMs > 0) lookAgainMs = Math.min(lookAgainMs, waitMs);
-      const patch = waitMs > 0 ? undefined : patchFor(workload, undefined, {});
+      const patch = waitMs > 0 ? undefined : patchFor({ workload }, {});
       return patch ? () => writer.workload(workload, patch) : [];
     });
     // Its booking counts until the ConfigMap is gone, so others should not have to wait for the garbage collector.
@@ -54,7 +54,7 @@ export async function tendWorkload(workloadKey: string, { view, writer }: Contex
   const account = {
     workload,
     pods: view.pods.find("", workloadKey),
-    refused: view.refusedPodOf(workloadKey),
+    refused: view.pods.refused.get(workloadKey),
     isCutOff: () => false,
   };
   const isReleased = workload.managed && workload.twin === undefined && !view.ownerOf(workloadKey);

@@ -1,7 +1,7 @@
 import { isCause, type Cause } from "../../api/conditions.js";
 import { splitKey } from "../../api/names.js";
 import { runningOn } from "../../delivery/account.js";
-import { added, exceeds, type Load } from "../../delivery/budget/load.js";
+import { added, type Load } from "../../delivery/budget/load.js";
 import { nextSteps, type Outcome } from "../../delivery/next-steps.js";
 import { bookedOn, loadOf } from "../../delivery/objects/record.js";
 import { otherLoads } from "../../delivery/other-loads.js";
@@ -17,13 +17,8 @@ import { StepWriter, type DeliveryTarget } from "./step-writer.js";
 /** Pods, ConfigMap, workload, release, and the growth that they make room for. More rounds wait for the next pass. */
 const ROUNDS_PER_PASS = 6;
 
-export interface TwinOutcome extends DeliveryTarget {
-  /** Undefined while a write is on its way or about to be tried again, which is not worth a status yet. */
-  readonly outcome: Outcome | undefined;
-  /** Whether it has any load on the server. */
-  readonly holdsLoad: boolean;
-  readonly isAtRest: boolean;
-}
+/** It has neither a step nor progress while a write is on its way or about to be tried again, which is not worth a status. */
+export type TwinOutcome = DeliveryTarget & Outcome;
 
 export interface Survey {
   /** Of the twins on the worklist. */
@@ -61,10 +56,9 @@ export class Deliverer {
     for (let round = 1; ; round++) {
       onRound();
       const survey = await this.survey(planned);
-      const due = survey.outcomes.flatMap((target) => {
-        const step = target.outcome && "step" in target.outcome ? target.outcome.step : undefined;
-        return step ? { target, step, needsRoom: step.write === "ConfigMap" && step.needsRoom } : [];
-      });
+      const due = survey.outcomes.flatMap(({ step, ...target }) =>
+        step ? { target, step, needsRoom: step.write === "ConfigMap" && step.needsRoom } : [],
+      );
       if (due.length === 0 || round > ROUNDS_PER_PASS || (round > 1 && shouldStop())) return survey;
 
       const write = (needRoom: boolean): Promise<void> => {
@@ -119,8 +113,7 @@ export class Deliverer {
     const twins = examined.flatMap(({ twin }) => twin ?? []);
     const observed = new Set(twins.map(({ key }) => key));
     const others = server ? otherLoads(view, server, (key) => this.loads.has(key) || observed.has(key)) : [];
-    const verdicts = nextSteps({
-      key: this.serverKey,
+    const steps = nextSteps({
       limits: server ? loadOf({ cpu: cpuCeiling(server) }) : {},
       doubt: this.capacityDoubt(planned),
       maxRestarts: restartLimit(server?.spec.maxRestarts ?? 1, planned.workloads),
@@ -131,19 +124,14 @@ export class Deliverer {
 
     const outcomes = examined.map(({ target, blocked, twin }): TwinOutcome => {
       const { key } = target.twin;
-      const {
-        outcome = { progress: recommends ? "Recommended" : "Delivered" } as const,
-        held = bookedOn(this.serverKey, view.ledger.get(key)?.record),
-        isAtRest = false,
-      } = verdicts.get(key) ?? {};
-      if (twin?.isCredible) this.loads.set(key, { held, running: runningOn(this.serverKey, twin) });
-      const shown = { Repairing: outcome, Failing: blocked && { progress: blocked.cause }, Retrying: undefined };
-      return {
-        ...target,
-        outcome: blocked ? shown[blocked.state] : outcome,
-        holdsLoad: exceeds(held),
-        isAtRest: isAtRest && !blocked,
+      const outcome = steps.get(key) ?? {
+        progress: recommends ? "Recommended" : "Delivered",
+        held: bookedOn(this.serverKey, view.ledger.get(key)?.record),
       };
+      const { held } = outcome;
+      if (twin?.isCredible) this.loads.set(key, { held, running: runningOn(this.serverKey, twin) });
+      if (!blocked || blocked.state === "Repairing") return { ...target, ...outcome };
+      return { ...target, held, ...(blocked.state === "Failing" && { progress: blocked.cause }) };
     });
     const running = added([...this.loads.values(), ...others].map((each) => each.running));
     return { outcomes, running: view.pods.cache.isForbidden ? undefined : running };

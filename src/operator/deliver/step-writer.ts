@@ -125,7 +125,7 @@ export class StepWriter {
 
   private async store({ twin, configMap }: DeliveryTarget, record: DeliveryRecord): Promise<WriteResult> {
     const { writer, view } = this.context;
-    const wasDelivered = view.ledger.get(twin.key)?.ownerUid === twin.uid && !view.ledger.isInDoubt(twin.key);
+    const wasDelivered = view.ledger.get(twin.key)?.ownerUid === twin.uid && view.ledger.writing(twin.key).length === 0;
     const wasTampered = wasDelivered && !storedRecord(view, twin);
     if (await writer.configMap(twin, record, configMap)) return wasTampered ? "Repaired" : "Written";
     if (!view.configMaps.get(twin.configMapKey)) await this.probe.look(twin);

@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Logger } from "pino";
 import type { Measured } from "../../api/digital-twin.js";
 import * as units from "../../api/units.js";
 import { isOfWorkload, livePods, type Account } from "../../delivery/account.js";
@@ -10,10 +9,9 @@ import { REJECTED_SELECTION, selectedModels } from "../../plan/selection.js";
 import { modelsSignature } from "../../delivery/drivers/reload.js";
 import { messageOf } from "../../kube/errors.js";
 import { copiesOf } from "../../plan/resolve-twin.js";
-import type { ClusterCache } from "../cache/cluster-cache.js";
 import type { TwinEntry } from "../cache/entries.js";
 import { TWINS } from "../cache/resources.js";
-import type { Metrics } from "../report/metrics.js";
+import type { Services } from "../services.js";
 import type { Writer } from "../writer.js";
 import { keepsFailing, newHealth, PodReader, type PodHealth } from "./pod-reader.js";
 import type { Reading } from "./reading.js";
@@ -29,15 +27,6 @@ const LONGEST_HURRY_MS = 30_000;
 const TRUST_MS = 30_000;
 /** Between the first readings of two twins, so that a large fleet is not read all at once. */
 const STAGGER_MS = 5;
-
-export interface MeasurerContext {
-  readonly view: ClusterCache;
-  readonly writer: Writer;
-  readonly metrics: Metrics;
-  readonly log: Logger;
-  readonly signal: AbortSignal;
-  readonly isOurs: (serverKey: string) => boolean;
-}
 
 interface Target {
   readonly uid: string;
@@ -58,7 +47,7 @@ export class Measurer {
   private readonly targets = new Map<string, Target>();
   private readonly reader: PodReader;
 
-  constructor(private readonly context: MeasurerContext) {
+  constructor(private readonly context: Services & { readonly writer: Writer }) {
     this.reader = new PodReader(context.signal, (result) => context.metrics.scrapes.inc({ result }));
   }
 

@@ -6,7 +6,9 @@ import { messageOf } from "../../kube/errors.js";
 import { runBatch } from "../../kube/run-batch.js";
 import { findPools, reportedState, schedulable, type Pool } from "../../plan/pools.js";
 import type { ServerEntry, TwinEntry } from "../cache/entries.js";
-import type { Context } from "../context.js";
+import type { Services } from "../services.js";
+import type { SolverThreads } from "../solve/solver-threads.js";
+import type { Writer } from "../writer.js";
 import { WriteGate } from "../write-gate.js";
 import { NodeStates } from "./node-states.js";
 import { poolRequest } from "./pool-request.js";
@@ -35,7 +37,7 @@ export class Placer {
   private readonly running = new Map<string, Promise<void>>();
 
   constructor(
-    private readonly context: Omit<Context, "placer">,
+    private readonly context: Services & { readonly writer: Writer; readonly solver: SolverThreads },
     private readonly listener: PlacerListener,
   ) {
     this.nodeStates = new NodeStates(context.view.nodes);

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Cause } from "../../api/conditions.js";
+import { exceeds } from "../../delivery/budget/load.js";
 import type { EventText } from "../../kube/events.js";
 import type { WatchCache } from "../../kube/watch-cache.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
@@ -31,10 +32,10 @@ export class Reporter {
   ) {}
 
   /** A twin at rest leaves the worklist here, once its status needs no write. */
-  forTwin({ twin, decision, outcome, holdsLoad, isAtRest }: TwinOutcome): StatusWrite | undefined {
-    if (!outcome || "step" in outcome) return undefined;
+  forTwin({ twin, decision, progress, held, isAtRest }: TwinOutcome): StatusWrite | undefined {
+    if (!progress) return undefined;
     const { view, measurer, worklist } = this.context;
-    const isStopping = !decision.assignment && holdsLoad && twin.status?.server === this.serverKey;
+    const isStopping = !decision.assignment && exceeds(held) && twin.status?.server === this.serverKey;
     const facts = {
       replicas: view.workloadOf(twin)?.replicas,
       measured: measurer.figuresOf(twin),
@@ -44,7 +45,7 @@ export class Reporter {
     const write = this.prepare({
       cache: view.twins,
       entry: twin,
-      build: (observation) => twinStatus(decision, outcome.progress, observation, facts),
+      build: (observation) => twinStatus(decision, progress, observation, facts),
       events: (before, after) => twinEvents(twin.workload, before, after),
     });
     if (!write && isAtRest) worklist.settle(twin.key);

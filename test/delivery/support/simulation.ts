@@ -5,7 +5,7 @@ import { rolloutOf } from "../../../src/delivery/drivers/rollout.js";
 import { viewPod } from "../../../src/delivery/objects/pod.js";
 import type { DeliveryRecord } from "../../../src/delivery/objects/record.js";
 import { returnStrategy } from "../../../src/delivery/objects/stop-first.js";
-import { findDestination } from "../../../src/delivery/objects/workload-access.js";
+import { findDestination, type Destination } from "../../../src/delivery/objects/workload-access.js";
 import { viewWorkload } from "../../../src/delivery/objects/workload.js";
 import type { Timers } from "../../../src/delivery/timers.js";
 import type { Twin } from "../../../src/delivery/twin.js";
@@ -99,18 +99,23 @@ export class SimulatedTwin {
       isCutOff: () => false,
       estimate: () => undefined,
     };
-    const books = { warningAbout: () => undefined, reportOf: () => undefined, hostnameOf: (node: string) => node };
+    const books = {
+      pods: { warningAbout: () => undefined },
+      nodes: { hostOf: () => undefined },
+      reports: new Map(),
+    } as any;
     const witnesses = { timers, books, wasStuck: false };
     return {
       ...account,
       ...witnesses,
       key: `ns/${name}`,
       namespace: "ns",
+      server: SERVER,
       target: assignment(target),
       stored: record,
       serial: this.serial,
       spec,
-      destination: findDestination(spec, view),
+      destination: findDestination(spec, view) as Destination,
       rollout: rolloutOf(name, account, witnesses),
       isCredible: true,
       failureOf: () => undefined,

@@ -1,7 +1,7 @@
 import { choiceIn } from "./fleet.js";
 import type { Change } from "./history.js";
 import type { Site } from "./site.js";
-import { totalLoad } from "./timeline.js";
+import { totalMillicores } from "./timeline.js";
 
 interface Entry {
   readonly at: number;
@@ -13,7 +13,7 @@ function podEntries({ timeline }: Site): Entry[] {
     .filter(({ verb }) => verb !== "variable")
     .map(({ at, pod, verb, text }) => {
       const model = verb === "runs" || verb === "file" ? ` ${choiceIn(text).model}` : "";
-      const total = verb === "file" ? "" : `, ${totalLoad(timeline.runningAt(at))}m in all`;
+      const total = verb === "file" ? "" : `, ${totalMillicores(timeline.runningAt(at))}m in all`;
       return { at, text: `pod ${pod} ${verb}${model}${total}` };
     });
 }

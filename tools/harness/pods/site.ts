@@ -74,7 +74,7 @@ export class Site {
   async startOperator(program = TWINPICK): Promise<OperatorProcess> {
     this.operatorKubeconfig ??= await this.grantChartRights();
     const args = [`--namespace=${this.namespace}`, "--workers=1"];
-    const operator = new OperatorProcess(this.operatorKubeconfig, args, {}, [program]);
+    const operator = new OperatorProcess(this.operatorKubeconfig, args, {}, program);
     this.operators.push(operator);
     return operator.ready();
   }

@@ -37,7 +37,7 @@ export function loadOfStints(stints: readonly Stint[]): Load {
 }
 
 /** Their CPU alone, in millicores. */
-export function totalLoad(stints: readonly Stint[]): number {
+export function totalMillicores(stints: readonly Stint[]): number {
   return amountOf(loadOfStints(stints), "cpu");
 }
 
