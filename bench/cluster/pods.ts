@@ -54,16 +54,17 @@ export function withReadyPods<Result>(api: Api, work: () => Promise<Result>): Pr
 
 const otherName = (index: number): string => `other-${index}`;
 
-/** Pods of about 4 KB that are not twinpick's. Every other one is a StatefulSet's, of which the operator keeps a little. */
+/** Pods of about 4 KB that are not twinpick's. Half are a StatefulSet's and half a Deployment's, and the operator keeps a little of each. */
 export async function createOtherPods(api: Api, count: number): Promise<void> {
   await api.create({ kind: "ServiceAccount", metadata: { name: "default" } });
   const env = times(30, (index) => ({ name: `SETTING_${index}`, value: "v".repeat(30) }));
-  const owner = { apiVersion: "apps/v1", name: "other", uid: "other", controller: true };
+  const owner = { apiVersion: "apps/v1", name: "other-1", uid: "other", controller: true };
   const create = (index: number): Promise<unknown> =>
     api.create({
       kind: "Pod",
       metadata: {
         name: otherName(index),
+        labels: { "pod-template-hash": "1" },
         ownerReferences: [{ ...owner, kind: index % 2 ? "StatefulSet" : "ReplicaSet" }],
       },
       spec: { containers: [{ name: "app", image: "app", env }] },

@@ -54,7 +54,7 @@ export function nextSteps({ limits, doubt, maxRestarts, twins, others, atRest }:
   for (const candidate of candidates) budget.hold(candidate.twin.key, holdingOf(candidate));
 
   const inTurn = budget.inTurn(candidates, ({ next }) => next.change);
-  const results = inTurn.map((candidate) => ({ ...candidate, result: decide(candidate, budget) }));
+  const results = inTurn.map((candidate) => ({ ...candidate, result: decide(candidate, budget, !doubt) }));
 
   const shrinking = candidates.filter(({ twin, held }) => exceeds(held, assignedOn(twin.server, twin.target)));
   const explain = waitExplainer(budget, twins, [
@@ -104,7 +104,7 @@ type Result = Step | Wait | undefined;
 
 const isStep = (result: Result): result is Step => result !== undefined && "write" in result;
 
-function decide({ twin, next, last }: Candidate, budget: Budget): Result {
+function decide({ twin, next, last }: Candidate, budget: Budget, mayYield: boolean): Result {
   // First, so that a pod has its load on it before the record moves on.
   const edits = (last ?? next).edits.filter((edit) => twin.failureOf(edit) === undefined);
   if (edits.length > 0) return { write: "Pods", edits };
@@ -113,7 +113,7 @@ function decide({ twin, next, last }: Candidate, budget: Budget): Result {
 
   // Twins that trade places between full servers would wait for each other for ever, so this one stops first. Any
   // other that cannot go on still has its last delivery repaired, finished and released.
-  const mustYield = result?.waitsFor === "Room" && result.isHopeless && twin.isDeadlocked();
+  const mustYield = mayYield && result?.waitsFor === "Room" && result.isHopeless && twin.isDeadlocked();
   const meanwhile = mustYield
     ? driverFor(twin.spec).courseTo(rejectedRecord(twin.server, twin.target.node), twin)
     : last;

@@ -4,6 +4,7 @@ import { isAbove } from "../api/units.js";
 import type { ResolvedTwin } from "../plan/resolve-twin.js";
 import { selectedModels } from "../plan/selection.js";
 import { sum } from "./budget/load.js";
+import { ifReadable } from "./objects/parse.js";
 import { wantedMillicores, type DeliveryRecord } from "./objects/record.js";
 
 /**
@@ -11,22 +12,18 @@ import { wantedMillicores, type DeliveryRecord } from "./objects/record.js";
  * were any. A model that the twin no longer lists counts as its feature's dearest.
  */
 export function estimateCPU(twin: ResolvedTwin, selection: string): number | undefined {
-  try {
-    const chosen = (JSON.parse(selection) as { features: Record<string, { model: string; periodSeconds: number }> })
-      .features;
-    const cpu = sum(
-      twin.features.map(({ name, models, periodSeconds }) => {
-        const choice = Object.hasOwn(chosen, name) ? chosen[name] : undefined;
-        if (!choice) return 0;
-        const load =
-          models.find((model) => model.name === choice.model)?.cpu ?? Math.max(...models.map(({ cpu }) => cpu));
-        return (load * periodSeconds) / choice.periodSeconds;
-      }),
-    );
-    return Number.isFinite(cpu) && cpu >= 0 ? cpu : undefined;
-  } catch {
-    return undefined;
-  }
+  const cpu = ifReadable(selection, (text) => {
+    const { features } = JSON.parse(text) as { features: Record<string, { model: string; periodSeconds: number }> };
+    const loads = twin.features.map(({ name, models, periodSeconds }) => {
+      const choice = Object.hasOwn(features, name) ? features[name] : undefined;
+      if (!choice) return 0;
+      const load =
+        models.find((model) => model.name === choice.model)?.cpu ?? Math.max(...models.map(({ cpu }) => cpu));
+      return (load * periodSeconds) / choice.periodSeconds;
+    });
+    return sum(loads);
+  });
+  return cpu !== undefined && Number.isFinite(cpu) && cpu >= 0 ? cpu : undefined;
 }
 
 /** The CPU of a selection that twinpick made. Undefined when the twin no longer lists all of its models. */

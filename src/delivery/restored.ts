@@ -1,6 +1,7 @@
 import { splitKey } from "../api/names.js";
 import { REJECTED_SELECTION, selectedModels } from "../plan/selection.js";
 import { accountOf, type Books } from "./ledger.js";
+import { ifReadable } from "./objects/parse.js";
 import type { TwinView } from "./snapshot.js";
 
 /**
@@ -12,12 +13,5 @@ export function restoredModels(books: Books, twin: TwinView): Map<string, string
   if (record && splitKey(record.server).name !== splitKey(twin.serverKey).name) return undefined;
   const inTemplate = workload?.twin === twin.name ? workload.template.selection : undefined;
   const selection = [record?.selection, inTemplate].find((text) => text && text !== REJECTED_SELECTION);
-  try {
-    return selection === undefined
-      ? undefined
-      : new Map(selectedModels(selection).map(({ name, model }) => [name, model]));
-  } catch {
-    // Anyone may have written the template's.
-    return undefined;
-  }
+  return ifReadable(selection, (text) => new Map(selectedModels(text).map(({ name, model }) => [name, model])));
 }

@@ -45,7 +45,7 @@ export class Controller {
       {
         serverChanged: (key, change, twinKey) => {
           if (change === "Capacity" && this.problem !== undefined) solver.warmUp();
-          this.reconcilers.get(key)?.notify(change, twinKey);
+          this.reconcilers.get(key)?.worklist.note(change, twinKey);
           if (change === "Capacity" || change === "Spec") this.queues.servers.add(key);
           else this.queues.servers.nudge(key);
         },
@@ -97,7 +97,7 @@ export class Controller {
     this.term.abort();
     const cutOff = setTimeout(() => this.drain.abort(), DRAIN_MS);
     await Promise.all([...Object.values(this.queues).map((queue) => queue.stop()), solver.close(), watching]);
-    await Promise.all([...this.reconcilers.values()].map((reconciler) => reconciler.drain()));
+    await Promise.all([...this.reconcilers.values()].map(({ context }) => context.gate.drain()));
     await this.context.placer.gate.drain();
     clearTimeout(cutOff);
     for (const key of this.reconcilers.keys()) metrics.removeServer(key);

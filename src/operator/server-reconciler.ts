@@ -3,16 +3,13 @@ import { splitKey } from "../api/names.js";
 import { isAbove } from "../api/units.js";
 import { runBatch } from "../kube/run-batch.js";
 import { cpuCeiling } from "../plan/resolve-server.js";
-import type { Change } from "./cache/cluster-cache.js";
 import type { Context, ServerContext } from "./context.js";
 import { Deliverer, type Survey, type TwinOutcome } from "./deliver/deliverer.js";
 import { Reporter } from "./report/reporter.js";
 import { ServerPlanner, SolverError, type Planned } from "./solve/server-planner.js";
-import { Worklist } from "./worklist.js";
+import { LEAST_STAGE_MS, Worklist } from "./worklist.js";
 import { WriteGate } from "./write-gate.js";
 
-/** However fast changes come, each stage gets this long, so that a busy server still makes progress. */
-const LEAST_STAGE_MS = 200;
 /** A ring of waiting moves is closed by a status on some other server, of which this one hears nothing. */
 const RING_CHECK_MS = 5000;
 /** With more twin statuses than this to write, the server's does not wait for them. */
@@ -20,12 +17,11 @@ const FEW_STATUSES = 100;
 
 /** One server's loop: solve, deliver, report. It keeps nothing that cannot be read from the cluster again. */
 export class ServerReconciler {
-  private readonly context: ServerContext;
+  readonly worklist = new Worklist();
+  readonly context: ServerContext;
   private readonly planner: ServerPlanner;
   private readonly deliverer: Deliverer;
   private readonly reporter: Reporter;
-  /** What has changed since the current pass read it. */
-  private readonly changes = new Set<Change>();
 
   /** `wake` asks for another pass. */
   constructor(
@@ -33,27 +29,18 @@ export class ServerReconciler {
     context: Context,
     wake: () => void,
   ) {
-    this.context = { ...context, worklist: new Worklist(), gate: new WriteGate(context, wake) };
+    this.context = { ...context, worklist: this.worklist, gate: new WriteGate(context, wake) };
     this.planner = new ServerPlanner(key, this.context);
     this.deliverer = new Deliverer(key, this.context);
     this.reporter = new Reporter(key, this.context);
-  }
-
-  notify(change: Change, twinKey: string | undefined): void {
-    this.changes.add(change);
-    if (twinKey !== undefined) this.context.worklist.touch(twinKey);
   }
 
   /** Returns the milliseconds after which to look again even if nothing changes. */
   async reconcile(): Promise<number> {
     const planned = await this.solve();
     if (!planned) return Infinity;
-    const survey = await this.deliverer.deliver(
-      planned,
-      () => this.stopOn("Spec"),
-      () => this.changes.delete("Delivery"),
-    );
-    if (this.changes.has("Capacity")) return 0;
+    const survey = await this.deliverer.deliver(planned);
+    if (this.worklist.changes.has("Capacity")) return 0;
     await this.report(planned, survey);
 
     const { outcomes } = survey;
@@ -65,15 +52,11 @@ export class ServerReconciler {
     );
   }
 
-  drain(): Promise<void> {
-    return this.context.gate.drain();
-  }
-
   private async solve(): Promise<Planned | undefined> {
     const entry = this.context.view.servers.get(this.key);
     try {
       const planned = await this.plan();
-      if (!this.changes.has("Spec") && !this.changes.has("Capacity")) return planned;
+      if (!this.worklist.changes.has("Spec") && !this.worklist.changes.has("Capacity")) return planned;
       // The burst went on during the solve. Delivering both plans would restart some pods twice.
       return await this.plan();
     } catch (error) {
@@ -88,12 +71,11 @@ export class ServerReconciler {
   /** Placement goes first, or this server might stop a twin that is about to be moved. */
   private async plan(): Promise<Planned | undefined> {
     await this.context.placer.settle(splitKey(this.key).namespace);
-    this.changes.clear();
     return this.planner.plan();
   }
 
   private async report({ entry, result }: Planned, { outcomes, running: load }: Survey): Promise<void> {
-    const { metrics, gate } = this.context;
+    const { metrics, gate, signal } = this.context;
     const running = load && (load.cpu ?? 0);
     if (isCause(result)) metrics.removeServer(this.key);
     else {
@@ -110,22 +92,13 @@ export class ServerReconciler {
       )?.();
     };
     if (writes.length > FEW_STATUSES) await reportServer();
-    const isInterrupted = this.stopOn("Spec", "Delivery");
+    const isInterrupted = this.worklist.interruptionBy("Spec", "Delivery");
     await runBatch(
       writes,
       (write) => write(),
-      () => isInterrupted() || gate.isFull("status"),
+      () => signal.aborted || isInterrupted() || gate.isFull("status"),
     );
     await reportServer();
-  }
-
-  /** Each change has queued the server again, so the next pass takes up what a stop leaves undone. */
-  private stopOn(...changes: Change[]): () => boolean {
-    const yieldFrom = performance.now() + LEAST_STAGE_MS;
-    return () =>
-      this.context.signal.aborted ||
-      this.changes.has("Capacity") ||
-      (changes.some((change) => this.changes.has(change)) && performance.now() > yieldFrom);
   }
 
   private isElsewhere({ twin }: TwinOutcome): boolean {

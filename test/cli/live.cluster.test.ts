@@ -44,6 +44,17 @@ test("explain gives a live twin's delivery reason, and a capacity that the opera
   await eventually(() => s.delivered("a")).toEqual(["large"]);
 });
 
+test("explain names the phase of a live twin's delivery", async () => {
+  const s = await cluster.run(server("hall", 1), workload("old"), twinWithPods("old"));
+  await s.rollOut("old");
+  await s.create(twin("new"));
+  await eventually(() => Promise.all(["old", "new"].map(s.reason))).toEqual(["RollingOut", "WaitingForCapacity"]);
+  expect((await explain(s, "old")).prose).toContain("Its delivery is in the phase RollingOut.");
+  expect((await explain(s, "new")).prose).toContain("Its delivery is in the phase Waiting.");
+  await s.rollOut("old", "new");
+  expect((await explain(s, "old")).prose).not.toContain("phase");
+});
+
 test("explain gives no figures from a fleet that the user sees only in part", async () => {
   const s = await cluster.prepare(server("hall", 1, { allowedNamespaces: ["*"] }), twin("mine"));
   const guest = await cluster.newTenant();

@@ -24,6 +24,19 @@ test("a burst runs once, and one that never ends still runs", async () => {
   expect(runs).toEqual(["a", "a"]);
 });
 
+test("a nudge runs a key, and never puts off a burst that has ended", async () => {
+  const { queue, runs } = queueOf();
+  queue.add("a");
+  for (let ms = 0; ms < 100; ms += 25) {
+    queue.nudge("a");
+    await vi.advanceTimersByTimeAsync(25);
+  }
+  expect(runs).toEqual(["a"]);
+  queue.nudge("a");
+  await vi.advanceTimersByTimeAsync(100);
+  expect(runs).toEqual(["a", "a"]);
+});
+
 test("a key added while it runs goes again afterwards, and holds up no other", async () => {
   const { queue, runs } = queueOf((key) => new Promise((resolve) => setTimeout(resolve, key === "slow" ? 5000 : 0)));
   queue.add("slow");

@@ -1,27 +1,27 @@
 /** Who may go next on one server, so that its load fits at every moment. Twins are keys, and resources are names. */
 import { exceeds, excess, smaller, type Load } from "./load.js";
-import { either, NO_USAGE, Tally, together, totalOf, type Usage } from "./tally.js";
+import { either, NO_FOOTPRINT, Tally, together, totalOf, type Footprint } from "./tally.js";
 
 /** What a twin holds. Room that it gives up counts as free only once it has let go. */
 export interface Holding {
-  readonly now: Usage;
+  readonly now: Footprint;
   /** Once the change that it has under way has ended. */
-  readonly settled?: Usage;
+  readonly settled?: Footprint;
   /** Once it has also made the shrink that is due, if it can. */
-  readonly least?: Usage;
+  readonly least?: Footprint;
   /** It has one of the places for restarts. */
   readonly isRestarting?: boolean;
   /** It runs its old and new models side by side. */
   readonly isOverlapping?: boolean;
 }
 
-/** A change that one twin makes, or several together. Each usage is that of all of them. */
+/** A change that one twin makes, or several together. Each footprint is that of all of them. */
 export interface Change {
   readonly twins: readonly string[];
   /** The most that is held on the way, as things are, and if the old models stop before the new ones start. */
-  readonly peak: Usage;
-  readonly peakStoppingFirst: Usage;
-  readonly after: Usage;
+  readonly peak: Footprint;
+  readonly peakStoppingFirst: Footprint;
+  readonly after: Footprint;
   readonly canStopFirst?: boolean | undefined;
   /** Resources that it takes more of, if only within what it still holds. After a cut, that too has to wait. */
   readonly regrows?: readonly string[];
@@ -60,7 +60,7 @@ export class Budget {
   ) {}
 
   get isOver(): boolean {
-    return this.lacking("now", [], NO_USAGE) !== undefined;
+    return this.lacking("now", [], NO_FOOTPRINT) !== undefined;
   }
 
   hold(twin: string, holding: Holding): void {
@@ -107,7 +107,7 @@ export class Budget {
     if (change.isUncounted) return;
     const now = either(this.tallies.now.of(twins), stopsFirst ? peakStoppingFirst : peak);
     this.hold(first, { now, settled: after });
-    for (const twin of rest) this.hold(twin, { now: NO_USAGE });
+    for (const twin of rest) this.hold(twin, { now: NO_FOOTPRINT });
   }
 
   private findRoom(change: Change): Grant | Wait {
@@ -122,11 +122,13 @@ export class Budget {
     };
 
     const grown = [...excess(now.total(twins, peakStoppingFirst), now.total()), ...regrows];
-    const short = this.lacking("now", twins, either(held, peakStoppingFirst), grown);
+    const short = this.lacking("now", twins, peakStoppingFirst, grown) ?? this.lacking("now", twins, held, grown);
     if (short !== undefined) return wait(short, totalOf(after));
     const grows = grown.length > 0;
 
-    const shortForBoth = this.lacking("now", twins, change.replacesHolding ? peak : either(held, peak), doubled);
+    const shortForBoth =
+      this.lacking("now", twins, peak, doubled) ??
+      this.lacking("now", twins, change.replacesHolding ? peak : held, doubled);
     if (shortForBoth === undefined) return { stopsFirst: false, needsRoom: grows || doubled.length > 0 };
 
     // Old and new models will take less together once the twins' own earlier change has ended.
@@ -142,9 +144,14 @@ export class Budget {
     return isNext ? { stopsFirst: canStopFirst, needsRoom: grows } : { waitsFor: "Overlap" };
   }
 
-  /** The first of `resources` that would be over its limit, if `twins` had `usage` in place of what they have. */
-  private lacking(horizon: Horizon, twins: readonly string[], usage: Usage, resources?: string[]): string | undefined {
-    return excess(this.tallies[horizon].total(twins, usage), this.limits).find(
+  /** The first of `resources` that would be over its limit, if `twins` had `footprint` in place of what they have. */
+  private lacking(
+    horizon: Horizon,
+    twins: readonly string[],
+    footprint: Footprint,
+    resources?: string[],
+  ): string | undefined {
+    return excess(this.tallies[horizon].total(twins, footprint), this.limits).find(
       (resource) => Object.hasOwn(this.limits, resource) && (resources?.includes(resource) ?? true),
     );
   }

@@ -12,7 +12,10 @@ const UNDER_WAY = {
 } as const;
 type UnderWay = keyof typeof UNDER_WAY;
 
-export type Phase = "Waiting" | "Booked" | UnderWay | "Running" | "Stuck" | "Blocked";
+const CHANGING = Object.keys(UNDER_WAY) as UnderWay[];
+
+export const PHASES = ["Waiting", "Booked", ...CHANGING, "Running", "Stuck", "Blocked"] as const;
+export type Phase = (typeof PHASES)[number];
 
 export interface Standing {
   readonly phase: Phase;
@@ -29,12 +32,10 @@ export function underWay(workload: string, phase: UnderWay): Cause {
 }
 
 /** The phase of an admitted twin that is not Ready, from that condition. A missing CPU request hides it. */
-export function phaseIn({ reason, message }: Condition): Phase | undefined {
+export function phaseIn({ reason, message }: Pick<Condition, "reason" | "message">): Phase | undefined {
   if (isWaiting(reason)) return "Waiting";
   if (reason === "RolloutStuck") return "Stuck";
   if (reason.startsWith("Request")) return undefined;
   if (reason !== "RollingOut" && reason !== "OverlappingRollout") return "Blocked";
-  return (
-    (Object.keys(UNDER_WAY) as UnderWay[]).find((phase) => message.endsWith(`${UNDER_WAY[phase]}.`)) ?? "RollingOut"
-  );
+  return CHANGING.find((phase) => message.endsWith(`${UNDER_WAY[phase]}.`)) ?? "RollingOut";
 }

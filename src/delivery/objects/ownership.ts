@@ -3,6 +3,7 @@
  * fields that it only copied, and whoever creates an object owns its defaults.
  */
 import { FIELD_MANAGER, TWIN_ANNOTATION } from "../../api/names.js";
+import { ifReadable } from "./parse.js";
 
 export interface FieldSet {
   readonly [key: string]: FieldSet | undefined;
@@ -101,11 +102,7 @@ export class Ownership {
 
   private lastApplied(): unknown {
     const text = this.metadata.annotations?.["kubectl.kubernetes.io/last-applied-configuration"];
-    try {
-      this.parsed ??= { manifest: text === undefined ? undefined : JSON.parse(text) };
-    } catch {
-      this.parsed = { manifest: undefined };
-    }
+    this.parsed ??= { manifest: ifReadable<unknown>(text, JSON.parse) };
     return this.parsed.manifest;
   }
 }

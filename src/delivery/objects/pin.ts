@@ -4,6 +4,7 @@
  */
 import * as z from "zod";
 import { PIN_ANNOTATION } from "../../api/names.js";
+import { ifReadable } from "./parse.js";
 
 const HOSTNAME_LABEL = "kubernetes.io/hostname";
 const REQUIRED = "requiredDuringSchedulingIgnoredDuringExecution";
@@ -45,13 +46,8 @@ function isInForce({ node, field, hostname }: Pin, { affinity, nodeSelector, nod
 
 /** Undefined when there is none, or someone has set its field since. */
 export function readPin(annotations: Readonly<Record<string, string>> | undefined, spec: Scheduling): Pin | undefined {
-  try {
-    const text = annotations?.[PIN_ANNOTATION];
-    const pin = text === undefined ? undefined : pinSchema.parse(JSON.parse(text));
-    return pin && isInForce(pin, spec) ? pin : undefined;
-  } catch {
-    return undefined;
-  }
+  const pin = ifReadable(annotations?.[PIN_ANNOTATION], (text) => pinSchema.parse(JSON.parse(text)));
+  return pin && isInForce(pin, spec) ? pin : undefined;
 }
 
 export function pinFor({ node, hostname }: Host, spec: Scheduling, existing: Pin | undefined): Pin {

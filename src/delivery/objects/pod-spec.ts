@@ -4,6 +4,7 @@ import * as names from "../../api/names.js";
 import { cores, parseAmount, quantity, toMillicores } from "../../api/units.js";
 import { unescapeVariable } from "../../plan/selection.js";
 import { added, type Load } from "../budget/load.js";
+import { ifReadable } from "./parse.js";
 import { readPin, type Scheduling } from "./pin.js";
 import { configMapName, shortHash, storeLoads, type LoadByServer } from "./record.js";
 
@@ -75,13 +76,7 @@ export function formatLoad(
   return JSON.stringify({ twin, selection: hashOf(selection), cpu: storeLoads(loads), reload, restart });
 }
 
-function parseLoad(text: string | undefined): LoadAnnotation | undefined {
-  try {
-    return text === undefined ? undefined : loadAnnotationSchema.parse(JSON.parse(text));
-  } catch {
-    return undefined;
-  }
-}
+const parseLoad = (text: string): LoadAnnotation => loadAnnotationSchema.parse(JSON.parse(text));
 
 export function selectionIn({ env }: RawContainer): string | undefined {
   const value = env?.find(({ name }) => name === names.SELECTION_VARIABLE)?.value;
@@ -110,7 +105,7 @@ export function carriedBy({ metadata, spec }: RawTemplate): Carried {
   const selection = CONTAINER_LISTS.flatMap((list) => spec[list] ?? [])
     .map(selectionIn)
     .find(Boolean);
-  const annotation = parseLoad(metadata?.annotations?.[names.LOAD_ANNOTATION]);
+  const annotation = ifReadable(metadata?.annotations?.[names.LOAD_ANNOTATION], parseLoad);
   const isAboutThis =
     annotation && configMapName(annotation.twin) === configMap && annotation.selection === hashOf(selection);
   const node = readPin(metadata?.annotations, spec)?.node;

@@ -5,6 +5,7 @@ import { toMillicores } from "../../api/units.js";
 import type { Assignment } from "../../plan/decision.js";
 import { REJECTED_SELECTION, selectedModels } from "../../plan/selection.js";
 import { exceeds, larger, type Load } from "../budget/load.js";
+import { ifReadable } from "./parse.js";
 
 const cores = z.number().nonnegative();
 
@@ -117,13 +118,11 @@ export function formatRecord(record: DeliveryRecord, generation: number, serial:
 }
 
 export function parseRecord(annotation: string | undefined, selection = ""): StoredRecord | undefined {
-  try {
-    const { digest, ...record } = recordSchema.parse(JSON.parse(annotation ?? ""));
+  return ifReadable(annotation, (text) => {
+    const { digest, ...record } = recordSchema.parse(JSON.parse(text));
     const intact = digest === digestOf({ ...record, selection }, record.generation);
     return { ...record, selection: intact ? selection : "", intact };
-  } catch {
-    return undefined;
-  }
+  });
 }
 
 export function assignedOn(server: string, record: DeliveryRecord | undefined): Load {

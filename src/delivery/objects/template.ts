@@ -2,6 +2,7 @@
 import * as names from "../../api/names.js";
 import { escapeVariable, selectedModels } from "../../plan/selection.js";
 import type { FieldPath, Ownership } from "./ownership.js";
+import { ifReadable } from "./parse.js";
 import { readPin, type Pin, type Scheduling } from "./pin.js";
 import { carriedBy, CONTAINER_LISTS, selectionIn } from "./pod-spec.js";
 import type { Carried, ContainerList, RawContainer, RawTemplate } from "./pod-spec.js";
@@ -43,15 +44,6 @@ export function variablesFor(selection: string): Map<string, string> {
   return new Map(variables.map(([name, value]) => [name, escapeVariable(value)]));
 }
 
-/** The variables that twinpick would have written beside the container's selection, if it is one. */
-function impliedVariables(container: RawContainer): Map<string, string> | undefined {
-  try {
-    return variablesFor(selectionIn(container) ?? "");
-  } catch {
-    return undefined;
-  }
-}
-
 /** The kubelet cleans a mount's path, and reads a relative one from the root. */
 function cleanPath(path: string): string {
   const parts: string[] = [];
@@ -85,7 +77,8 @@ function viewContainer(ownership: Ownership, list: ContainerList, container: Raw
   const ours = env.filter(
     ({ name }) => name === names.SELECTION_VARIABLE || name.startsWith(names.MODEL_VARIABLE_PREFIX),
   );
-  const implied = ours.length > 0 ? impliedVariables(container) : undefined;
+  // Those that twinpick would have written beside the container's selection.
+  const implied = ifReadable(selectionIn(container), variablesFor);
   const variables = ours.map(({ name, value }): [string, Field] => [
     name,
     field(ownership, [...at, "env", { name }], value, value !== undefined && implied?.get(name) === value),

@@ -20,11 +20,11 @@ import { CLASSES, CONFIG_MAPS, SERVERS, TWINS, WORKLOADS } from "./resources.js"
 import { TwinCosts } from "./twin-costs.js";
 
 /** What a change means for work under way on a server, from the most urgent to the least. */
-export type Change = "Capacity" | "Spec" | "Delivery" | "Status";
+export type ChangeKind = "Capacity" | "Spec" | "Delivery" | "Status";
 
 export interface Listener {
   /** `twinKey` is the twin that the change concerns. Without one, it may concern any. */
-  readonly serverChanged: (serverKey: string, change: Change, twinKey?: string) => void;
+  readonly serverChanged: (serverKey: string, change: ChangeKind, twinKey?: string) => void;
   /** Something that this twin once had may be left over. */
   readonly twinLeft: (twinKey: string) => void;
   /** Something that placement on this namespace's servers depends on has changed. */
@@ -175,14 +175,14 @@ export class ClusterCache implements Books {
   }
 
   /** Tells the twin's own server, and every other on which it has load. */
-  touch(twinKey: string, change: Change, ...moreServers: (string | undefined)[]): void {
+  touch(twinKey: string, change: ChangeKind, ...moreServers: (string | undefined)[]): void {
     const own = this.twins.get(twinKey)?.serverKey;
     for (const server of new Set([own, ...serversOf(this.ledger.get(twinKey)?.record), ...moreServers])) {
       if (server !== undefined) this.touchServer(server, change, twinKey);
     }
   }
 
-  private touchServer(key: string, change: Change, twinKey?: string): void {
+  private touchServer(key: string, change: ChangeKind, twinKey?: string): void {
     if (change === "Capacity" || change === "Spec") this.listener.poolsChanged(splitKey(key).namespace);
     this.listener.serverChanged(key, change, twinKey);
   }
@@ -200,7 +200,7 @@ export class ClusterCache implements Books {
     return named ?? keyOf({ namespace: pod.namespace, name });
   }
 
-  private touchAll(twinKeys: Iterable<string>, change: Change): void {
+  private touchAll(twinKeys: Iterable<string>, change: ChangeKind): void {
     for (const twinKey of twinKeys) this.touch(twinKey, change);
   }
 

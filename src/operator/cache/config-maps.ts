@@ -1,7 +1,8 @@
 import * as names from "../../api/names.js";
 import { parseLabelSelector } from "../../kube/label-selector.js";
-import type { KubeObject, Metadata, OwnerReference } from "../../kube/objects.js";
-import { formatRecord, parseRecord, type DeliveryRecord, type StoredRecord } from "../../delivery/objects/record.js";
+import type { KubeObject, Metadata } from "../../kube/objects.js";
+import { formatRecord, parseRecord, type DeliveryRecord } from "../../delivery/objects/record.js";
+import type { ConfigMapView } from "../../delivery/snapshot.js";
 import type { TwinEntry } from "./entries.js";
 import { TWINS } from "./resources.js";
 
@@ -12,15 +13,11 @@ export interface RawConfigMap extends KubeObject {
   readonly binaryData?: Readonly<Record<string, string>>;
 }
 
-export interface ConfigMapEntry extends names.Named {
+export interface ConfigMapEntry extends ConfigMapView {
   readonly uid: string;
   readonly resourceVersion: string;
-  /** The twin that owns it. */
-  readonly owner: Pick<OwnerReference, "name" | "uid"> | undefined;
-  readonly labelled: boolean;
   /** Whether it is twinpick's work and nobody's property, as after a restore. */
   readonly isAdoptable: boolean;
-  readonly record: StoredRecord | undefined;
   /** What others added, which an update keeps. */
   readonly additions: Additions | undefined;
 }
@@ -64,7 +61,6 @@ export function toConfigMapEntry({ metadata, data, binaryData }: RawConfigMap): 
     uid,
     resourceVersion,
     owner: owner && { name: owner.name, uid: owner.uid },
-    labelled,
     isAdoptable: labelled && ownerReferences.length === 0 && record?.intact === true,
     record,
     additions: Object.values(additions).some(Boolean) ? additions : undefined,

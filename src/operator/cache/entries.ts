@@ -1,12 +1,13 @@
 /** What the caches keep of each kind. */
 import { isDeepStrictEqual } from "node:util";
-import type { TwinSpec, TwinStatus, WorkloadSpec } from "../../api/digital-twin.js";
+import type { TwinSpec, TwinStatus } from "../../api/digital-twin.js";
 import type { ServerSpec, ServerStatus } from "../../api/execution-server.js";
 import { keyOf, type Named } from "../../api/names.js";
 import type { TwinPlacement } from "../../api/placement.js";
 import type { Labels } from "../../kube/label-selector.js";
 import type { KubeObject } from "../../kube/objects.js";
 import { configMapName } from "../../delivery/objects/record.js";
+import type { TwinView } from "../../delivery/snapshot.js";
 import { nodeNameOf } from "../../plan/pools.js";
 import { serverKeyOf } from "../../plan/references.js";
 import { marginOf } from "../../plan/resolve-server.js";
@@ -42,15 +43,11 @@ export interface ServerEntry extends Entry<ServerStatus> {
   readonly allowedNamespaces: string[] | undefined;
 }
 
-export interface TwinEntry extends Entry<TwinStatus> {
+export interface TwinEntry extends Entry<TwinStatus>, TwinView {
   readonly created: string | undefined;
-  readonly serverKey: string;
   /** Present exactly when it has a selector. */
   readonly matchLabels: Labels | undefined;
-  readonly placement: TwinPlacement | undefined;
   readonly classKey: string | undefined;
-  readonly configMapKey: string;
-  readonly workload: WorkloadSpec | undefined;
 }
 
 /** An object that is being deleted counts as gone: whoever put a finalizer on it may take any time. */

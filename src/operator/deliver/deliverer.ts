@@ -49,12 +49,11 @@ export class Deliverer {
     this.capacityCheck = { kind: "read", key: serverKey, intent: "" };
   }
 
-  /** `interruption` makes the test for whether a stage that starts now should give way to a new plan. */
-  async deliver(planned: Planned, interruption: () => () => boolean, onRound: () => void): Promise<Survey> {
-    const { gate } = this.context;
-    const shouldStop = interruption();
+  async deliver(planned: Planned): Promise<Survey> {
+    const { gate, worklist, signal } = this.context;
+    const shouldStop = worklist.interruptionBy("Spec");
     for (let round = 1; ; round++) {
-      onRound();
+      worklist.changes.delete("Delivery");
       const survey = await this.survey(planned);
       const due = survey.outcomes.flatMap(({ step, ...target }) =>
         step ? { target, step, needsRoom: step.write === "ConfigMap" && step.needsRoom } : [],
@@ -62,14 +61,15 @@ export class Deliverer {
       if (due.length === 0 || round > ROUNDS_PER_PASS || (round > 1 && shouldStop())) return survey;
 
       const write = (needRoom: boolean): Promise<void> => {
-        const isInterrupted = interruption();
+        const isInterrupted = worklist.interruptionBy("Spec");
         return runBatch(
           due.filter(({ needsRoom }) => needsRoom === needRoom),
           ({ target, step }) => this.writer.write(target, step),
-          () => isInterrupted() || gate.isFull("delivery", "pod"),
+          () => signal.aborted || isInterrupted() || gate.isFull("delivery", "pod"),
         );
       };
       await write(false);
+      if (signal.aborted) return survey;
       if (!due.some(({ needsRoom }) => needsRoom)) continue;
       await gate.run(this.capacityCheck, () => this.readCapacity());
       if (!gate.barOf(this.capacityCheck)) await write(true);

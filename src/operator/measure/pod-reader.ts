@@ -1,7 +1,7 @@
+import pLimit from "p-limit";
 import type { WorkloadSpec } from "../../api/digital-twin.js";
 import type { PodView } from "../../delivery/objects/pod.js";
 import { messageOf } from "../../kube/errors.js";
-import { Lane } from "./lane.js";
 import type { Reading } from "./reading.js";
 import { scrape } from "./scrape.js";
 
@@ -31,9 +31,9 @@ export function keepsFailing({ failures }: PodHealth): boolean {
 /** Reads pods. Those that are new, quick and slow queue apart, so that no number of silent ones holds up the others. */
 export class PodReader {
   private readonly lanes = {
-    new: new Lane(AT_ONCE_IN_A_LANE),
-    quick: new Lane(AT_ONCE_IN_A_LANE),
-    slow: new Lane(AT_ONCE_IN_A_LANE),
+    new: pLimit(AT_ONCE_IN_A_LANE),
+    quick: pLimit(AT_ONCE_IN_A_LANE),
+    slow: pLimit(AT_ONCE_IN_A_LANE),
   };
 
   constructor(
@@ -48,7 +48,7 @@ export class PodReader {
     health: PodHealth,
   ): Promise<Reading | undefined> {
     if (keepsFailing(health) && performance.now() - health.askedAt < BACKED_OFF_MS) return undefined;
-    return this.lanes[health.lane].run(async () => {
+    return this.lanes[health.lane](async () => {
       health.askedAt = performance.now();
       try {
         const reading = await scrape({ host: ip, port, path }, this.signal);

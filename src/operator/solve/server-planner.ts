@@ -63,6 +63,7 @@ export class ServerPlanner {
   /** Undefined while the server's Node is not yet known. */
   async plan(): Promise<Planned | undefined> {
     const { view, worklist } = this.context;
+    worklist.beginPlan();
     const entry = view.servers.get(this.key);
     const findNode = view.nodes.lookup();
     if (entry?.capacityNode !== undefined && !findNode) return undefined;
@@ -70,7 +71,6 @@ export class ServerPlanner {
       ? resolveServer(entry, unpackSpec(entry.spec), findNode ?? (() => undefined))
       : serverUnplannable(this.key, false);
     const { last } = this;
-    worklist.beginPlan();
     // Whatever goes wrong from here on, the next plan starts afresh.
     this.last = undefined;
     if (isCause(server)) return this.setAllAside(entry, server);

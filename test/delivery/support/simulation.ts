@@ -5,7 +5,7 @@ import { rolloutOf } from "../../../src/delivery/drivers/rollout.js";
 import { viewPod } from "../../../src/delivery/objects/pod.js";
 import type { DeliveryRecord } from "../../../src/delivery/objects/record.js";
 import { returnStrategy } from "../../../src/delivery/objects/stop-first.js";
-import { findDestination, type Destination } from "../../../src/delivery/objects/workload-access.js";
+import { findDestination } from "../../../src/delivery/objects/workload-access.js";
 import { viewWorkload } from "../../../src/delivery/objects/workload.js";
 import type { Timers } from "../../../src/delivery/timers.js";
 import type { Twin } from "../../../src/delivery/twin.js";
@@ -45,12 +45,19 @@ interface Pod {
   state: "Starting" | "Ready" | "Terminating";
   /** What its program really takes. */
   load: number;
+  /** Its CPU request, and the one that its container runs with. */
+  request?: string;
+  granted?: string;
 }
 
 export class SimulatedTwin {
   record: DeliveryRecord | undefined;
   pods: Pod[] = [];
   raw: any;
+  /** Its new pods crash, and those that follow the file stay on their models. */
+  isBroken = false;
+  /** It has setCPURequest, and a container that restarts when it is resized. */
+  restartsOnResize = false;
   private serial = 0;
   private made = 0;
   private readonly templates: any[] = [];
@@ -85,7 +92,13 @@ export class SimulatedTwin {
   observe(target: number, timers: Timers): Twin {
     const { name, record, view } = this;
     const update = this.style === "Reload" ? "Reload" : "Restart";
-    const spec = { kind: view.kind, name, update, setCPURequest: false } as const;
+    const spec = {
+      kind: view.kind,
+      name,
+      update,
+      setCPURequest: this.restartsOnResize,
+      metrics: { port: 1, path: "/" },
+    } as const;
     const account: Account = {
       name,
       configMap: `${name}-models`,
@@ -99,11 +112,13 @@ export class SimulatedTwin {
       isCutOff: () => false,
       estimate: () => undefined,
     };
+    const reportOf = () => (this.isBroken ? { models: "others", since: undefined } : undefined);
     const books = {
       pods: { warningAbout: () => undefined },
       nodes: { hostOf: () => undefined },
-      reports: new Map(),
+      reports: { get: reportOf },
     } as any;
+    const found = findDestination(spec, view);
     const witnesses = { timers, books, wasStuck: false };
     return {
       ...account,
@@ -115,7 +130,7 @@ export class SimulatedTwin {
       stored: record,
       serial: this.serial,
       spec,
-      destination: findDestination(spec, view) as Destination,
+      ...("reason" in found ? { noDestination: found } : { destination: found }),
       rollout: rolloutOf(name, account, witnesses),
       isCredible: true,
       failureOf: () => undefined,
@@ -129,6 +144,7 @@ export class SimulatedTwin {
     for (const { pod: edited, patch } of step.write === "Pods" ? step.edits : []) {
       const pod = this.pods.find(({ id }) => `${this.name}-${id}` === edited.uid)!;
       if (!patch) pod.state = "Terminating";
+      else if (patch.spec) pod.request = (patch.spec as any).containers[0].resources.requests.cpu;
       else pod.annotations = (patch.metadata as any).annotations;
       this.refreshFile(pod);
     }
@@ -146,7 +162,8 @@ export class SimulatedTwin {
     if (handBack && happens()) this.patch({ ...handBack, metadata: { labels: handBack.metadata.labels } });
     this.pods = this.pods.filter(({ state }) => state !== "Terminating" || !happens());
     for (const pod of this.pods) {
-      if (pod.state === "Starting" && happens()) pod.state = "Ready";
+      if (pod.state === "Starting" && !this.isBroken && happens()) pod.state = "Ready";
+      if (pod.granted !== pod.request && happens()) pod.granted = pod.request;
       if (happens() && happens()) this.refreshFile(pod);
     }
     if (happens()) this.control();
@@ -205,7 +222,16 @@ export class SimulatedTwin {
     this.raw = { ...raw, metadata: { ...raw.metadata, generation: raw.metadata.generation + Number(isNewSpec) } };
   }
 
-  private rawPod({ id, template, annotations, state }: Pod): any {
+  private rawPod({ id, template, annotations, state, request = "1m", granted = "1m" }: Pod): any {
+    const resizePolicy = [{ resourceName: "cpu", restartPolicy: "RestartContainer" }];
+    const resizable = { ...template.spec.containers[0], resizePolicy, resources: { requests: { cpu: request } } };
+    const crash = this.isBroken && { terminated: { exitCode: 1 } };
+    const container = {
+      name: "c",
+      ready: state === "Ready",
+      state: crash || {},
+      resources: { requests: { cpu: granted } },
+    };
     const owner =
       this.style === "StatefulSet"
         ? { kind: "StatefulSet", name: this.name }
@@ -220,8 +246,11 @@ export class SimulatedTwin {
         ownerReferences: [{ ...owner, controller: true }],
         deletionTimestamp: state === "Terminating" ? "now" : undefined,
       },
-      spec: template.spec,
-      status: { conditions: [{ type: "Ready", status: state === "Ready" ? "True" : "False" }] },
+      spec: this.restartsOnResize ? { ...template.spec, containers: [resizable] } : template.spec,
+      status: {
+        containerStatuses: [container],
+        conditions: [{ type: "Ready", status: state === "Ready" ? "True" : "False" }],
+      },
     };
   }
 }
