@@ -103,7 +103,7 @@ export class Controller {
     for (const key of this.reconcilers.keys()) metrics.removeServer(key);
   }
 
-  private queue(handle: (key: string) => Promise<number>): WorkQueue {
+  private queue(handle: (key: string) => Promise<number | undefined>): WorkQueue {
     return new WorkQueue({
       idleMs: 50,
       maxDelayMs: 1000,

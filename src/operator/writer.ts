@@ -15,6 +15,7 @@ import type { Services } from "./services.js";
 
 type Cache<Raw extends KubeObject> = Pick<WatchCache<Raw, never>, "resource" | "remember" | "refresh">;
 
+const WORKLOAD_TRIES = 4;
 const STRATEGIC_MERGE = "application/strategic-merge-patch+json";
 
 function deleteOptions(uid: string, resourceVersion: string): object {
@@ -62,15 +63,19 @@ export class Writer {
     }
   }
 
-  workload(view: WorkloadView, body: WorkloadPatch): Promise<KubeObject | undefined> {
+  /** A rollout may change the status faster than a pass can follow. So a patch of the template outlasts such a conflict. */
+  async workload(view: WorkloadView, body: WorkloadPatch, tries = WORKLOAD_TRIES): Promise<KubeObject | undefined> {
     const cache = this.context.view.workloads[view.kind];
     const path = objectPath(cache.resource, view);
-    return this.update(cache, view, {
-      method: "PATCH",
-      path,
-      body,
-      contentType: STRATEGIC_MERGE,
-    });
+    const written = await this.update(cache, view, { method: "PATCH", path, body, contentType: STRATEGIC_MERGE });
+    const now = cache.get(keyOf(view));
+    const isSameSpec = now?.managed && now.uid === view.uid && now.generation === view.generation;
+    if (written || !isSameSpec || !body.spec?.template || tries <= 1) return written;
+    return this.workload(
+      now,
+      { ...body, metadata: { ...body.metadata, resourceVersion: now.resourceVersion } },
+      tries - 1,
+    );
   }
 
   /** Conditional on the pod's UID alone, since the kubelet writes to it all the time. A pod that is gone is no error. */

@@ -82,6 +82,7 @@ for (const [change, start] of Object.entries(changes)) {
       await twinSays(site, "a", NO_FREE_PORT);
       await floodEnds(site);
       expect(variables()).toEqual(before);
+      await waitFor("the Failed pods to go", () => site.history.current("Pod").length === 1, SOON_MS);
 
       const [restarted, made] = [Date.now(), podsMade(site).length];
       await site.killOperator();

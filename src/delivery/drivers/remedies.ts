@@ -2,7 +2,7 @@
 import { REJECTED_SELECTION } from "../../plan/selection.js";
 import { ownPods } from "../account.js";
 import { isSameAssignment, readLoads, type DeliveryRecord } from "../objects/record.js";
-import { mayStopFirst } from "../objects/stop-first.js";
+import { canBorrowRecreate } from "../objects/stop-first.js";
 import type { Destination } from "../objects/workload-access.js";
 import { patchFor, type WorkloadPatch } from "../objects/workload-patch.js";
 import { titleOf } from "../objects/workload.js";
@@ -14,9 +14,9 @@ import { podsInTheWay } from "./rollout.js";
 /** The rollout waits in vain: for what the old pod holds, or for a program that exits when its twin is rejected. */
 export function mustStopFirst(twin: Twin): boolean {
   const { workload, rollout, record } = twin;
-  if (rollout.phase !== "Stuck" || workload?.strategy.type !== "Overlap" || !mayStopFirst(workload)) return false;
+  if (rollout.phase !== "Stuck" || !workload || !canBorrowRecreate(workload)) return false;
   const isStopping = record?.selection === REJECTED_SELECTION && workload.outdated > 0;
-  return !workload.paused && (isStopping || podsInTheWay(twin, rollout.refusal).length > 0);
+  return isStopping || podsInTheWay(twin, rollout.refusal).length > 0;
 }
 
 /**

@@ -42,7 +42,7 @@ function outdatedPods({ pods = [], workload, isCutOff }: Pods): PodView[] {
   );
 }
 
-function isOfTemplate({ template, revision }: WorkloadView, pod: PodView): boolean {
+export function isOfTemplate({ template, revision }: WorkloadView, pod: PodView): boolean {
   const isMarkedAlike = pod.annotation?.restart === template.annotation?.restart;
   return isSameVersion(pod, template) && (revision === undefined ? isMarkedAlike : pod.revision === revision);
 }

@@ -16,6 +16,10 @@ export function mayStopFirst({ strategy, replicas }: WorkloadView): boolean {
   return !strategy.isChosen && replicas === 1;
 }
 
+/** Whether stopping first would change a rollout that is under way. */
+export const canBorrowRecreate = (view: WorkloadView): boolean =>
+  mayStopFirst(view) && view.strategy.type === "Overlap" && !view.paused;
+
 export function withStopFirst({ resourceVersion }: WorkloadView, patch?: WorkloadPatch): WorkloadPatch {
   return {
     metadata: { ...patch?.metadata, resourceVersion, labels: { [STOP_FIRST_LABEL]: "true" } },
@@ -33,15 +37,17 @@ function withStrategy(entry: ManagedFields, fields: FieldSet | undefined): Manag
 const isOurs = (entry: ManagedFields): boolean => entry.manager === FIELD_MANAGER && owns(entry, ["spec", "strategy"]);
 
 /** The next write that gives a borrowed strategy back, if one is due. */
-export function returnStrategy(view: WorkloadView): WorkloadPatch | undefined {
+export function returnStrategy(view: WorkloadView, hasNoPods = false): WorkloadPatch | undefined {
   const { resourceVersion, strategy, observed, updated, outdated, replicas, refusal } = view;
   const { borrowed, isChosen, type } = strategy;
   if (!borrowed) return undefined;
   const disowned = borrowed.map((entry) => (isOurs(entry) ? withStrategy(entry, undefined) : entry));
 
   if (type === "Recreate" && !isChosen) {
-    // Under Recreate, a new pod or its refusal proves that the old one has ended.
-    const isOldPodGone = observed && outdated <= 0 && (updated > 0 || replicas === 0 || refusal !== undefined);
+    // Under Recreate, a new pod or its refusal proves that the old one has ended. Beside a Failed pod Kubernetes makes
+    // none until the Deployment changes again, so the pods are looked at too.
+    const isOldPodGone =
+      observed && outdated <= 0 && (hasNoPods || updated > 0 || replicas === 0 || refusal !== undefined);
     if (isOldPodGone) return { metadata: { resourceVersion }, spec: { strategy: null } };
     // Unowned, the field cannot conflict with a server-side apply that sets it meanwhile.
     return borrowed.some(isOurs) ? { metadata: { resourceVersion, managedFields: disowned } } : undefined;

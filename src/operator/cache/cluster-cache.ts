@@ -29,7 +29,7 @@ export interface Listener {
   readonly twinLeft: (twinKey: string) => void;
   /** Something that placement on this namespace's servers depends on has changed. */
   readonly poolsChanged: (namespace: string) => void;
-  /** A workload has its strategy on loan, or is labelled and no twin's. */
+  /** A workload has its strategy on loan, or is labelled and has refused pods or no twin. */
   readonly workloadNeedsCare: (workloadKey: string) => void;
 }
 
@@ -306,11 +306,12 @@ export class ClusterCache implements Books {
 
   private checkCare(workloadKey: string): void {
     const { strategy, managed } = this.workload(workloadKey) ?? {};
-    if (strategy?.borrowed ?? (managed && !this.owners.has(workloadKey))) this.listener.workloadNeedsCare(workloadKey);
+    const isTroubled = !this.owners.has(workloadKey) || this.pods.refused.has(workloadKey);
+    if (strategy?.borrowed ?? (managed && isTroubled)) this.listener.workloadNeedsCare(workloadKey);
   }
 
   private podChanged(pod: PodView): void {
-    if (pod.workload !== undefined && pod.failure !== undefined) this.checkCare(pod.workload);
+    if (pod.workload !== undefined) this.checkCare(pod.workload);
     const twinKey = this.twinOf(pod);
     if (twinKey === undefined) return;
     this.touch(twinKey, "Delivery", ...annotatedServers(pod));

@@ -53,7 +53,7 @@ export const configMapKeyOfPod = (pod: PodView | undefined): string | undefined 
  */
 export class PodCache {
   readonly cache: WatchCache<RawPod, PodView>;
-  /** By workload: its last pod, if the kubelet refused that. Thousands may follow one another, and none runs. */
+  /** By workload: its last pod, if the kubelet refused that. It stays here although its controller may delete it at once. */
   readonly refused = new Map<string, PodView>();
   private readonly warnings: WatchCache<RawEvent, Warning>;
   private readonly pulls: WatchCache<RawEvent, Warning>;
@@ -78,16 +78,9 @@ export class PodCache {
         namespace,
         ifForbidden:
           "may not read pods, so it goes by rollout counters, and cannot see what still runs: upgrade its role",
-        reduce: (raw) => {
-          const pod = viewPod(raw);
-          if (pod?.admission !== "Refused") return pod;
-          if (pod.workload !== undefined && this.isLatest(pod)) this.refused.set(pod.workload, pod);
-          listener.podChanged(pod);
-          return undefined;
-        },
+        reduce: viewPod,
         onChange: (key, previous, current) => {
-          const isNewlyAdmitted = current?.admission && !previous?.admission;
-          if (isNewlyAdmitted && this.isLatest(current)) this.refused.delete(current.workload ?? "");
+          if (current && current.admission !== previous?.admission) this.noteAdmission(current);
           this.byConfigMap.move(key, [configMapKeyOfPod(previous)], [configMapKeyOfPod(current)]);
           this.byWorkload.move(key, [previous?.workload], [current?.workload]);
           this.byServer.move(
@@ -123,6 +116,11 @@ export class PodCache {
     return this.at(workloadKey === undefined ? keys : new Set([...keys, ...this.byWorkload.get(workloadKey)]));
   }
 
+  /** The pods of a workload that the kubelet refused. They never ran, so no other method gives them. */
+  refusedOf(workloadKey: string): PodView[] {
+    return this.at(this.byWorkload.get(workloadKey), true);
+  }
+
   annotatedOn(serverKey: string): PodView[] {
     return this.cache.isForbidden ? [] : this.at(this.byServer.get(serverKey));
   }
@@ -134,11 +132,15 @@ export class PodCache {
     return warnings.sort((a, b) => (isNewer(a.resourceVersion, b.resourceVersion) ? -1 : 1))[0]?.message;
   }
 
-  private isLatest({ workload = "", created }: PodView): boolean {
-    return created >= (this.refused.get(workload)?.created ?? "");
+  private noteAdmission(pod: PodView): void {
+    const { workload, created, admission } = pod;
+    if (workload === undefined || created < (this.refused.get(workload)?.created ?? "")) return;
+    if (admission === "Refused") this.refused.set(workload, pod);
+    else this.refused.delete(workload);
   }
 
-  private at(keys: ReadonlySet<string>): PodView[] {
-    return [...keys].flatMap((key) => this.cache.get(key) ?? []);
+  private at(keys: ReadonlySet<string>, areRefused = false): PodView[] {
+    const pods = [...keys].flatMap((key) => this.cache.get(key) ?? []);
+    return pods.filter(({ admission }) => (admission === "Refused") === areRefused);
   }
 }

@@ -1,9 +1,12 @@
 /** What is owed to workloads whether or not their twin is still there. No finalizer holds a twin back for it. */
 import { splitKey } from "../../api/names.js";
 import { configMapKeyOf, ownerKeyOf } from "../../delivery/ledger.js";
-import { findObstacle, podsInTheWay } from "../../delivery/drivers/rollout.js";
-import { mayStopFirst, returnStrategy, withStopFirst } from "../../delivery/objects/stop-first.js";
+import { findObstacle, isOfTemplate, podsInTheWay } from "../../delivery/drivers/rollout.js";
+import { canBorrowRecreate, returnStrategy, withStopFirst } from "../../delivery/objects/stop-first.js";
 import { patchFor } from "../../delivery/objects/workload-patch.js";
+import type { PodView } from "../../delivery/objects/pod.js";
+import type { WorkloadView } from "../../delivery/objects/workload.js";
+import type { ClusterCache } from "../cache/cluster-cache.js";
 import type { Context } from "../context.js";
 
 /** A restore may bring a workload long before its twin. Releasing it meanwhile would restart it twice. */
@@ -44,24 +47,26 @@ export async function cleanUp(twinKey: string, { view, writer, log, isOurs }: Co
   return lookAgainMs;
 }
 
-/**
- * Gives a borrowed strategy back, or borrows one for a released workload whose last pod with models is in the new
- * one's way. Each write brings the workload here again.
- */
-export async function tendWorkload(workloadKey: string, { view, writer }: Context): Promise<number> {
+/** Whether a released workload's last pod with models is in the new one's way, and may be stopped first. */
+function isReleaseHeldUp(workload: WorkloadView, pods: PodView[] | undefined, view: ClusterCache): boolean {
+  const { key, managed, twin } = workload;
+  if (!managed || twin !== undefined || view.ownerOf(key) || !canBorrowRecreate(workload)) return false;
+  const account = { workload, pods, refused: view.pods.refused.get(key), isCutOff: () => false };
+  const inTheWay = podsInTheWay(account, findObstacle(account, view)?.refusal);
+  return inTheWay.some(({ configMap, terminating }) => configMap !== undefined && !terminating);
+}
+
+/** Borrows or gives back a strategy, and deletes what a flood has left. Each write brings the workload here again. */
+export async function tendWorkload(workloadKey: string, { view, writer }: Context): Promise<undefined> {
   const workload = view.workload(workloadKey);
-  if (!workload) return Infinity;
-  const account = {
-    workload,
-    pods: view.pods.find("", workloadKey),
-    refused: view.pods.refused.get(workloadKey),
-    isCutOff: () => false,
-  };
-  const isReleased = workload.managed && workload.twin === undefined && !view.ownerOf(workloadKey);
-  const inTheWay = isReleased ? podsInTheWay(account, findObstacle(account, view)?.refusal) : [];
-  const mayHelp = workload.strategy.type === "Overlap" && mayStopFirst(workload) && !workload.paused;
-  const isHeldUp = mayHelp && inTheWay.some(({ configMap, terminating }) => configMap !== undefined && !terminating);
-  const patch = returnStrategy(workload) ?? (isHeldUp ? withStopFirst(workload) : undefined);
+  if (!workload) return;
+  const pods = view.pods.find("", workloadKey);
+  const patch = isReleaseHeldUp(workload, pods, view)
+    ? withStopFirst(workload)
+    : returnStrategy(workload, pods?.length === 0);
   if (patch) await writer.workload(workload, patch);
-  return Infinity;
+  // Failed pods would hold up a Recreate for ten minutes.
+  for (const pod of workload.managed ? view.pods.refusedOf(workloadKey) : []) {
+    if (pod.configMap !== undefined && !isOfTemplate(workload, pod)) await writer.pod({ verb: "delete", pod });
+  }
 }
