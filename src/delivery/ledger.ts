@@ -1,13 +1,11 @@
-import { keyOf, splitKey } from "../api/names.js";
-import { workloadKeyOf } from "../plan/references.js";
-import type { Account } from "./account.js";
+import type { Named } from "../api/names.js";
 import { Multimap } from "./multimap.js";
-import { configMapName, serversOf, type DeliveryRecord } from "./objects/record.js";
-import type { ConfigMapView, Snapshot } from "./snapshot.js";
+import { serversOf, type DeliveryRecord, type StoredRecord } from "./objects/record.js";
 
-/** A snapshot, with what the operator remembers of its own writes. */
-export interface Books extends Snapshot {
-  readonly ledger: Ledger;
+export interface ConfigMapView extends Named {
+  /** The twin that owns it. */
+  readonly owner: { readonly name: string; readonly uid: string } | undefined;
+  readonly record: StoredRecord | undefined;
 }
 
 interface Booking {
@@ -41,7 +39,7 @@ export class Ledger {
   }
 
   /** Reads a new version of a twin's ConfigMap. A write is conditional on the one before, so it has now landed or never will. */
-  read(twinKey: string, { owner, record }: Pick<ConfigMapView, "owner" | "record">): void {
+  read(twinKey: string, { owner, record }: ConfigMapView): void {
     this.change(twinKey, () => {
       this.writes.delete(twinKey);
       if (record && (record.intact || !this.bookings.has(twinKey))) {
@@ -68,40 +66,4 @@ export class Ledger {
     this.byServer.move(twinKey, before, servers());
     this.onChange(twinKey);
   }
-}
-
-/** The twin that a ConfigMap is for. A copy under another name is nobody's. */
-export function ownerKeyOf({ namespace, name, owner }: ConfigMapView): string | undefined {
-  return owner && configMapName(owner.name) === name ? keyOf({ namespace, name: owner.name }) : undefined;
-}
-
-export function configMapKeyOf(twinKey: string): string {
-  const { namespace, name } = splitKey(twinKey);
-  return keyOf({ namespace, name: configMapName(name) });
-}
-
-/** All that tells what a twin holds. One that is gone answers for its workload until that has been released. */
-export function accountOf(books: Books, twinKey: string): Account {
-  const { namespace, name } = splitKey(twinKey);
-  const twin = books.twins.get(twinKey);
-  const record = books.ledger.get(twinKey)?.record;
-  const named = twin?.workload && workloadKeyOf(namespace, twin.workload);
-  const workload = twin
-    ? named !== undefined && books.ownerOf(named)?.key === twinKey
-      ? books.workload(named)
-      : undefined
-    : books.workloadsCarrying(twinKey).find(({ key }) => !books.ownerOf(key));
-  return {
-    name,
-    configMap: configMapName(name),
-    record,
-    writing: books.ledger.writing(twinKey),
-    namesWorkload: !twin || named !== undefined,
-    workload,
-    refused: workload && books.pods.refused.get(workload.key),
-    isFileTakenUp: twin?.workload?.update === "Reload" && record?.reload === undefined,
-    pods: books.podsOf(twinKey, workload?.key),
-    isCutOff: (pod) => pod.node !== undefined && books.nodes.isDown(pod.boundTo),
-    estimate: (selection) => books.costs.estimate(twinKey, selection, record),
-  };
 }

@@ -7,8 +7,7 @@ import { allowsNamespace, type ResolvedServer } from "../plan/resolve-server.js"
 import { heldOn, livePods, runningOn } from "./account.js";
 import type { Holding } from "./budget/budget.js";
 import { exceeds, type Load } from "./budget/load.js";
-import { accountOf, type Books } from "./ledger.js";
-import type { TwinView } from "./snapshot.js";
+import { accountOf, type Snapshot, type TwinView } from "./snapshot.js";
 
 /** A load on the server from a twin that is not, or no longer, in its plan. */
 export interface OtherLoad {
@@ -40,14 +39,14 @@ export function isCredible(server: ResolvedServer, namespace: string, twin: Twin
 }
 
 /** What a twin keeps if it is set aside. That ends up in its status, so a claim that is not credible must not. */
-export function keptRecord({ ledger, servers }: Books, twin: TwinView): DeliveryRecord | undefined {
+export function keptRecord({ ledger, servers }: Snapshot, twin: TwinView): DeliveryRecord | undefined {
   const record = ledger.get(twin.key)?.record;
   if (!record || twin.status?.server === record.server) return record;
   const spec = { allowedNamespaces: servers.get(record.server)?.allowedNamespaces };
   return allowsNamespace({ key: record.server, spec }, twin.namespace) ? record : undefined;
 }
 
-export function strandedOn(view: Books, server: ResolvedServer): Assignment[] {
+export function strandedOn(view: Snapshot, server: ResolvedServer): Assignment[] {
   const isAway = (twinKey: string): boolean => view.twins.get(twinKey)?.serverKey !== server.key;
   return [...view.ledger.twinsOn(server.key)]
     .filter(isAway)
@@ -60,15 +59,19 @@ export function strandedOn(view: Books, server: ResolvedServer): Assignment[] {
     });
 }
 
-export function otherLoads(books: Books, server: ResolvedServer, isPlanned: (twinKey: string) => boolean): OtherLoad[] {
+export function otherLoads(
+  snapshot: Snapshot,
+  server: ResolvedServer,
+  isPlanned: (twinKey: string) => boolean,
+): OtherLoad[] {
   const twinKeys = new Set<string>();
-  for (const source of [books.ledger.twinsOn(server.key), books.annotatedOn(server.key)]) {
+  for (const source of [snapshot.ledger.twinsOn(server.key), snapshot.annotatedOn(server.key)]) {
     for (const twinKey of source) if (!isPlanned(twinKey)) twinKeys.add(twinKey);
   }
   return [...twinKeys].flatMap((twinKey) => {
-    const twin = books.twins.get(twinKey);
+    const twin = snapshot.twins.get(twinKey);
     if (!isCredible(server, splitKey(twinKey).namespace, twin)) return [];
-    const account = accountOf(books, twinKey);
+    const account = accountOf(snapshot, twinKey);
     const now = { own: heldOn(server.key, account) };
     const stays = twin !== undefined && account.record?.server === server.key;
     const live = livePods(account);
@@ -87,7 +90,7 @@ export function otherLoads(books: Books, server: ResolvedServer, isPlanned: (twi
  * Whether a twin that waits to move closes a ring of such twins. Only the ring's first server, by key, sees it as
  * one, so that a single twin yields.
  */
-export function closesRing(view: Books, mover: TwinView): boolean {
+export function closesRing(view: Snapshot, mover: TwinView): boolean {
   const origin = view.ledger.get(mover.key)?.record;
   if (!origin || origin.cpu === 0 || origin.server === mover.serverKey) return false;
   const reached = new Set([mover.serverKey]);

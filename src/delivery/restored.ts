@@ -1,15 +1,14 @@
 import { splitKey } from "../api/names.js";
 import { REJECTED_SELECTION, selectedModels } from "../plan/selection.js";
-import { accountOf, type Books } from "./ledger.js";
+import { accountOf, type Snapshot, type TwinView } from "./snapshot.js";
 import { ifReadable } from "./objects/parse.js";
-import type { TwinView } from "./snapshot.js";
 
 /**
  * The models, by feature, of a twin that was restored without its status: those in its record, else in its
  * template. A record that was restored into another namespace names its server's old one.
  */
-export function restoredModels(books: Books, twin: TwinView): Map<string, string> | undefined {
-  const { record, workload } = accountOf(books, twin.key);
+export function restoredModels(snapshot: Snapshot, twin: TwinView): Map<string, string> | undefined {
+  const { record, workload } = accountOf(snapshot, twin.key);
   if (record && splitKey(record.server).name !== splitKey(twin.serverKey).name) return undefined;
   const inTemplate = workload?.twin === twin.name ? workload.template.selection : undefined;
   const selection = [record?.selection, inTemplate].find((text) => text && text !== REJECTED_SELECTION);

@@ -1,10 +1,13 @@
 /** What delivery reads of the cluster. The operator's caches provide it. */
 import type { TwinStatus, WorkloadSpec } from "../api/digital-twin.js";
-import type { Named } from "../api/names.js";
+import { keyOf, splitKey, type Named } from "../api/names.js";
 import type { TwinPlacement } from "../api/placement.js";
+import { workloadKeyOf } from "../plan/references.js";
+import type { Account } from "./account.js";
+import type { ConfigMapView, Ledger } from "./ledger.js";
 import type { Host } from "./objects/pin.js";
 import type { PodView } from "./objects/pod.js";
-import type { DeliveryRecord, StoredRecord } from "./objects/record.js";
+import { configMapName, type DeliveryRecord } from "./objects/record.js";
 import type { WorkloadView } from "./objects/workload.js";
 
 export interface TwinView extends Named {
@@ -17,12 +20,6 @@ export interface TwinView extends Named {
   readonly placement?: TwinPlacement | undefined;
   readonly configMapKey: string;
   readonly workload: WorkloadSpec | undefined;
-}
-
-export interface ConfigMapView extends Named {
-  /** The twin that owns it. */
-  readonly owner: { readonly name: string; readonly uid: string } | undefined;
-  readonly record: StoredRecord | undefined;
 }
 
 /** What a pod says that it runs. There is none for a pod that does not say, or has long been silent. */
@@ -38,6 +35,7 @@ export interface Lookup<View> {
 }
 
 export interface Snapshot {
+  readonly ledger: Ledger;
   readonly servers: Lookup<{
     readonly allowedNamespaces: string[] | undefined;
     readonly nodeName?: string | undefined;
@@ -67,4 +65,40 @@ export interface Snapshot {
   };
   /** What each pod last said on its twin's `workload.metrics`, by its UID. */
   readonly reports: Lookup<PodReport>;
+}
+
+/** The twin that a ConfigMap is for. A copy under another name is nobody's. */
+export function ownerKeyOf({ namespace, name, owner }: ConfigMapView): string | undefined {
+  return owner && configMapName(owner.name) === name ? keyOf({ namespace, name: owner.name }) : undefined;
+}
+
+export function configMapKeyOf(twinKey: string): string {
+  const { namespace, name } = splitKey(twinKey);
+  return keyOf({ namespace, name: configMapName(name) });
+}
+
+/** All that tells what a twin holds. One that is gone answers for its workload until that has been released. */
+export function accountOf(snapshot: Snapshot, twinKey: string): Account {
+  const { namespace, name } = splitKey(twinKey);
+  const twin = snapshot.twins.get(twinKey);
+  const record = snapshot.ledger.get(twinKey)?.record;
+  const named = twin?.workload && workloadKeyOf(namespace, twin.workload);
+  const workload = twin
+    ? named !== undefined && snapshot.ownerOf(named)?.key === twinKey
+      ? snapshot.workload(named)
+      : undefined
+    : snapshot.workloadsCarrying(twinKey).find(({ key }) => !snapshot.ownerOf(key));
+  return {
+    name,
+    configMap: configMapName(name),
+    record,
+    writing: snapshot.ledger.writing(twinKey),
+    namesWorkload: !twin || named !== undefined,
+    workload,
+    refused: workload && snapshot.pods.refused.get(workload.key),
+    isFileTakenUp: twin?.workload?.update === "Reload" && record?.reload === undefined,
+    pods: snapshot.podsOf(twinKey, workload?.key),
+    isCutOff: (pod) => pod.node !== undefined && snapshot.nodes.isDown(pod.boundTo),
+    estimate: (selection) => snapshot.costs.estimate(twinKey, selection, record),
+  };
 }

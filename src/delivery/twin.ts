@@ -6,13 +6,12 @@ import { workloadClaimed, workloadKeyOf } from "../plan/references.js";
 import type { ResolvedServer } from "../plan/resolve-server.js";
 import { followsFile, isElsewhere, type Account } from "./account.js";
 import { rolloutOf, type Rollout, type Witnesses } from "./drivers/rollout.js";
-import { accountOf, type Books } from "./ledger.js";
+import { accountOf, type Snapshot, type TwinView } from "./snapshot.js";
 import type { PodEdit, PodView } from "./objects/pod.js";
 import { rejectedRecord, withoutBookings, type DeliveryRecord } from "./objects/record.js";
 import { findDestination, type Destination } from "./objects/workload-access.js";
 import { closesRing, isCredible, readyReason } from "./other-loads.js";
 import { repriced } from "./prices.js";
-import type { TwinView } from "./snapshot.js";
 
 export interface Twin extends Account, Witnesses {
   readonly key: string;
@@ -42,7 +41,7 @@ export interface Twin extends Account, Witnesses {
 }
 
 export interface Pass extends Pick<Twin, "timers" | "failureOf"> {
-  readonly books: Books;
+  readonly snapshot: Snapshot;
   readonly server: ResolvedServer | undefined;
 }
 
@@ -54,13 +53,13 @@ export interface Decided {
 }
 
 /** Whether another shard has delivered a later spec than this replica has seen. */
-export function isBehind({ configMaps }: Books, twin: TwinView): boolean {
+export function isBehind({ configMaps }: Snapshot, twin: TwinView): boolean {
   const { owner, record } = configMaps.get(twin.configMapKey) ?? {};
   const isLater = owner?.uid === twin.uid && record?.intact === true && record.generation > twin.generation;
   return isLater && record.server !== twin.serverKey;
 }
 
-export function storedRecord({ configMaps, ledger }: Books, twin: TwinView): DeliveryRecord | undefined {
+export function storedRecord({ configMaps, ledger }: Snapshot, twin: TwinView): DeliveryRecord | undefined {
   const { owner, record } = configMaps.get(twin.configMapKey) ?? {};
   return owner?.uid === twin.uid && record?.intact && ledger.writing(twin.key).length === 0 ? record : undefined;
 }
@@ -84,32 +83,32 @@ function wouldReachOtherNode(account: Account, target: DeliveryRecord): boolean 
 
 /** Undefined when the twin is to keep a selection whose text has been lost. */
 export function observeTwin(pass: Pass, decided: Decided, blockedBy: Cause | undefined): Twin | undefined {
-  const { books, server, timers, failureOf } = pass;
+  const { snapshot, server, timers, failureOf } = pass;
   const { twin, decision } = decided;
   const { key, namespace, name } = twin;
-  const recorded = accountOf(books, key);
+  const recorded = accountOf(snapshot, key);
   const { record, workload } = recorded;
-  const node = twin.placement && books.servers.get(twin.serverKey)?.nodeName;
+  const node = twin.placement && snapshot.servers.get(twin.serverKey)?.nodeName;
   const planned = targetOf(decided, node) ?? (record && withoutBookings(record));
   if (!planned?.selection) return undefined;
   const isChangingNode = wouldReachOtherNode(recorded, planned);
   const target = isChangingNode ? rejectedRecord(planned.server, planned.node) : planned;
 
-  const stored = storedRecord(books, twin);
+  const stored = storedRecord(snapshot, twin);
   const isMeasured = server?.margin !== undefined && twin.status?.measured !== undefined && !decision.cause;
   const account =
     isMeasured && stored
-      ? { ...recorded, record: repriced(stored, target, () => books.costs.measuredCPU(key, stored)) }
+      ? { ...recorded, record: repriced(stored, target, () => snapshot.costs.measuredCPU(key, stored)) }
       : recorded;
 
   // It is not restarted just to be told that something has yet to be applied.
   const leavesWorkload =
     awaitsRestOfBundle(decision.cause?.reason) && (workload?.twin !== name || !decision.assignment);
   const spec = leavesWorkload ? undefined : twin.workload;
-  const owner = spec && books.ownerOf(workloadKeyOf(namespace, spec));
+  const owner = spec && snapshot.ownerOf(workloadKeyOf(namespace, spec));
   const found =
     spec && (owner && owner.key !== key ? workloadClaimed(spec, owner.name) : findDestination(spec, workload));
-  const witnesses = { timers, books, wasStuck: readyReason(twin) === "RolloutStuck" };
+  const witnesses = { timers, snapshot, wasStuck: readyReason(twin) === "RolloutStuck" };
   return {
     ...account,
     ...witnesses,
@@ -119,13 +118,13 @@ export function observeTwin(pass: Pass, decided: Decided, blockedBy: Cause | und
     target,
     isChangingNode,
     stored,
-    serial: books.configMaps.get(twin.configMapKey)?.record?.serial ?? 0,
+    serial: snapshot.configMaps.get(twin.configMapKey)?.record?.serial ?? 0,
     spec,
     ...(found && isCause(found) ? { noDestination: found } : { destination: found }),
     rollout: rolloutOf(key, account, witnesses),
     isCredible: !server || isCredible(server, namespace, twin),
     blockedBy,
     failureOf,
-    isDeadlocked: () => closesRing(books, twin),
+    isDeadlocked: () => closesRing(snapshot, twin),
   };
 }

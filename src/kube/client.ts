@@ -153,10 +153,6 @@ export class KubeClient {
           outgoing.destroy(error as Error);
         }
       };
-      if (outgoing.reusedSocket) {
-        end();
-        return;
-      }
       outgoing.once("socket", (socket) => whenConnected(socket, end));
       const connected = new Promise((done) => outgoing.once("socket", done).once("close", done));
       bounded(connected, signal, timeoutMs).catch((error: unknown) => {

@@ -60,12 +60,7 @@ export class Controller {
     };
     const services = { client, view, metrics, log, signal, isOurs };
     const writer = new Writer({ ...services, signal: this.drain.signal, mayWrite: () => !signal.aborted && leads() });
-    const onCrash = (error: Error): void => {
-      metrics.workerRestarts.inc();
-      metrics.countError("solver");
-      log.error({ error: error.message }, "a solver thread crashed");
-    };
-    const solver = new SolverThreads({ size: options.workers, heapMiB: options.workerMemory, onCrash });
+    const solver = new SolverThreads(services, options);
     const placer = new Placer(
       { ...services, writer, solver },
       { onDue: (namespace) => this.queues.pools.add(namespace), onState: (key) => this.queues.servers.add(key) },

@@ -4,7 +4,7 @@ import { hasCode, messageOf, wasRefused } from "../kube/errors.js";
 import { EventRecorder, EVENTS, type EventText, type Subject } from "../kube/events.js";
 import { collectionPath, objectPath, type KubeObject, type Resource } from "../kube/objects.js";
 import type { WatchCache } from "../kube/watch-cache.js";
-import type { PodEdit, RawPod } from "../delivery/objects/pod.js";
+import type { PodEdit, PodView, RawPod } from "../delivery/objects/pod.js";
 import type { DeliveryRecord } from "../delivery/objects/record.js";
 import type { WorkloadPatch } from "../delivery/objects/workload-patch.js";
 import type { WorkloadView } from "../delivery/objects/workload.js";
@@ -17,10 +17,6 @@ type Cache<Raw extends KubeObject> = Pick<WatchCache<Raw, never>, "resource" | "
 
 const WORKLOAD_TRIES = 4;
 const STRATEGIC_MERGE = "application/strategic-merge-patch+json";
-
-function deleteOptions(uid: string, resourceVersion: string): object {
-  return { apiVersion: "v1", kind: "DeleteOptions", preconditions: { uid, resourceVersion } };
-}
 
 /**
  * Every write to the cluster. Each is conditional on the version that the cache holds; when that is out of date,
@@ -53,14 +49,15 @@ export class Writer {
     return written;
   }
 
-  async deleteConfigMap(configMap: ConfigMapEntry): Promise<void> {
-    const body = deleteOptions(configMap.uid, configMap.resourceVersion);
-    try {
-      await this.send(CONFIG_MAPS, { method: "DELETE", path: objectPath(CONFIG_MAPS, configMap), body });
-    } catch (error) {
-      // The garbage collector was quicker, or the watch is about to bring a newer version.
-      if (!hasCode(error, 404, 409)) throw error;
-    }
+  async delete(resource: Resource, object: ConfigMapEntry | PodView): Promise<void> {
+    const { uid, resourceVersion } = object;
+    const body = { apiVersion: "v1", kind: "DeleteOptions", preconditions: { uid, resourceVersion } };
+    await this.send(resource, { method: "DELETE", path: objectPath(resource, object), body }).catch(
+      (error: unknown) => {
+        // The garbage collector was quicker, or the watch is about to bring a newer version.
+        if (!hasCode(error, 404, 409)) throw error;
+      },
+    );
   }
 
   /** A rollout may change the status faster than a pass can follow. So a patch of the template outlasts such a conflict. */
@@ -80,19 +77,12 @@ export class Writer {
 
   /** Conditional on the pod's UID alone, since the kubelet writes to it all the time. A pod that is gone is no error. */
   async pod({ verb, pod, patch }: PodEdit): Promise<void> {
-    const { uid, resourceVersion } = pod;
+    if (!patch) return this.delete(PODS, pod);
     const path = objectPath(PODS, pod) + (verb === "resize" ? "/resize" : "");
-    const request: Request = patch
-      ? {
-          method: "PATCH",
-          path,
-          body: { ...patch, metadata: { ...patch.metadata, uid } },
-          contentType: STRATEGIC_MERGE,
-        }
-      : { method: "DELETE", path, body: deleteOptions(uid, resourceVersion) };
+    const body = { ...patch, metadata: { ...patch.metadata, uid: pod.uid } };
     try {
-      const written = await this.send<RawPod>(PODS, request);
-      if (patch) this.context.view.pods.cache.remember(written);
+      const written = await this.send<RawPod>(PODS, { method: "PATCH", path, body, contentType: STRATEGIC_MERGE });
+      this.context.view.pods.cache.remember(written);
     } catch (error) {
       const isGone = hasCode(error, 404) && messageOf(error).includes(`"${pod.name}"`);
       if (!isGone && !hasCode(error, 409)) throw error;

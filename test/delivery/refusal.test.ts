@@ -27,7 +27,7 @@ test.each([
   expect(isOverCPU({ words, needs: {}, node: undefined })).toBe(expected);
 });
 
-const old: any = { scheduled: true, boundTo: "n1", needs: { cpu: 1, gpu: 1 } };
+const old: any = { boundTo: "n1", needs: { cpu: 1, gpu: 1 } };
 
 test.each([
   ["an accelerator that it holds", unscheduled("1 Insufficient gpu"), {}, true],

@@ -16,14 +16,14 @@ function outcome(...reports: (PodReport | undefined)[]) {
     annotation: { reload: CHANGE },
   }));
   const timers = new Timers();
-  const books = { reports: { get: (uid: string) => reports[Number(uid)] } };
+  const snapshot = { reports: { get: (uid: string) => reports[Number(uid)] } };
   const twin: any = {
     configMap: "a-models",
     pods,
     record: { selection, reload: CHANGE },
     spec: { metrics: {} },
     timers,
-    books,
+    snapshot,
   };
   for (let second = 0; second < 100; second++) {
     timers.begin(second * 1000);

@@ -15,14 +15,14 @@ function stuckAfter({ refusal = NO_ROOM, request = 10, endsAfter = 30, wasStuck 
     strategy: { type: "Overlap" },
     template: { needs: { cpu: request } },
   };
-  const old = { workload: "a", scheduled: true, terminating: true, admission: "Admitted", needs: { cpu: 80 } };
+  const old = { workload: "a", terminating: true, admission: "Admitted", needs: { cpu: 80 } };
   const timers = new Timers();
   for (let second = 0; second < 1000; second++) {
     timers.begin(second * 1000);
     const account: any = { workload, pods: second < endsAfter ? [old] : [], isCutOff: () => false };
     if (
-      rolloutOf("a", account, { timers, wasStuck, books: { pods: { warningAbout: () => undefined } } as any }).phase ===
-      "Stuck"
+      rolloutOf("a", account, { timers, wasStuck, snapshot: { pods: { warningAbout: () => undefined } } as any })
+        .phase === "Stuck"
     )
       return second;
   }

@@ -45,7 +45,7 @@ export function nextPatch(record: DeliveryRecord, inTemplate: Contents, twin: Tw
   if (!destination) return { newPods, blockedBy: twin.noDestination };
 
   const { mark, isNew } = restartMark(twin, version);
-  const host = twin.books.nodes.hostOf(record.node);
+  const host = twin.snapshot.nodes.hostOf(record.node);
   const contents = { ...inTemplate, twin: twin.name, loads: shareOf(twin, record), restart: mark, host };
   const blockedBy = findConflict(destination, contents);
   if (blockedBy) return { newPods, blockedBy };

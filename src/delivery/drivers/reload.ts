@@ -32,14 +32,14 @@ const followers = (twin: Twin): PodView[] => livePods(twin).filter((pod) => foll
 
 /** How far the change of file that the record names has come. Undefined once it is over. */
 export function reloadOf(twin: Twin): Standing | undefined {
-  const { key, spec, timers, books, wasStuck } = twin;
+  const { key, spec, timers, snapshot, wasStuck } = twin;
   const { reload: change, selection = "" } = twin.record ?? {};
   const pods = followers(twin);
   if (change === undefined || pods.length === 0) return undefined;
 
   const wanted =
     spec?.metrics && selection && modelsSignature(selectedModels(selection).map(({ name, model }) => [name, model]));
-  const reports = pods.map(({ uid, name }) => ({ name, ...(wanted && books.reports.get(uid)) }));
+  const reports = pods.map(({ uid, name }) => ({ name, ...(wanted && snapshot.reports.get(uid)) }));
   // A pod that had these models before the change shows nothing by reporting them: only their config may be new.
   if (reports.every(({ since, models }) => since === change && models === wanted)) return undefined;
 

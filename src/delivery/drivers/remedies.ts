@@ -34,7 +34,7 @@ function patchBack(twin: Twin, destination: Destination): WorkloadPatch | undefi
     loads: readLoads(annotation?.cpu),
     restart: annotation?.restart,
     millicores: twin.record?.request?.fallback ?? "keep",
-    host: twin.books.nodes.hostOf(node),
+    host: twin.snapshot.nodes.hostOf(node),
   });
 }
 

@@ -24,7 +24,7 @@ export interface Rollout extends Standing, Pick<Obstacle, "refusal"> {}
 
 export interface Witnesses {
   readonly timers: Timers;
-  readonly books: Pick<Snapshot, "pods" | "nodes" | "reports">;
+  readonly snapshot: Pick<Snapshot, "pods" | "nodes" | "reports">;
   /** Whether the twin's status says that it is stuck. */
   readonly wasStuck: boolean;
 }
@@ -47,7 +47,7 @@ export function isOfTemplate({ template, revision }: WorkloadView, pod: PodView)
   return isSameVersion(pod, template) && (revision === undefined ? isMarkedAlike : pod.revision === revision);
 }
 
-export function findObstacle(account: Pods, books: Witnesses["books"]): Obstacle | undefined {
+export function findObstacle(account: Pods, snapshot: Witnesses["snapshot"]): Obstacle | undefined {
   const { workload, refused, isCutOff } = account;
   const title = titleOf(workload);
   const own = ownPods(account);
@@ -61,18 +61,19 @@ export function findObstacle(account: Pods, books: Witnesses["books"]): Obstacle
   }
   for (const pod of refused ? [...own, refused] : own) {
     if (pod.terminating || pod.ready || !isOfTemplate(workload, pod)) continue;
-    const warning = pod.creating ? books.pods.warningAbout(pod.uid) : undefined;
+    const warning = pod.creating ? snapshot.pods.warningAbout(pod.uid) : undefined;
     const words = pod.failure ?? (warning && `cannot start: ${warning}`);
     if (!words) continue;
     const floods = pod === refused;
     const refusal =
-      floods || warning || !pod.scheduled ? { words, needs: pod.needs, node: pod.node, floods } : undefined;
+      floods || warning || pod.boundTo === undefined ? { words, needs: pod.needs, node: pod.node, floods } : undefined;
     // A flood's pods go unnamed, or each would be a new status.
     return { message: `${floods ? `A pod of ${title}` : `Pod ${pod.name}`} ${words}`, refusal };
   }
   // A StatefulSet has no condition for a pod that was refused, only an Event.
   const lacksPod = account.pods !== undefined && own.length < workload.replicas && own.every(({ ready }) => ready);
-  const words = workload.refusal ?? (lacksPod && workload.observed ? books.pods.warningAbout(workload.uid) : undefined);
+  const words =
+    workload.refusal ?? (lacksPod && workload.observed ? snapshot.pods.warningAbout(workload.uid) : undefined);
   const { needs, node } = workload.template;
   if (words !== undefined) return { message: `${title} cannot make a pod: ${words}`, refusal: { words, needs, node } };
   if (workload.strategy.partition !== undefined && workload.observed && workload.updated < workload.replicas) {
@@ -111,9 +112,9 @@ export function rolloutOf(key: string, account: Account, witnesses: Witnesses): 
   if (!workload || (isRolledOut(workload) && outdated.length === 0)) return { phase: "Running" };
   if (workload.paused) return stuck(pausedMessage(workload));
 
-  const { timers, wasStuck, books } = witnesses;
+  const { timers, wasStuck, snapshot } = witnesses;
   const { strategy, updated, working } = workload;
-  const obstacle = findObstacle({ ...account, workload }, books);
+  const obstacle = findObstacle({ ...account, workload }, snapshot);
   const attempt = `${workload.uid} ${workload.generation}`;
   const isLeaving = (pod: PodView): boolean =>
     (pod.terminating && !isCutOff(pod)) || (strategy.type === "Recreate" && workload.outdated > 0);

@@ -26,7 +26,6 @@ export interface PodView extends Named, Carried {
   /** Of its StatefulSet. */
   readonly revision: string | undefined;
   readonly terminating: boolean;
-  readonly scheduled: boolean;
   /** The Node that it is bound to. */
   readonly boundTo?: string | undefined;
   /** The kubelet's verdict on it, once there is one. A pod that it refuses has ended, and never ran. */
@@ -157,7 +156,6 @@ export function viewPod(raw: RawPod): PodView | undefined {
     workload,
     revision: labels?.["controller-revision-hash"],
     terminating: deletionTimestamp !== undefined,
-    scheduled: holding("PodScheduled") !== undefined,
     boundTo: raw.spec.nodeName,
     admission: isRefused ? "Refused" : statuses.length > 0 ? "Admitted" : undefined,
     creating:

@@ -52,5 +52,5 @@ export function isFreedBy(old: PodView, refusal: Refusal): boolean {
     ? !isOverdrawn(words)
     : TAKEN_ON_NODE.test(ownPart(words)) && node === old.boundTo && !NODE_CLOSED.test(words);
   const hasEnough = excess(needs, old.needs).every((need) => need === "cpu" && !isOverCPU(refusal));
-  return old.scheduled && isTakenByIt && hasEnough;
+  return isTakenByIt && hasEnough;
 }

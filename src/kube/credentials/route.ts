@@ -50,7 +50,6 @@ export class Route {
   private readonly headers: OutgoingHttpHeaders = {};
   /** Connections to the proxy that the agent does not know of yet. */
   private readonly opening = new Set<Socket>();
-  private last: Pick<ConnectionOptions, "ca" | "cert" | "key" | "secureContext"> | undefined;
 
   constructor(
     private readonly server: URL,
@@ -83,14 +82,8 @@ export class Route {
   private secure({ ca, cert, key, rejectUnauthorized, socket }: ConnectionOptions): Socket {
     const address = { host: hostOf(this.server), port: portOf(this.server) };
     if (this.server.protocol === "http:") return (socket as Socket | undefined) ?? net.connect(address).setNoDelay();
-    const checks = expecting(this.serverName);
-    // Building a context is most of the cost of a connection. The system's authorities are read afresh for each.
-    if (ca === undefined || this.last?.ca !== ca || this.last.cert !== cert || this.last.key !== key) {
-      const secureContext = tls.createSecureContext({ ...checks, ca: ca ?? systemAuthorities(), cert, key });
-      this.last = { ca, cert, key, secureContext };
-    }
-    const { secureContext } = this.last;
-    return tls.connect({ ...address, ...checks, secureContext, rejectUnauthorized, socket }).setNoDelay();
+    const trust = { ...expecting(this.serverName), ca: ca ?? systemAuthorities(), rejectUnauthorized };
+    return tls.connect({ ...address, ...trust, cert, key, socket }).setNoDelay();
   }
 
   private async throughProxy(proxy: URL, options: ConnectionOptions): Promise<Socket> {

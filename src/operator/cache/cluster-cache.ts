@@ -1,11 +1,11 @@
 import type { TwinStatus, WorkloadSpec } from "../../api/digital-twin.js";
 import type { ServerStatus } from "../../api/execution-server.js";
 import { keyOf, splitKey } from "../../api/names.js";
-import { configMapKeyOf, Ledger, ownerKeyOf, type Books } from "../../delivery/ledger.js";
+import { Ledger } from "../../delivery/ledger.js";
+import { configMapKeyOf, ownerKeyOf, type Snapshot, type PodReport } from "../../delivery/snapshot.js";
 import { Multimap } from "../../delivery/multimap.js";
 import type { PodView } from "../../delivery/objects/pod.js";
 import { serversOf } from "../../delivery/objects/record.js";
-import type { PodReport } from "../../delivery/snapshot.js";
 import { viewWorkload, type RawWorkload, type WorkloadView } from "../../delivery/objects/workload.js";
 import { WatchCache, type WatchContext } from "../../kube/watch-cache.js";
 import { workloadKeyOf } from "../../plan/references.js";
@@ -44,7 +44,7 @@ const annotatedServers = (carrier: Pick<PodView, "annotation"> | undefined): str
   Object.keys(carrier?.annotation?.cpu ?? {});
 
 /** The watched objects and their indexes. It turns each change into the servers and twins that it touches. */
-export class ClusterCache implements Books {
+export class ClusterCache implements Snapshot {
   readonly servers: WatchCache<CustomObject<ServerStatus>, ServerEntry>;
   readonly twins: WatchCache<CustomObject<TwinStatus>, TwinEntry>;
   readonly classes: WatchCache<CustomObject, Entry>;

@@ -2,7 +2,7 @@ import * as names from "../../api/names.js";
 import { parseLabelSelector } from "../../kube/label-selector.js";
 import type { KubeObject, Metadata } from "../../kube/objects.js";
 import { formatRecord, parseRecord, type DeliveryRecord } from "../../delivery/objects/record.js";
-import type { ConfigMapView } from "../../delivery/snapshot.js";
+import type { ConfigMapView } from "../../delivery/ledger.js";
 import type { TwinEntry } from "./entries.js";
 import { TWINS } from "./resources.js";
 

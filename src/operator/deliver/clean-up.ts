@@ -1,12 +1,13 @@
 /** What is owed to workloads whether or not their twin is still there. No finalizer holds a twin back for it. */
 import { splitKey } from "../../api/names.js";
-import { configMapKeyOf, ownerKeyOf } from "../../delivery/ledger.js";
+import { configMapKeyOf, ownerKeyOf } from "../../delivery/snapshot.js";
 import { findObstacle, isOfTemplate, podsInTheWay } from "../../delivery/drivers/rollout.js";
 import { canBorrowRecreate, returnStrategy, withStopFirst } from "../../delivery/objects/stop-first.js";
 import { patchFor } from "../../delivery/objects/workload-patch.js";
 import type { PodView } from "../../delivery/objects/pod.js";
 import type { WorkloadView } from "../../delivery/objects/workload.js";
 import type { ClusterCache } from "../cache/cluster-cache.js";
+import { CONFIG_MAPS, PODS } from "../cache/resources.js";
 import type { Context } from "../context.js";
 
 /** A restore may bring a workload long before its twin. Releasing it meanwhile would restart it twice. */
@@ -33,7 +34,7 @@ export async function cleanUp(twinKey: string, { view, writer, log, isOurs }: Co
     });
     // Its booking counts until the ConfigMap is gone, so others should not have to wait for the garbage collector.
     return configMap && ownerKeyOf(configMap) === twinKey
-      ? [...releases, () => writer.deleteConfigMap(configMap)]
+      ? [...releases, () => writer.delete(CONFIG_MAPS, configMap)]
       : releases;
   };
 
@@ -67,6 +68,6 @@ export async function tendWorkload(workloadKey: string, { view, writer }: Contex
   if (patch) await writer.workload(workload, patch);
   // Failed pods would hold up a Recreate for ten minutes.
   for (const pod of workload.managed ? view.pods.refusedOf(workloadKey) : []) {
-    if (pod.configMap !== undefined && !isOfTemplate(workload, pod)) await writer.pod({ verb: "delete", pod });
+    if (pod.configMap !== undefined && !isOfTemplate(workload, pod)) await writer.delete(PODS, pod);
   }
 }

@@ -46,7 +46,7 @@ export class Deliverer {
     private readonly context: ServerContext,
   ) {
     this.writer = new StepWriter(context);
-    this.capacityCheck = { kind: "read", key: serverKey, intent: "" };
+    this.capacityCheck = { kind: "read", key: `server ${serverKey}`, intent: "" };
   }
 
   async deliver(planned: Planned): Promise<Survey> {
@@ -54,7 +54,7 @@ export class Deliverer {
     const shouldStop = worklist.interruptionBy("Spec");
     for (let round = 1; ; round++) {
       worklist.changes.delete("Delivery");
-      const survey = await this.survey(planned);
+      const survey = this.survey(planned);
       const due = survey.outcomes.flatMap(({ step, ...target }) =>
         step ? { target, step, needsRoom: step.write === "ConfigMap" && step.needsRoom } : [],
       );
@@ -90,21 +90,11 @@ export class Deliverer {
     return this.context.gate.barOf(this.capacityCheck) && { reason: "WaitingForCapacity", message };
   }
 
-  private async survey(planned: Planned): Promise<Survey> {
-    const { view, signal, worklist } = this.context;
-    const { probe, failureOf } = this.writer;
+  private survey(planned: Planned): Survey {
+    const { view } = this.context;
     const recommends = planned.entry?.recommends === true;
-    const unseen = recommends
-      ? []
-      : view.twinsAt(worklist.twins).filter((twin) => planned.twins.has(twin.key) && probe.isDue(twin));
-    await runBatch(
-      unseen,
-      (twin) => probe.look(twin),
-      () => signal.aborted,
-    );
-
     const server = isCause(planned.result) ? undefined : planned.result.server;
-    const pass = { books: view, server, timers: this.timers, failureOf };
+    const pass = { snapshot: view, server, timers: this.timers, failureOf: this.writer.failureOf };
     this.timers.begin(performance.now());
     const examined = this.targets(planned).map((target) => {
       const blocked = recommends ? undefined : this.writer.blockerOf(target);
@@ -146,14 +136,14 @@ export class Deliverer {
       this.loads.delete(key);
       if (!decided) {
         worklist.settle(key);
-        this.writer.forget(key);
+        this.writer.patched.delete(key);
       }
       if (!decided || twin?.specId !== decided.specId || isBehind(view, twin)) return [];
       return {
         twin,
         decision: decided.decision,
         copies: decided.costs.copies,
-        configMap: this.writer.probe.configMapOf(twin),
+        configMap: view.configMaps.get(twin.configMapKey),
       };
     });
   }

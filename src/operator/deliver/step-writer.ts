@@ -4,13 +4,13 @@ import type { Step } from "../../delivery/drivers/driver.js";
 import type { PodEdit } from "../../delivery/objects/pod.js";
 import type { DeliveryRecord } from "../../delivery/objects/record.js";
 import { titleOf } from "../../delivery/objects/workload.js";
+import { readyReason } from "../../delivery/other-loads.js";
 import { storedRecord, type Decided } from "../../delivery/twin.js";
 import { hasCode, messageOf, wasRefused } from "../../kube/errors.js";
-import type { ConfigMapEntry } from "../cache/config-maps.js";
+import { toConfigMapEntry, type ConfigMapEntry } from "../cache/config-maps.js";
 import type { TwinEntry } from "../cache/entries.js";
 import type { ServerContext } from "../context.js";
 import type { Attempt } from "../write-gate.js";
-import { ConfigMapProbe } from "./config-map-probe.js";
 
 export interface DeliveryTarget extends Decided {
   readonly twin: TwinEntry;
@@ -24,7 +24,7 @@ export interface Blocked {
   readonly state: "Retrying" | "Failing" | "Repairing";
 }
 
-type WriteResult = "Written" | "Repaired" | "Conflict";
+type WriteResult = "Written" | "Repaired" | "Conflict" | "NameTaken";
 
 function attemptFor(
   { twin, decision: { selection = "", assignment } }: DeliveryTarget,
@@ -32,6 +32,12 @@ function attemptFor(
 ): Attempt {
   return { kind, key: twin.key, intent: `${twin.specId} ${assignment?.cpu ?? 0} ${selection}` };
 }
+
+const lookAt = ({ configMapKey, uid }: TwinEntry): Attempt => ({ kind: "read", key: configMapKey, intent: uid });
+
+/** The ConfigMap of an earlier twin of this name is taken over: the garbage collector would only delete it. */
+const isAnothers = ({ isAdoptable, owner }: ConfigMapEntry, twin: TwinEntry): boolean =>
+  !isAdoptable && owner?.name !== twin.name;
 
 /** By name, since a StatefulSet's pod may come back just as it was. */
 function podAttempt({ verb, pod, patch }: PodEdit): Attempt {
@@ -44,29 +50,21 @@ function podAttempt({ verb, pod, patch }: PodEdit): Attempt {
 
 /** Makes the steps of one server's delivery, and tells which have to be waited out. */
 export class StepWriter {
-  readonly probe: ConfigMapProbe;
   /** What each twin's workload was last patched to. Patching it to that again is a repair. */
-  private readonly patched = new Map<string, string>();
+  readonly patched = new Map<string, string>();
 
-  constructor(private readonly context: ServerContext) {
-    this.probe = new ConfigMapProbe(context);
-  }
-
-  forget(twinKey: string): void {
-    this.patched.delete(twinKey);
-    this.probe.found.delete(twinKey);
-  }
+  constructor(private readonly context: ServerContext) {}
 
   /** Why nothing new may be written for a twin now. */
   blockerOf(target: DeliveryTarget): Blocked | undefined {
     const { twin, configMap } = target;
-    // The ConfigMap of an earlier twin of this name is taken over: the garbage collector would only delete it.
-    if (configMap && !configMap.isAdoptable && configMap.owner?.name !== twin.name) {
-      const message = `ConfigMap ${configMap.name} exists and is not this twin's. Delete or rename it, or rename the twin.`;
+    const { gate } = this.context;
+    if (configMap ? isAnothers(configMap, twin) : gate.barOf(lookAt(twin))) {
+      const message = `ConfigMap ${splitKey(twin.configMapKey).name} exists and is not this twin's. Delete or rename it, or rename the twin.`;
       return { cause: { reason: "ConfigMapConflict", message }, state: "Failing" };
     }
-    const failure = this.context.gate.barOf(attemptFor(target, "delivery"));
-    const bar = failure ?? this.context.gate.barOf(attemptFor(target, "repair"));
+    const failure = gate.barOf(attemptFor(target, "delivery"));
+    const bar = failure ?? gate.barOf(attemptFor(target, "repair"));
     const state = !failure ? "Repairing" : failure.count > 1 ? "Failing" : "Retrying";
     return bar && { cause: { reason: "DeliveryFailed", message: bar.message }, state };
   }
@@ -106,6 +104,7 @@ export class StepWriter {
     const result = await write.catch((error: unknown) => {
       throw Object.assign(error as Error, { message: `${failed}: ${messageOf(error)}` });
     });
+    if (result === "NameTaken") this.context.gate.putOff(lookAt(twin), "");
     if (result === "Repaired") {
       const message = `Something keeps changing twinpick's fields in ${title}, so repairs are being spaced out. Find and stop it.`;
       const count = this.context.gate.putOff(attemptFor(target, "repair"), message);
@@ -127,9 +126,15 @@ export class StepWriter {
     const { writer, view } = this.context;
     const wasDelivered = view.ledger.get(twin.key)?.ownerUid === twin.uid && view.ledger.writing(twin.key).length === 0;
     const wasTampered = wasDelivered && !storedRecord(view, twin);
-    if (await writer.configMap(twin, record, configMap)) return wasTampered ? "Repaired" : "Written";
-    if (!view.configMaps.get(twin.configMapKey)) await this.probe.look(twin);
-    return "Conflict";
+    const write = async (existing: ConfigMapEntry | undefined): Promise<WriteResult> =>
+      !(await writer.configMap(twin, record, existing)) ? "Conflict" : wasTampered ? "Repaired" : "Written";
+    // One without twinpick's label escapes the watch. Looking for it now and then costs far less than watching them all.
+    const result = configMap || readyReason(twin) !== "ConfigMapConflict" ? await write(configMap) : "Conflict";
+    if (configMap || result !== "Conflict") return result;
+    const raw = await view.configMaps.refresh(splitKey(twin.configMapKey));
+    const unwatched = raw && toConfigMapEntry(raw);
+    if (view.configMaps.get(twin.configMapKey)) return "Conflict";
+    return unwatched && isAnothers(unwatched, twin) ? "NameTaken" : write(unwatched);
   }
 
   private async patch(

@@ -3,7 +3,7 @@ import type { Measured } from "../../api/digital-twin.js";
 import * as units from "../../api/units.js";
 import { isOfWorkload, livePods, type Account } from "../../delivery/account.js";
 import { sum } from "../../delivery/budget/load.js";
-import { accountOf } from "../../delivery/ledger.js";
+import { accountOf } from "../../delivery/snapshot.js";
 import type { PodView } from "../../delivery/objects/pod.js";
 import { REJECTED_SELECTION, selectedModels } from "../../plan/selection.js";
 import { modelsSignature } from "../../delivery/drivers/reload.js";

@@ -7,7 +7,7 @@ import type { ServerPlan } from "../../plan/plan-server.js";
 import { serverStatus, twinStatus, type Observation } from "../../plan/statuses.js";
 import type { ServerContext } from "../context.js";
 import type { TwinOutcome } from "../deliver/deliverer.js";
-import type { CustomObject, Entry, ServerEntry, TwinEntry } from "../cache/entries.js";
+import type { CustomObject, Entry, ServerEntry } from "../cache/entries.js";
 import { serverEvents, twinEvents } from "./status-events.js";
 
 export type StatusWrite = () => Promise<unknown>;

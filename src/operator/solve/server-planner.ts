@@ -20,10 +20,9 @@ import { unpackSpec, type PackedSpec } from "../cache/packed-spec.js";
 import type { CostFingerprint } from "../cache/twin-costs.js";
 import type { ServerContext } from "../context.js";
 import { requestedTwin } from "./requested-twin.js";
-import type { PlanJob } from "./solver-threads.js";
-import type { RequestedTwin, TwinUpdate } from "./worker-protocol.js";
+import type { RequestedTwin, TwinUpdate, Updates } from "./worker-protocol.js";
 
-/** A large fleet goes to its thread in parts, so that its specs are never all copied at once. */
+/** A large fleet goes to its thread in parts, so that it is never all unpacked at once. */
 const TWINS_PER_UPDATE = 250;
 
 /** What a decision was made from. */
@@ -158,14 +157,25 @@ export class ServerPlanner {
     return modelsOn(this.key, assignment) ?? (isNeverPlanned ? restoredModels(this.context.view, twin) : undefined);
   }
 
-  private update(server: ResolvedServer, twins: readonly TwinEntry[]): TwinUpdate {
+  /** Notes in `sent` what each twin is planned from, or that it has left. */
+  private *updates(
+    server: ResolvedServer,
+    keys: readonly string[],
+    sent: Map<string, Inputs | undefined>,
+  ): Generator<TwinUpdate> {
     const { view } = this.context;
-    const classes = new Map<string, PackedSpec>();
-    const requested = twins.map((twin): RequestedTwin => {
-      const delivered = server.spec.mode === "Recommend" ? assignmentIn(twin.status, this.key) : keptRecord(view, twin);
-      return { ...requestedTwin(view, twin, classes), running: this.running(twin, server), delivered };
-    });
-    return { server, twins: requested, classes };
+    for (let start = 0; start < keys.length; start += TWINS_PER_UPDATE) {
+      const [part, classes] = [keys.slice(start, start + TWINS_PER_UPDATE), new Map<string, PackedSpec>()];
+      const twins = part.flatMap((key): RequestedTwin[] => {
+        const twin = this.member(key);
+        sent.set(key, twin && this.inputsOf(twin));
+        if (!twin) return [];
+        const delivered =
+          server.spec.mode === "Recommend" ? assignmentIn(twin.status, this.key) : keptRecord(view, twin);
+        return [{ ...requestedTwin(view, twin, classes), running: this.running(twin, server), delivered }];
+      });
+      yield { server, twins, classes, removed: part.filter((key) => !sent.get(key)) };
+    }
   }
 
   /** `stale` is undefined when every twin has to be sent. */
@@ -175,19 +185,14 @@ export class ServerPlanner {
     stranded: readonly Assignment[],
   ): Promise<ServerPlan> {
     const { solver, metrics, log } = this.context;
-    const sent = new Map<string, Inputs>();
-    const removed: string[] = [];
-    const job: PlanJob = {
-      serverKey: this.key,
-      updates: (isKnown) => this.updates(server, isKnown && stale ? stale : this.everyKey(), sent, removed),
-      request: { server, removed, stranded },
-    };
+    const sent = new Map<string, Inputs | undefined>();
+    const updates: Updates = (isKnown) => this.updates(server, isKnown && stale ? stale : this.everyKey(), sent);
     if (!stale) solver.forget(this.key);
     const stopTimer = metrics.solveSeconds.startTimer();
-    const plan = await solver.plan(job).catch((error: unknown) => {
+    const plan = await solver.plan({ server, stranded }, updates).catch((error: unknown) => {
       throw new SolverError(messageOf(error), { cause: error });
     });
-    for (const key of removed) this.decide(key, undefined);
+    for (const [key, inputs] of sent) if (!inputs) this.decide(key, undefined);
     for (const [key, decision] of plan.decisions) {
       const inputs = sent.get(key) ?? this.twins.get(key);
       this.decide(key, inputs && { ...inputs, decision });
@@ -198,23 +203,5 @@ export class ServerPlanner {
       "planned",
     );
     return { ...plan, decisions: new Map() };
-  }
-
-  /** Notes in `sent` and `removed` how it found each twin. */
-  private *updates(
-    server: ResolvedServer,
-    keys: readonly string[],
-    sent: Map<string, Inputs>,
-    removed: string[],
-  ): Generator<TwinUpdate> {
-    for (let start = 0; start < keys.length; start += TWINS_PER_UPDATE) {
-      const twins = keys.slice(start, start + TWINS_PER_UPDATE).flatMap((key) => {
-        const twin = this.member(key);
-        if (twin) sent.set(key, this.inputsOf(twin));
-        else removed.push(key);
-        return twin ?? [];
-      });
-      yield this.update(server, twins);
-    }
   }
 }

@@ -2,7 +2,9 @@ import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import type { PoolPlan } from "../../plan/place-pool.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
-import type { FromWorker, PlaceRequest, PlanRequest, Question, ToWorker, TwinUpdate } from "./worker-protocol.js";
+import type { OperatorOptions } from "../options.js";
+import type { Services } from "../services.js";
+import type { FromWorker, PlaceRequest, PlanRequest, Question, ToWorker, Updates } from "./worker-protocol.js";
 
 /** From the command's bundle, which holds this code. */
 const WORKER_FILE = join(import.meta.dirname, "../operator/solve/worker.js");
@@ -10,20 +12,9 @@ const WORKER_FILE = join(import.meta.dirname, "../operator/solve/worker.js");
 const PATIENCE_MS = 250;
 const SPARE_IDLE_MS = 60_000;
 
-export interface ThreadOptions {
-  readonly size: number;
-  readonly heapMiB: number;
-  readonly onCrash: (error: Error) => void;
-}
-
-export interface PlanJob {
-  readonly serverKey: string;
-  /** What the thread has to be told first. `isKnown` is whether it made the server's last plan. */
-  readonly updates: (isKnown: boolean) => Iterator<TwinUpdate>;
-  readonly request: PlanRequest;
-}
-
-interface Job extends Partial<Pick<PlanJob, "serverKey" | "updates">> {
+interface Job {
+  readonly serverKey?: string;
+  readonly updates?: Updates;
   readonly question: Question;
   readonly resolve: (plan: ServerPlan | PoolPlan) => void;
   readonly reject: (error: Error) => void;
@@ -34,7 +25,6 @@ interface Thread {
   /** The servers whose twins it holds. */
   readonly known: Set<string>;
   job?: Job | undefined;
-  updates?: Iterator<TwinUpdate> | undefined;
   retirement?: NodeJS.Timeout;
 }
 
@@ -45,15 +35,18 @@ export class SolverThreads {
   private growth: NodeJS.Timeout | undefined;
   private closed = false;
 
-  constructor(private readonly options: ThreadOptions) {}
+  constructor(
+    private readonly services: Services,
+    private readonly options: OperatorOptions,
+  ) {}
 
   /** Starts the first thread, if none runs. Called early, it loads while the caches are listed. */
   warmUp(): void {
     if (this.threads.size === 0 && !this.closed) this.spawn();
   }
 
-  plan({ request, ...job }: PlanJob): Promise<ServerPlan> {
-    return this.ask({ ...job, question: { plan: request } }) as Promise<ServerPlan>;
+  plan(request: PlanRequest, updates: Updates): Promise<ServerPlan> {
+    return this.ask({ serverKey: request.server.key, updates, question: { plan: request } }) as Promise<ServerPlan>;
   }
 
   place(request: PlaceRequest): Promise<PoolPlan> {
@@ -93,41 +86,31 @@ export class SolverThreads {
       this.waiting.shift();
       this.start(thread, job);
     }
-    if (this.waiting.length === 0 || this.threads.size >= this.options.size) return;
+    if (this.waiting.length === 0 || this.threads.size >= this.options.workers) return;
     this.growth ??= setTimeout(() => {
       this.growth = undefined;
-      if (this.waiting.length > 0 && this.threads.size < this.options.size) this.spawn();
+      if (this.waiting.length > 0 && this.threads.size < this.options.workers) this.spawn();
       this.dispatch();
     }, PATIENCE_MS);
   }
 
   private start(thread: Thread, job: Job): void {
-    const { serverKey, updates } = job;
-    thread.updates = updates?.(thread.known.has(serverKey ?? ""));
+    const { serverKey, updates, question } = job;
+    for (const update of updates?.(thread.known.has(serverKey ?? "")) ?? []) post(thread, { update });
     if (serverKey !== undefined) {
       this.forget(serverKey, thread);
       thread.known.add(serverKey);
     }
     thread.job = job;
     clearTimeout(thread.retirement);
-    this.proceed(thread);
-  }
-
-  private proceed(thread: Thread): void {
-    const next = thread.updates?.next();
-    if (next && !next.done) post(thread, { update: next.value });
-    else if (thread.job) post(thread, thread.job.question);
+    post(thread, question);
   }
 
   private spawn(): void {
-    const resourceLimits = { maxOldGenerationSizeMb: this.options.heapMiB, maxYoungGenerationSizeMb: 16 };
+    const resourceLimits = { maxOldGenerationSizeMb: this.options.workerMemory, maxYoungGenerationSizeMb: 16 };
     const thread: Thread = { worker: new Worker(WORKER_FILE, { resourceLimits }), known: new Set() };
     this.threads.add(thread);
     thread.worker.on("message", (plan: FromWorker) => {
-      if (plan === "Updated") {
-        this.proceed(thread);
-        return;
-      }
       thread.job?.resolve(plan);
       thread.job = undefined;
       thread.retirement = setTimeout(() => {
@@ -137,7 +120,10 @@ export class SolverThreads {
     });
     const crashed = (error: Error): void => {
       if (!this.threads.delete(thread)) return;
-      this.options.onCrash(error);
+      const { metrics, log } = this.services;
+      metrics.workerRestarts.inc();
+      metrics.countError("solver");
+      log.error({ error: error.message }, "a solver thread crashed");
       thread.job?.reject(error);
       this.dispatch();
     };

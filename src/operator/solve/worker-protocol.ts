@@ -6,6 +6,7 @@ import type { Assignment } from "../../plan/decision.js";
 import type { PoolPlan } from "../../plan/place-pool.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
 import type { Applicant } from "../../plan/pool-problem.js";
+import type { ServerInput } from "../../plan/problem.js";
 import type { ResolvedServer } from "../../plan/resolve-server.js";
 import type { Dated } from "../../plan/seniority.js";
 import type { PackedSpec } from "../cache/packed-spec.js";
@@ -20,20 +21,18 @@ export interface RequestedTwin extends Dated {
   readonly delivered: DeliveryRecord | Assignment | undefined;
 }
 
-/** Twins that are new or changed. */
 export interface TwinUpdate {
   readonly server: ResolvedServer;
+  /** Those that are new or changed, the specs of the classes that they name, and the keys of those that have left. */
   readonly twins: readonly RequestedTwin[];
-  /** The specs of the classes that they name, by key. */
   readonly classes: ReadonlyMap<string, PackedSpec>;
+  readonly removed: readonly string[];
 }
 
-export interface PlanRequest {
-  readonly server: ResolvedServer;
-  /** The keys of the twins that have left. */
-  readonly removed: readonly string[];
-  readonly stranded: readonly Assignment[];
-}
+/** What a thread has to be told before it plans. `isKnown` is whether it made the server's last plan. */
+export type Updates = (isKnown: boolean) => Iterable<TwinUpdate>;
+
+export type PlanRequest = Omit<ServerInput, "members">;
 
 /** One pool, whole. */
 export interface PlaceRequest {
@@ -54,5 +53,5 @@ export interface PlaceRequest {
 export type Question = { readonly plan: PlanRequest } | { readonly place: PlaceRequest };
 export type ToWorker = Question | { readonly update: TwinUpdate } | { readonly forget: string };
 
-/** A plan has the decisions that differ from the last, and those of the twins that were updated. */
-export type FromWorker = ServerPlan | PoolPlan | "Updated";
+/** A plan has the decisions that differ from the last, and those of the twins that were sent. */
+export type FromWorker = ServerPlan | PoolPlan;

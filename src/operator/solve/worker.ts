@@ -71,7 +71,8 @@ function memberOf(requested: RequestedTwin, server: ResolvedServer, findClass: F
 }
 
 function update(request: TwinUpdate): void {
-  const { server, twins } = request;
+  const { server, twins, removed } = request;
+  for (const key of removed) twinsOf(server.key).delete(key);
   const findClass = classesOf(request);
   for (const twin of twins) {
     const source = twin.placement && { costs: twin.costs, server };
@@ -96,9 +97,8 @@ function place(request: PlaceRequest): Promise<PoolPlan> {
   return placePool({ sites, applicants }, (key) => request.servers.has(key));
 }
 
-async function plan({ server, removed, stranded }: PlanRequest): Promise<ServerPlan> {
+async function plan({ server, stranded }: PlanRequest): Promise<ServerPlan> {
   const twins = twinsOf(server.key);
-  for (const key of removed) twins.delete(key);
   const result = await planServer({ server, members: Array.from(twins.values(), ({ member }) => member), stranded });
   const decisions = new Map<string, Decision>();
   for (const [key, decision] of result.decisions) {
@@ -114,17 +114,11 @@ async function plan({ server, removed, stranded }: PlanRequest): Promise<ServerP
   return { ...result, decisions, shortfalls: new Map() };
 }
 
-function answer(message: FromWorker): void {
-  parentPort?.postMessage(message);
-}
+const answer = (message: FromWorker): void => parentPort?.postMessage(message);
 
 keepHeapSmall();
 parentPort?.on("message", (message: ToWorker) => {
   if ("forget" in message) servers.delete(message.forget);
-  else if ("plan" in message) void plan(message.plan).then(answer);
-  else if ("place" in message) void place(message.place).then(answer);
-  else {
-    update(message.update);
-    answer("Updated");
-  }
+  else if ("update" in message) update(message.update);
+  else void ("plan" in message ? plan(message.plan) : place(message.place)).then(answer);
 });

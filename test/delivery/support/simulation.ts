@@ -113,13 +113,13 @@ export class SimulatedTwin {
       estimate: () => undefined,
     };
     const reportOf = () => (this.isBroken ? { models: "others", since: undefined } : undefined);
-    const books = {
+    const snapshot = {
       pods: { warningAbout: () => undefined },
       nodes: { hostOf: () => undefined },
       reports: { get: reportOf },
     } as any;
     const found = findDestination(spec, view);
-    const witnesses = { timers, books, wasStuck: false };
+    const witnesses = { timers, snapshot, wasStuck: false };
     return {
       ...account,
       ...witnesses,
