@@ -25,7 +25,7 @@ function importDirection([layer, allowed]) {
     },
   ];
   if (pureLayers.includes(layer)) {
-    patterns.push({ regex: "^(node:(?!crypto$)|@kubernetes/|pino$)", message: `src/${layer} does no I/O.` });
+    patterns.push({ regex: "^(node:(?!(crypto|path)$)|@kubernetes/|pino$)", message: `src/${layer} does no I/O.` });
   }
   return { files: [`src/${layer}/**`], rules: { "no-restricted-imports": ["error", { patterns }] } };
 }

@@ -149,3 +149,19 @@ test("on a server that is over its capacity, a twin does not grow back into the 
   expect(outcomeAt(9)).toMatchObject({ step: { record: { cpu: 4 } } });
   expect(outcomeAt(5)).toMatchObject({ progress: { reason: "WaitingForCapacity" } });
 });
+
+test("a change whose pods the kubelet refuses is taken back, and tried again after ten minutes", () => {
+  const server = new Server(["Default"], 100);
+  const twin = server.twins[0]!;
+  twin.raw.spec.template.spec.nodeName = "edge";
+  server.settle([8]);
+  const { template } = twin.raw.spec;
+  const playFor = (seconds: number) => Array.from({ length: seconds }, () => server.round([1])).at(-1)![0];
+
+  twin.isRefusing = true;
+  expect(playFor(20)).toMatchObject({ progress: { message: expect.stringContaining("took its change back") } });
+  twin.isRefusing = false;
+  playFor(570);
+  expect([twin.raw.spec.template, twin.load]).toEqual([template, 8]);
+  expect([playFor(40), twin.load]).toEqual([{ progress: "Delivered" }, 1]);
+});

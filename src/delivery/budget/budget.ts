@@ -98,7 +98,7 @@ export class Budget {
     return "waitsFor" in answer || !change.disrupts || hasPlace ? answer : { waitsFor: "Restart" };
   }
 
-  /** Snapshot a change that starts now. Several twins' load goes in the name of the first, and they share one place. */
+  /** Books a change that starts now. Several twins' load goes in the name of the first, and they share one place. */
   take(change: Change, { stopsFirst }: Grant): void {
     const { twins, peak, peakStoppingFirst, after } = change;
     const [first = "", ...rest] = twins;

@@ -4,12 +4,12 @@ import { ownPods } from "../account.js";
 import { isSameAssignment, readLoads, type DeliveryRecord } from "../objects/record.js";
 import { canBorrowRecreate } from "../objects/stop-first.js";
 import type { Destination } from "../objects/workload-access.js";
-import { patchFor, type WorkloadPatch } from "../objects/workload-patch.js";
+import { isOurs, patchFor, type WorkloadPatch } from "../objects/workload-patch.js";
 import { titleOf } from "../objects/workload.js";
 import type { Twin } from "../twin.js";
 import { recordWrite, type Course } from "./driver.js";
 import { stuck } from "./phases.js";
-import { podsInTheWay } from "./rollout.js";
+import { DEADLINE_MS, podsInTheWay } from "./rollout.js";
 
 /** The rollout waits in vain: for what the old pod holds, or for a program that exits when its twin is rejected. */
 export function mustStopFirst(twin: Twin): boolean {
@@ -27,20 +27,22 @@ function patchBack(twin: Twin, destination: Destination): WorkloadPatch | undefi
   const pod = ownPods(twin).find(({ ready, terminating }) => ready && !terminating);
   if (!pod && destination.workload.template.pin?.field !== "nodeName") return undefined;
   if (pod?.configMap === undefined) return patchFor(destination, {});
-  const { selection, node, annotation } = pod;
+  const { selection, node, annotation, containers } = pod;
+  const { name, cpuRequest } = destination.container;
+  const isRequestInTemplate = selection !== undefined && isOurs(cpuRequest);
   return patchFor(destination, {
     twin: annotation?.twin ?? twin.name,
     selection,
     loads: readLoads(annotation?.cpu),
     restart: annotation?.restart,
-    millicores: twin.record?.request?.fallback ?? "keep",
+    millicores: isRequestInTemplate ? containers.find((each) => each.name === name)?.request : "keep",
     host: twin.snapshot.nodes.hostOf(node),
   });
 }
 
 /**
  * Only another template ends a flood of pods that the kubelet refuses. So if no patch is due that may end it, twinpick
- * takes its change back. It tries again when the assignment changes, or when somebody edits the workload.
+ * takes its change back. It tries again when the assignment changes, when somebody edits the workload, and after a while.
  */
 export function withdrawal(record: DeliveryRecord, isPatchDue: boolean, twin: Twin): Omit<Course, "edits"> | undefined {
   const { destination, rollout } = twin;
@@ -51,10 +53,11 @@ export function withdrawal(record: DeliveryRecord, isPatchDue: boolean, twin: Tw
     twin.record?.withdrawn ?? (isFlooding && { refusal: rollout.refusal.words, generation: view.generation });
   // twinpick's own patch accounts for one generation.
   if (!withdrawn || view.generation > withdrawn.generation + 1) return undefined;
+  if (twin.timers.hasLasted(`${twin.key} withdrawn`, String(withdrawn.generation), DEADLINE_MS)) return undefined;
   const patch = view.generation === withdrawn.generation ? patchBack(twin, destination) : undefined;
   const why = `twinpick took its change back, since a pod of ${titleOf(view)} ${withdrawn.refusal}`;
   return {
-    ...stuck(`${why}. Mend that in the workload, or restart it to try again.`),
+    ...stuck(`${why}. It tries again in ten minutes, or once the workload is edited.`),
     nextWrite: (grant) =>
       recordWrite({ ...record, withdrawn }, twin, grant) ??
       (patch && { write: "Workload", view, patch, delivers: false }),

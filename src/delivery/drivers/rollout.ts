@@ -64,9 +64,9 @@ export function findObstacle(account: Pods, snapshot: Witnesses["snapshot"]): Ob
     const warning = pod.creating ? snapshot.pods.warningAbout(pod.uid) : undefined;
     const words = pod.failure ?? (warning && `cannot start: ${warning}`);
     if (!words) continue;
-    const floods = pod === refused;
-    const refusal =
-      floods || warning || pod.boundTo === undefined ? { words, needs: pod.needs, node: pod.node, floods } : undefined;
+    const floods = pod === refused && workload.template.scheduling.nodeName !== undefined;
+    const isRefusal = pod === refused || warning !== undefined || pod.boundTo === undefined;
+    const refusal = isRefusal ? { words, needs: pod.needs, node: pod.node, floods } : undefined;
     // A flood's pods go unnamed, or each would be a new status.
     return { message: `${floods ? `A pod of ${title}` : `Pod ${pod.name}`} ${words}`, refusal };
   }

@@ -9,7 +9,7 @@ export interface Refusal {
   /** What the refused pod asks for, and the Node that it is pinned to. */
   readonly needs: Load;
   readonly node: string | undefined;
-  /** The kubelet's refusal ends the pod, and its controller makes the next at once. */
+  /** Under `nodeName` no scheduler holds pods back: the kubelet fails each, and its controller makes the next at once. */
   readonly floods?: boolean;
 }
 

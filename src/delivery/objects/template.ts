@@ -1,4 +1,5 @@
 /** twinpick's fields in a workload's pod template, and whose they are. */
+import { posix } from "node:path";
 import * as names from "../../api/names.js";
 import { escapeVariable, selectedModels } from "../../plan/selection.js";
 import type { FieldPath, Ownership } from "./ownership.js";
@@ -44,16 +45,6 @@ export function variablesFor(selection: string): Map<string, string> {
   return new Map(variables.map(([name, value]) => [name, escapeVariable(value)]));
 }
 
-/** The kubelet cleans a mount's path, and reads a relative one from the root. */
-function cleanPath(path: string): string {
-  const parts: string[] = [];
-  for (const part of path.split("/")) {
-    if (part === "..") parts.pop();
-    else if (part !== "" && part !== ".") parts.push(part);
-  }
-  return `/${parts.join("/")}`;
-}
-
 /** A value just as twinpick writes it stays twinpick's whoever copied it in. Any other is an edit, and is kept. */
 function field(ownership: Ownership, path: FieldPath, value: string | undefined, isPlainlyOurs: boolean): Field {
   return { value, setBy: isPlainlyOurs ? ownership.authorOf(path) : ownership.others(path)[0]?.manager };
@@ -83,8 +74,9 @@ function viewContainer(ownership: Ownership, list: ContainerList, container: Raw
     name,
     field(ownership, [...at, "env", { name }], value, value !== undefined && implied?.get(name) === value),
   ]);
+  // The kubelet cleans a mount's path, and reads a relative one from the root.
   const mountAt = (path: string): (typeof volumeMounts)[number] | undefined =>
-    volumeMounts.find(({ mountPath }) => cleanPath(mountPath) === path);
+    volumeMounts.find(({ mountPath }) => posix.resolve("/", mountPath) === path);
   const mount = mountAt(`${names.MOUNT_PATH}/${names.SELECTION_KEY}`) ?? mountAt(names.MOUNT_PATH);
   const isPlain = mount?.name === names.VOLUME_NAME && mount.mountPath === names.MOUNT_PATH;
   return {

@@ -22,7 +22,7 @@ export interface CostFingerprint {
   /** Of its spec, its class and its server's clock. */
   readonly declared: string;
   readonly copies: number;
-  /** From the status alone, so that nothing is record for a figure that the next leader would not find. */
+  /** From the status alone, so that nothing is delivered for a figure that the next leader would not find. */
   readonly measured: Measured | undefined;
 }
 

@@ -2,7 +2,7 @@
 import type { Account } from "../../../src/delivery/account.js";
 import type { Step } from "../../../src/delivery/drivers/driver.js";
 import { rolloutOf } from "../../../src/delivery/drivers/rollout.js";
-import { viewPod } from "../../../src/delivery/objects/pod.js";
+import { viewPod, type PodView } from "../../../src/delivery/objects/pod.js";
 import type { DeliveryRecord } from "../../../src/delivery/objects/record.js";
 import { returnStrategy } from "../../../src/delivery/objects/stop-first.js";
 import { findDestination } from "../../../src/delivery/objects/workload-access.js";
@@ -58,6 +58,9 @@ export class SimulatedTwin {
   isBroken = false;
   /** It has setCPURequest, and a container that restarts when it is resized. */
   restartsOnResize = false;
+  /** The kubelet refuses its new pods. The last of them is kept. */
+  isRefusing = false;
+  refused: PodView | undefined;
   private serial = 0;
   private made = 0;
   private readonly templates: any[] = [];
@@ -107,7 +110,7 @@ export class SimulatedTwin {
       namesWorkload: true,
       workload: view,
       pods: this.pods.flatMap((pod) => viewPod(this.rawPod(pod)) ?? []),
-      refused: undefined,
+      refused: this.refused,
       isFileTakenUp: update === "Reload" && record?.reload === undefined,
       isCutOff: () => false,
       estimate: () => undefined,
@@ -189,7 +192,9 @@ export class SimulatedTwin {
         state: "Starting",
         load: variable ? loadOf(variable) : 0,
       };
-      this.pods.push(pod);
+      const status = { phase: "Failed", reason: "NodeAffinity", message: "Pod was rejected" };
+      this.refused = this.isRefusing ? viewPod({ ...this.rawPod(pod), status }) : undefined;
+      if (!this.refused) this.pods.push(pod);
       this.refreshFile(pod);
     }
     const ready = live().filter(({ state }) => state === "Ready").length;
