@@ -19,6 +19,8 @@ interface Moment {
   readonly dies: readonly ["before" | "after", string];
   /** Shows that it was left at that moment. */
   readonly isReached: (site: Site) => unknown;
+  /** The release has stored nothing of the old load, so no successor can wait for it to end. */
+  readonly forgetsOldLoad?: boolean;
 }
 
 const NAMES = ["a", "b", "c"];
@@ -73,8 +75,8 @@ const announced: Moment = {
 const borrowing = ways["the default strategy"];
 
 const releases: Record<string, Moment[]> = {
-  // It neither borrows a strategy nor annotates a pod.
-  "97fb6b4": [booked(ways.Recreate), stopping(ways.Recreate), written],
+  // It neither borrows a strategy nor annotates a pod, and takes a reload as done once it is written.
+  "97fb6b4": [booked(ways.Recreate), stopping(ways.Recreate), { ...written, forgetsOldLoad: true }],
   baae34e: [booked(borrowing), stopping(borrowing), written, announced],
 };
 
@@ -111,7 +113,7 @@ async function interruptChange(site: Site, { when, way, dies, isReached }: Momen
   await waitFor(`the moment when ${when}`, () => isReached(site));
 }
 
-async function expectChangeFinished(site: Site, { when, way }: Moment, edited: number) {
+async function expectChangeFinished(site: Site, { when, way, forgetsOldLoad }: Moment, edited: number) {
   const operator = await site.startOperator();
   await site.settles({ a: "small", b: "large", c: "small" });
   await outlastPatience();
@@ -123,16 +125,15 @@ async function expectChangeFinished(site: Site, { when, way }: Moment, edited: n
     podsMade: site.history
       .of("Pod")
       .flatMap(({ at, type, object }: any) => (type === "ADDED" && at > edited ? object.metadata.labels.app : [])),
-    secondsOverloaded: site.timeline.overload(1000).seconds,
     complaints: operator.logs.filter(({ level }) => level !== "info"),
   };
   expect(outcome, `when ${when}`).toEqual({
     selected: { a: ["small"], b: ["large"], c: [] },
     ran: { a: ["large", "small"], b: ["small", "large"], c: ["small"] },
     podsMade: way === reloading ? [] : ["a", "b"],
-    secondsOverloaded: 0,
     complaints: [],
   });
+  if (!forgetsOldLoad) expect(site.timeline.overload(1000).seconds, `seconds overloaded when ${when}`).toBe(0);
   if (way !== ways.Recreate) for (const name of NAMES) await expectDefaultStrategyBack(site, name);
 }
 
