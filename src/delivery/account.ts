@@ -36,6 +36,9 @@ export function isOfWorkload({ workload }: Pick<Account, "workload">, pod: PodVi
 export const ownPods = (account: Pick<Account, "workload" | "pods">): PodView[] =>
   account.pods?.filter((pod) => isOfWorkload(account, pod)) ?? [];
 
+export const workingPod = (account: Account): PodView | undefined =>
+  ownPods(account).find(({ ready, terminating }) => ready && !terminating);
+
 export const livePods = ({ pods = [] }: Account): PodView[] => pods.filter(({ terminating }) => !terminating);
 
 export const followsFile = (account: Account, { configMap, selection }: Version): boolean =>

@@ -1,7 +1,7 @@
 /** The CPU request in a template, and the way back from one with which no pod can run. */
 import type { Cause } from "../../api/conditions.js";
 import { formatCores } from "../../api/units.js";
-import { ownPods } from "../account.js";
+import { workingPod } from "../account.js";
 import { millicoresOf } from "../objects/pod-spec.js";
 import { isSameAssignment, wantedMillicores, type DeliveryRecord, type RequestRecord } from "../objects/record.js";
 import { isOverCPU } from "../objects/refusal.js";
@@ -48,7 +48,7 @@ function nextRequest(target: DeliveryRecord, twin: Twin, destination: Destinatio
   const { name, cpuRequest } = destination.container;
   const earlier = twin.record?.request;
   const current = isOurs(cpuRequest) ? millicoresOf(cpuRequest?.value) : undefined;
-  const pod = current === undefined ? undefined : ownPods(twin).find(({ ready, terminating }) => ready && !terminating);
+  const pod = current === undefined ? undefined : workingPod(twin);
   const working = pod?.containers.find((each) => each.name === name)?.request ?? earlier?.fallback;
   if (!isSameAssignment(target, twin.record)) return working === undefined ? undefined : { fallback: working };
   const refusal = requestRefusal(twin, destination);

@@ -5,6 +5,7 @@
 import { duration } from "../../api/units.js";
 import { compareText, selectedModels } from "../../plan/selection.js";
 import { followsFile, livePods } from "../account.js";
+import { NO_FOOTPRINT } from "../budget/tally.js";
 import type { PodView } from "../objects/pod.js";
 import { holding, isSameAssignment, shortHash, type DeliveryRecord } from "../objects/record.js";
 import type { Contents } from "../objects/workload-patch.js";
@@ -83,11 +84,17 @@ function restartingResize(record: DeliveryRecord, inTemplate: Contents, twin: Tw
   const course = restartInto({ ...record, rolling: true }, inTemplate, twin);
   if (resizes.isRestarting) return { ...course, phase: "Resizing" };
   const edits = resizes.restarting.filter((edit) => twin.failureOf(edit) === undefined).slice(0, 1);
-  const none = { own: {} };
   return {
     ...course,
     phase: twin.record?.rolling ? "Booked" : "Waiting",
-    change: { twins: [twin.key], peak: none, peakStoppingFirst: none, after: none, disrupts: true, isUncounted: true },
+    change: {
+      twins: [twin.key],
+      peak: NO_FOOTPRINT,
+      peakStoppingFirst: NO_FOOTPRINT,
+      after: NO_FOOTPRINT,
+      disrupts: true,
+      isUncounted: true,
+    },
     nextWrite: (grant) => course.nextWrite(grant) ?? (edits.length > 0 ? { write: "Pods", edits } : undefined),
   };
 }

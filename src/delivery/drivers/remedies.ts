@@ -1,6 +1,6 @@
 /** What twinpick does about a stuck rollout: it stops the old pod first, or takes its change back. */
 import { REJECTED_SELECTION } from "../../plan/selection.js";
-import { ownPods } from "../account.js";
+import { workingPod } from "../account.js";
 import { isSameAssignment, readLoads, type DeliveryRecord } from "../objects/record.js";
 import { canBorrowRecreate } from "../objects/stop-first.js";
 import type { Destination } from "../objects/workload-access.js";
@@ -24,7 +24,7 @@ export function mustStopFirst(twin: Twin): boolean {
  * a pin by `nodeName` is worth taking off. Undefined when twinpick has nothing to take back.
  */
 function patchBack(twin: Twin, destination: Destination): WorkloadPatch | undefined {
-  const pod = ownPods(twin).find(({ ready, terminating }) => ready && !terminating);
+  const pod = workingPod(twin);
   if (!pod && destination.workload.template.pin?.field !== "nodeName") return undefined;
   if (pod?.configMap === undefined) return patchFor(destination, {});
   const { selection, node, annotation, containers } = pod;
