@@ -55,13 +55,17 @@ spec:
           type: string
           jsonPath: .status.algorithm
           priority: 1
+        - name: Memory
+          type: string
+          jsonPath: .status.memory.used
+          priority: 1
         - name: Age
           type: date
           jsonPath: .metadata.creationTimestamp
       schema:
         openAPIV3Schema:
           type: object
-          description: An edge server whose CPU is shared by the digital twins that name it.
+          description: An edge server whose CPU, memory and accelerators are shared by the digital twins that name it.
           required:
             - spec
           properties:
@@ -91,6 +95,62 @@ spec:
                       x-kubernetes-validations:
                         - rule: type(self) == string && self.matches(r'^([0-9]+(\.[0-9]+)?|\.[0-9]+) ?[kKmMgGtT]?[hH][zZ]$')
                           message: write a frequency above zero with its unit, such as 2.4GHz or 800MHz
+                    memory:
+                      description: "Memory for all twins together, such as 6Gi. Default: not limited."
+                      x-kubernetes-int-or-string: true
+                      maxLength: 32
+                      pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                      x-kubernetes-validations:
+                        - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                            || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') || self.endsWith('Mi') ||
+                            self.endsWith('Gi') || self.endsWith('Ti') || self.endsWith('kB') || self.endsWith('KB') ||
+                            self.endsWith('MB') || self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                            self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                          message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
+                    memoryHeadroom:
+                      description: "Memory kept out of the plan, so that a new model can load beside the old one. Default: 0."
+                      x-kubernetes-int-or-string: true
+                      maxLength: 32
+                      pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                      x-kubernetes-validations:
+                        - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                            || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') || self.endsWith('Mi') ||
+                            self.endsWith('Gi') || self.endsWith('Ti') || self.endsWith('kB') || self.endsWith('KB') ||
+                            self.endsWith('MB') || self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                            self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                          message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
+                    accelerators:
+                      description: GPUs and the like, as numbers to plan with.
+                      maxItems: 16
+                      type: array
+                      items:
+                        type: object
+                        properties:
+                          name:
+                            type: string
+                            minLength: 1
+                            maxLength: 63
+                            description: The name by which models ask for it, such as gpu.
+                          count:
+                            default: 1
+                            description: The busy time on offer, as cores are for the CPU. 0.5 is valid.
+                            type: number
+                            minimum: 0
+                          memory:
+                            description: "Its memory, for all twins together. Default: not limited."
+                            x-kubernetes-int-or-string: true
+                            maxLength: 32
+                            pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                            x-kubernetes-validations:
+                              - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                                  || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') ||
+                                  self.endsWith('Mi') || self.endsWith('Gi') || self.endsWith('Ti') ||
+                                  self.endsWith('kB') || self.endsWith('KB') || self.endsWith('MB') ||
+                                  self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                                  self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                                message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
+                        required:
+                          - name
                     fromNode:
                       description: Follows a Node's allocatable CPU, in place of `cpu`.
                       type: object
@@ -107,6 +167,19 @@ spec:
                           x-kubernetes-preserve-unknown-fields: true
                           pattern: ^([0-9]+(\.[0-9]+)?|\.[0-9]+)( ?[muk])?$
                           minimum: 0
+                        reservedMemory:
+                          description: Memory to leave for everything else, such as 1Gi. With it, memory follows the Node too.
+                          x-kubernetes-int-or-string: true
+                          maxLength: 32
+                          pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                          x-kubernetes-validations:
+                            - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                                || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') ||
+                                self.endsWith('Mi') || self.endsWith('Gi') || self.endsWith('Ti') || self.endsWith('kB')
+                                || self.endsWith('KB') || self.endsWith('MB') || self.endsWith('GB') ||
+                                self.endsWith('TB') || self.endsWith('KiB') || self.endsWith('MiB') ||
+                                self.endsWith('GiB') || self.endsWith('TiB'))"
+                              message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
                       required:
                         - name
                   oneOf:
@@ -114,7 +187,12 @@ spec:
                         - cpu
                     - required:
                         - fromNode
-                  description: The CPU that the twins share. Give `cpu` or `fromNode`.
+                  x-kubernetes-validations:
+                    - rule: "!has(self.memory) || !has(self.fromNode) || !has(self.fromNode.reservedMemory)"
+                      message: give only one of memory and fromNode.reservedMemory, with which memory follows the Node
+                    - rule: "!has(self.memoryHeadroom) || has(self.memory) || (has(self.fromNode) && has(self.fromNode.reservedMemory))"
+                      message: "memoryHeadroom is a part of the memory: set memory (such as 6Gi) or fromNode.reservedMemory too"
+                  description: What the twins share. Give `cpu` or `fromNode`.
                 nodeName:
                   description: "The Node to which the pods of placed twins are pinned. Default: `capacity.fromNode.name`."
                   type: string
@@ -312,6 +390,65 @@ spec:
                   required:
                     - capacity
                     - used
+                memory:
+                  description: The server's memory, if it is limited or used.
+                  type: object
+                  properties:
+                    capacity:
+                      description: What the server offers. Absent when it is not limited.
+                      type: string
+                    used:
+                      type: string
+                      description: What the plan takes, `reserved` included.
+                    reserved:
+                      description: Held by twins that were set aside and keep their last selection.
+                      type: string
+                    headroom:
+                      description: What the plan leaves free for changes of model.
+                      type: string
+                  required:
+                    - used
+                accelerators:
+                  description: The server's accelerators.
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      name:
+                        type: string
+                        description: The accelerator.
+                      count:
+                        description: Its busy time.
+                        type: object
+                        properties:
+                          capacity:
+                            description: What the server offers. Absent when it is not limited.
+                            type: string
+                          used:
+                            type: string
+                            description: What the plan takes, `reserved` included.
+                          reserved:
+                            description: Held by twins that were set aside and keep their last selection.
+                            type: string
+                        required:
+                          - used
+                      memory:
+                        description: Its memory, if that is limited or used.
+                        type: object
+                        properties:
+                          capacity:
+                            description: What the server offers. Absent when it is not limited.
+                            type: string
+                          used:
+                            type: string
+                            description: What the plan takes, `reserved` included.
+                          reserved:
+                            description: Held by twins that were set aside and keep their last selection.
+                            type: string
+                        required:
+                          - used
+                    required:
+                      - name
                 twins:
                   description: The twins that name this server, or are placed on it.
                   type: object
@@ -343,9 +480,15 @@ spec:
                         - ModelBound
                         - BestModel
                         - Tolerance
+                        - Memory
+                        - Accelerator
                       description: What holds that feature back.
+                    resource:
+                      description: "With Memory or Accelerator: `memory`, the container's `memoryLimit`, `accelerator/NAME` or
+                        `acceleratorMemory/NAME`."
+                      type: string
                     needs:
-                      description: The server's CPU, or that twin's uplink, that the next floor takes.
+                      description: What the next floor takes of that limit, as it is written in a spec.
                       type: string
                     nextAccuracy:
                       description: The floor, at least, once `needs` is granted here and in `also`. Tolerance asks for 0.
@@ -370,9 +513,15 @@ spec:
                               - ModelBound
                               - BestModel
                               - Tolerance
+                              - Memory
+                              - Accelerator
                             description: What holds that feature back.
+                          resource:
+                            description: "With Memory or Accelerator: `memory`, the container's `memoryLimit`, `accelerator/NAME` or
+                              `acceleratorMemory/NAME`."
+                            type: string
                           needs:
-                            description: The server's CPU, or that twin's uplink, that the next floor takes.
+                            description: What the next floor takes of that limit, as it is written in a spec.
                             type: string
                         required:
                           - twin
@@ -479,6 +628,10 @@ spec:
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].message
           priority: 1
+        - name: Memory
+          type: string
+          jsonPath: .status.memory
+          priority: 1
         - name: Age
           type: date
           jsonPath: .metadata.creationTimestamp
@@ -548,6 +701,18 @@ spec:
                   x-kubernetes-validations:
                     - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
                       message: "write a Kubernetes name: lower-case letters, digits, '-' and '.', such as hall-a"
+                baseMemory:
+                  description: "What the program needs with no model, in each pod, such as 60Mi. Default: the class's."
+                  x-kubernetes-int-or-string: true
+                  maxLength: 32
+                  pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                  x-kubernetes-validations:
+                    - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                        || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') || self.endsWith('Mi') ||
+                        self.endsWith('Gi') || self.endsWith('Ti') || self.endsWith('kB') || self.endsWith('KB') ||
+                        self.endsWith('MB') || self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                        self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                      message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
                 features:
                   description: The features asked for. With a class, only these, each overriding the class's field by field.
                   maxItems: 128
@@ -636,6 +801,57 @@ spec:
                                     self.endsWith('5') || self.endsWith('6') || self.endsWith('7') || self.endsWith('8')
                                     || self.endsWith('9'))"
                                   message: write a count of cycles, such as 200M, 1.5G or 200000000 (a small m would mean thousandths)
+                            memory:
+                              description: Memory that the model holds while it is loaded, such as 90Mi.
+                              x-kubernetes-int-or-string: true
+                              maxLength: 32
+                              pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                              x-kubernetes-validations:
+                                - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                                    || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') ||
+                                    self.endsWith('Mi') || self.endsWith('Gi') || self.endsWith('Ti') ||
+                                    self.endsWith('kB') || self.endsWith('KB') || self.endsWith('MB') ||
+                                    self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                                    self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                                  message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
+                            accelerator:
+                              description: What it takes of an accelerator. The model is on offer only on servers that have it.
+                              type: object
+                              properties:
+                                name:
+                                  type: string
+                                  minLength: 1
+                                  maxLength: 63
+                                  description: One of the server's `capacity.accelerators`, such as gpu.
+                                time:
+                                  x-kubernetes-int-or-string: true
+                                  maxLength: 32
+                                  pattern: ^(([0-9]+(\.[0-9]+)?|\.[0-9]+) ?(ms|s|m|h|us|µs|μs|ns))+$
+                                  x-kubernetes-validations:
+                                    - rule: type(self) in [string] && (self.endsWith('ms') || self.endsWith('0s') || self.endsWith('1s') ||
+                                        self.endsWith('2s') || self.endsWith('3s') || self.endsWith('4s') ||
+                                        self.endsWith('5s') || self.endsWith('6s') || self.endsWith('7s') ||
+                                        self.endsWith('8s') || self.endsWith('9s') || self.endsWith(' s') ||
+                                        self.endsWith('m') || self.endsWith('h') || self.endsWith('us') ||
+                                        self.endsWith('µs') || self.endsWith('μs') || self.endsWith('ns'))
+                                      message: write a duration with its unit, such as 500ms, 1.5s or 1m30s
+                                  description: The accelerator's busy time per update, such as 9ms.
+                                memory:
+                                  description: The accelerator's memory that the model holds while it is loaded.
+                                  x-kubernetes-int-or-string: true
+                                  maxLength: 32
+                                  pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                                  x-kubernetes-validations:
+                                    - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                                        || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') ||
+                                        self.endsWith('Mi') || self.endsWith('Gi') || self.endsWith('Ti') ||
+                                        self.endsWith('kB') || self.endsWith('KB') || self.endsWith('MB') ||
+                                        self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                                        self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                                      message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
+                              required:
+                                - name
+                                - time
                             config:
                               description: Strings that reach the pod unchanged when this model is chosen.
                               type: object
@@ -698,6 +914,9 @@ spec:
                     setCPURequest:
                       default: false
                       description: Sets the container's CPU request to the selection's load. Under Reload the pods are resized in place.
+                      type: boolean
+                    setMemoryRequest:
+                      description: "Sets the container's memory request to the selection's memory, with `baseMemory`. Default: false."
                       type: boolean
                     metrics:
                       description: Where the program serves Prometheus text about its models, over plain HTTP.
@@ -773,6 +992,34 @@ spec:
                 cores:
                   description: The same load, unrounded.
                   type: number
+                memory:
+                  description: The memory of all the twin's pods, with `baseMemory`, rounded up.
+                  type: string
+                accelerators:
+                  description: The selection's use of each accelerator.
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      name:
+                        type: string
+                        description: The accelerator.
+                      count:
+                        description: How many of it the selection keeps busy, rounded up.
+                        type: string
+                      memory:
+                        description: How much of its memory the selection holds, rounded up.
+                        type: string
+                    required:
+                      - name
+                uses:
+                  description: The same memory and accelerators by resource, unrounded. Memory is in bytes.
+                  type: object
+                  additionalProperties:
+                    type: number
+                memoryLimit:
+                  description: The container's memory limit, if the twin states any memory.
+                  type: string
                 replicas:
                   description: The workload's replicas, if several. Under `Each`, `cpu` is for all.
                   type: integer
@@ -803,6 +1050,12 @@ spec:
                           - ModelBound
                           - BestModel
                           - Tolerance
+                          - Memory
+                          - Accelerator
+                      resource:
+                        description: "With Memory or Accelerator: `memory`, the container's `memoryLimit`, `accelerator/NAME` or
+                          `acceleratorMemory/NAME`."
+                        type: string
                     required:
                       - name
                       - model
@@ -929,6 +1182,18 @@ spec:
             spec:
               type: object
               properties:
+                baseMemory:
+                  description: What the program needs with no model, in each pod, such as 60Mi.
+                  x-kubernetes-int-or-string: true
+                  maxLength: 32
+                  pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                  x-kubernetes-validations:
+                    - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                        || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') || self.endsWith('Mi') ||
+                        self.endsWith('Gi') || self.endsWith('Ti') || self.endsWith('kB') || self.endsWith('KB') ||
+                        self.endsWith('MB') || self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                        self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                      message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
                 features:
                   maxItems: 128
                   type: array
@@ -1015,6 +1280,57 @@ spec:
                                     self.endsWith('5') || self.endsWith('6') || self.endsWith('7') || self.endsWith('8')
                                     || self.endsWith('9'))"
                                   message: write a count of cycles, such as 200M, 1.5G or 200000000 (a small m would mean thousandths)
+                            memory:
+                              description: Memory that the model holds while it is loaded, such as 90Mi.
+                              x-kubernetes-int-or-string: true
+                              maxLength: 32
+                              pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                              x-kubernetes-validations:
+                                - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                                    || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') ||
+                                    self.endsWith('Mi') || self.endsWith('Gi') || self.endsWith('Ti') ||
+                                    self.endsWith('kB') || self.endsWith('KB') || self.endsWith('MB') ||
+                                    self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                                    self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                                  message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
+                            accelerator:
+                              description: What it takes of an accelerator. The model is on offer only on servers that have it.
+                              type: object
+                              properties:
+                                name:
+                                  type: string
+                                  minLength: 1
+                                  maxLength: 63
+                                  description: One of the server's `capacity.accelerators`, such as gpu.
+                                time:
+                                  x-kubernetes-int-or-string: true
+                                  maxLength: 32
+                                  pattern: ^(([0-9]+(\.[0-9]+)?|\.[0-9]+) ?(ms|s|m|h|us|µs|μs|ns))+$
+                                  x-kubernetes-validations:
+                                    - rule: type(self) in [string] && (self.endsWith('ms') || self.endsWith('0s') || self.endsWith('1s') ||
+                                        self.endsWith('2s') || self.endsWith('3s') || self.endsWith('4s') ||
+                                        self.endsWith('5s') || self.endsWith('6s') || self.endsWith('7s') ||
+                                        self.endsWith('8s') || self.endsWith('9s') || self.endsWith(' s') ||
+                                        self.endsWith('m') || self.endsWith('h') || self.endsWith('us') ||
+                                        self.endsWith('µs') || self.endsWith('μs') || self.endsWith('ns'))
+                                      message: write a duration with its unit, such as 500ms, 1.5s or 1m30s
+                                  description: The accelerator's busy time per update, such as 9ms.
+                                memory:
+                                  description: The accelerator's memory that the model holds while it is loaded.
+                                  x-kubernetes-int-or-string: true
+                                  maxLength: 32
+                                  pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                                  x-kubernetes-validations:
+                                    - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                                        || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') ||
+                                        self.endsWith('Mi') || self.endsWith('Gi') || self.endsWith('Ti') ||
+                                        self.endsWith('kB') || self.endsWith('KB') || self.endsWith('MB') ||
+                                        self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                                        self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                                      message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
+                              required:
+                                - name
+                                - time
                             config:
                               description: Strings that reach the pod unchanged when this model is chosen.
                               type: object

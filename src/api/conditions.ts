@@ -20,6 +20,8 @@ export const conditionsSchema = z
  */
 export const NOT_READY_REASONS = {
   InsufficientCPU: "Stalled",
+  InsufficientMemory: "Stalled",
+  InsufficientAccelerator: "Stalled",
   InsufficientUplink: "Stalled",
   MinAccuracyUnreachable: "Stalled",
   ModelBound: "Stalled",

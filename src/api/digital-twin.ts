@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { conditionsSchema } from "./conditions.js";
-import { featureList, featureSchema, limitSchema } from "./features.js";
+import { featureList, featureSchema, limitingResource, limitSchema } from "./features.js";
 import * as fields from "./fields.js";
 import { placementSchema } from "./placement.js";
 
@@ -25,6 +25,10 @@ export const workloadSchema = z.strictObject({
     .boolean()
     .default(false)
     .describe("Sets the container's CPU request to the selection's load. Under Reload the pods are resized in place."),
+  setMemoryRequest: z
+    .boolean()
+    .optional()
+    .describe("Sets the container's memory request to the selection's memory, with `baseMemory`. Default: false."),
   metrics: z
     .strictObject({
       port: z.int().min(1).max(65535).default(9464).describe("The port, on each pod's own address."),
@@ -59,6 +63,9 @@ export const twinSpecSchema = fields
       uplink: fields.uplink.describe("The rate from the device to the server, such as 100Mbps."),
       priority: fields.int32.default(0).describe("Higher is admitted first. It does not buy better models."),
       className: fields.objectName.optional().describe("A TwinClass in this namespace to take features from."),
+      baseMemory: fields.memory
+        .optional()
+        .describe("What the program needs with no model, in each pod, such as 60Mi. Default: the class's."),
       features: featureList(featureOverrideSchema)
         .optional()
         .describe("The features asked for. With a class, only these, each overriding the class's field by field."),
@@ -85,6 +92,7 @@ const featureStatusSchema = z.object({
   model: z.string().describe("The model chosen."),
   accuracy: z.number().describe("That model's accuracy."),
   limitedBy: limitSchema.optional().describe("What keeps the feature from a better model."),
+  resource: limitingResource,
 });
 export type FeatureStatus = z.output<typeof featureStatusSchema>;
 
@@ -120,6 +128,24 @@ export const twinStatusSchema = z
     minAccuracy: z.number().optional().describe("The lowest accuracy among the twin's features."),
     cpu: z.string().optional().describe("The selection's CPU load, rounded up."),
     cores: z.number().optional().describe("The same load, unrounded."),
+    memory: z.string().optional().describe("The memory of all the twin's pods, with `baseMemory`, rounded up."),
+    accelerators: z
+      .array(
+        z.object({
+          name: z.string().describe("The accelerator."),
+          count: z.string().optional().describe("How many of it the selection keeps busy, rounded up."),
+          memory: z.string().optional().describe("How much of its memory the selection holds, rounded up."),
+        }),
+      )
+      .optional()
+      .describe("The selection's use of each accelerator."),
+    uses: z
+      .record(z.string(), z.number())
+      // CRDs have no such keyword.
+      .meta({ propertyNames: undefined })
+      .optional()
+      .describe("The same memory and accelerators by resource, unrounded. Memory is in bytes."),
+    memoryLimit: z.string().optional().describe("The container's memory limit, if the twin states any memory."),
     replicas: z.int().optional().describe("The workload's replicas, if several. Under `Each`, `cpu` is for all."),
     uplink: z.string().optional().describe("The selection's use of the uplink, rounded up."),
     features: z

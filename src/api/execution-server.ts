@@ -1,18 +1,38 @@
 import * as z from "zod";
 import { conditionsSchema } from "./conditions.js";
-import { featureName, limitSchema, modelName } from "./features.js";
+import { acceleratorName, featureName, limitingResource, limitSchema, modelName } from "./features.js";
 import * as fields from "./fields.js";
 
 export const MAX_BOUNDS = 64;
 
-const capacitySchema = z
+export const MAX_ACCELERATORS = 16;
+
+const acceleratorSchema = z.strictObject({
+  name: acceleratorName.describe("The name by which models ask for it, such as gpu."),
+  count: z.number().min(0).default(1).describe("The busy time on offer, as cores are for the CPU. 0.5 is valid."),
+  memory: fields.memory.optional().describe("Its memory, for all twins together. Default: not limited."),
+});
+
+const capacityFields = z
   .strictObject({
     cpu: fields.cores.optional().describe("Cores for all twins together, such as 4, 2.5 or 2500m."),
     clock: fields.clock.optional().describe("One core's speed, such as 2.4GHz. Needed when a model states `cycles`."),
+    memory: fields.memory.optional().describe("Memory for all twins together, such as 6Gi. Default: not limited."),
+    memoryHeadroom: fields.memory
+      .optional()
+      .describe("Memory kept out of the plan, so that a new model can load beside the old one. Default: 0."),
+    accelerators: z
+      .array(acceleratorSchema)
+      .max(MAX_ACCELERATORS, `list at most ${MAX_ACCELERATORS} accelerators`)
+      .optional()
+      .describe("GPUs and the like, as numbers to plan with."),
     fromNode: z
       .strictObject({
         name: fields.objectName.describe("The Node's name."),
         reserved: fields.cores.optional().describe("Cores to leave for everything else on the Node, such as 500m."),
+        reservedMemory: fields.memory
+          .optional()
+          .describe("Memory to leave for everything else, such as 1Gi. With it, memory follows the Node too."),
       })
       .optional()
       .describe("Follows a Node's allocatable CPU, in place of `cpu`."),
@@ -23,6 +43,21 @@ const capacitySchema = z
   )
   // CEL cannot see the untyped `cpu`.
   .meta({ oneOf: [{ required: ["cpu"] }, { required: ["fromNode"] }] });
+
+const capacitySchema = fields.withRule(
+  capacityFields,
+  {
+    cel: "!has(self.memory) || !has(self.fromNode) || !has(self.fromNode.reservedMemory)",
+    holds: ({ memory, fromNode }) => memory === undefined || fromNode?.reservedMemory === undefined,
+    message: "give only one of memory and fromNode.reservedMemory, with which memory follows the Node",
+  },
+  {
+    cel: "!has(self.memoryHeadroom) || has(self.memory) || (has(self.fromNode) && has(self.fromNode.reservedMemory))",
+    holds: ({ memoryHeadroom, memory, fromNode }) =>
+      memoryHeadroom === undefined || (memory ?? fromNode?.reservedMemory) !== undefined,
+    message: "memoryHeadroom is a part of the memory: set memory (such as 6Gi) or fromNode.reservedMemory too",
+  },
+);
 
 const boundSchema = fields.withRule(
   z.strictObject({
@@ -61,7 +96,7 @@ const solverSchema = z.strictObject({
 
 export const serverSpecSchema = z
   .strictObject({
-    capacity: capacitySchema.describe("The CPU that the twins share. Give `cpu` or `fromNode`."),
+    capacity: capacitySchema.describe("What the twins share. Give `cpu` or `fromNode`."),
     nodeName: fields.objectName
       .optional()
       .describe("The Node to which the pods of placed twins are pinned. Default: `capacity.fromNode.name`."),
@@ -109,7 +144,14 @@ const constraintSchema = z.object({
   twin: z.string().describe("The twin, as namespace/name."),
   feature: z.string().describe("Its feature at or near the floor, or the one that would make way on a bounded model."),
   limitedBy: limitSchema.describe("What holds that feature back."),
-  needs: z.string().optional().describe("The server's CPU, or that twin's uplink, that the next floor takes."),
+  resource: limitingResource,
+  needs: z.string().optional().describe("What the next floor takes of that limit, as it is written in a spec."),
+});
+
+const usageSchema = z.object({
+  capacity: z.string().optional().describe("What the server offers. Absent when it is not limited."),
+  used: z.string().describe("What the plan takes, `reserved` included."),
+  reserved: z.string().optional().describe("Held by twins that were set aside and keep their last selection."),
 });
 
 export const serverStatusSchema = z
@@ -141,6 +183,20 @@ export const serverStatusSchema = z
       })
       .optional()
       .describe("The server's CPU."),
+    memory: usageSchema
+      .extend({ headroom: z.string().optional().describe("What the plan leaves free for changes of model.") })
+      .optional()
+      .describe("The server's memory, if it is limited or used."),
+    accelerators: z
+      .array(
+        z.object({
+          name: z.string().describe("The accelerator."),
+          count: usageSchema.optional().describe("Its busy time."),
+          memory: usageSchema.optional().describe("Its memory, if that is limited or used."),
+        }),
+      )
+      .optional()
+      .describe("The server's accelerators."),
     twins: z
       .object({
         admitted: z.int().describe("Twins with a place."),

@@ -7,6 +7,14 @@ export const MAX_MODELS = 64;
 export const featureName = fields.text(63);
 export const modelName = fields.text(253);
 
+export const acceleratorName = fields.text(63);
+
+const acceleratorUseSchema = z.strictObject({
+  name: acceleratorName.describe("One of the server's `capacity.accelerators`, such as gpu."),
+  time: fields.cpuTime.describe("The accelerator's busy time per update, such as 9ms."),
+  memory: fields.memory.optional().describe("The accelerator's memory that the model holds while it is loaded."),
+});
+
 const modelSchema = fields.withRule(
   z.strictObject({
     name: modelName.describe("Free text, unique within the feature."),
@@ -14,6 +22,10 @@ const modelSchema = fields.withRule(
     input: fields.input.describe("Data sent per update, in bytes (150KB, 4Mi) or bits (30Mbit)."),
     cpuTime: fields.cpuTime.optional().describe("Core time per update, such as 12ms. Give this or `cycles`."),
     cycles: fields.cycles.optional().describe("CPU cycles per update, such as 30M. Needs the server's `clock`."),
+    memory: fields.memory.optional().describe("Memory that the model holds while it is loaded, such as 90Mi."),
+    accelerator: acceleratorUseSchema
+      .optional()
+      .describe("What it takes of an accelerator. The model is on offer only on servers that have it."),
     config: fields.stringMap.optional().describe("Strings that reach the pod unchanged when this model is chosen."),
   }),
   {
@@ -41,7 +53,14 @@ export function featureList<Schema extends z.ZodType>(feature: Schema): z.ZodArr
   return z.array(feature).max(MAX_FEATURES, `list at most ${MAX_FEATURES} features`);
 }
 
-export const limitSchema = z.enum(["CPU", "Uplink", "ModelBound", "BestModel", "Tolerance"]);
+export const limitSchema = z.enum(["CPU", "Uplink", "ModelBound", "BestModel", "Tolerance", "Memory", "Accelerator"]);
+
+export const limitingResource = z
+  .string()
+  .optional()
+  .describe(
+    "With Memory or Accelerator: `memory`, the container's `memoryLimit`, `accelerator/NAME` or `acceleratorMemory/NAME`.",
+  );
 
 /** Four decimals, rounded down, so that a figure someone asks for in return is one that is reached. */
 export function roundAccuracy(accuracy: number): number {

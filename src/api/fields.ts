@@ -35,7 +35,8 @@ interface QuantityOptions {
   readonly cel: string;
   readonly hint?: string;
   readonly positive?: boolean;
-  readonly integers?: boolean;
+  /** The largest bare integer that it takes. Default: none. */
+  readonly maxInteger?: number;
 }
 
 /**
@@ -43,12 +44,12 @@ interface QuantityOptions {
  * only say "must be of type string".
  */
 function quantity<T>(unit: units.Unit, options: QuantityOptions): z.ZodType<T, T> {
-  const { cel, hint = unit.hint, positive = false, integers = false } = options;
+  const { cel, hint = unit.hint, positive = false, maxInteger = -1 } = options;
   const pattern = new RegExp(unit.pattern);
   const holds = (value: unknown): boolean =>
     typeof value === "string"
       ? value.length <= MAX_QUANTITY_LENGTH && pattern.test(value) && (!positive || /[1-9]/.test(value))
-      : integers && Number.isSafeInteger(value) && Number(value) >= 0;
+      : Number.isSafeInteger(value) && Number(value) >= 0 && Number(value) <= maxInteger;
   return checked<T>(holds, hint).meta({
     "x-kubernetes-int-or-string": true,
     maxLength: MAX_QUANTITY_LENGTH,
@@ -89,7 +90,11 @@ export const input = quantity<string>(units.size, {
 });
 export const cycles = quantity<string | number>(units.cycles, {
   cel: `type(self) in [int] ? self >= 0 : ${endsWithOneOf(["M", "G", "k", "K", "T", ...DIGITS])}`,
-  integers: true,
+  maxInteger: Infinity,
+});
+export const memory = quantity<string | 0>(units.memory, {
+  cel: `type(self) in [int] ? self == 0 : self == '0' || ${endsWithOneOf(units.memorySuffixes)}`,
+  maxInteger: 0,
 });
 export const delay = quantity<string>(units.duration, { cel: matches(units.duration) });
 export const interval = withRule(z.string().max(MAX_QUANTITY_LENGTH), {

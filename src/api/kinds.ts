@@ -28,7 +28,7 @@ export const executionServerKind = {
   kind: "ExecutionServer",
   plural: "executionservers",
   shortNames: ["es"],
-  description: "An edge server whose CPU is shared by the digital twins that name it.",
+  description: "An edge server whose CPU, memory and accelerators are shared by the digital twins that name it.",
   spec: serverSpecSchema,
   status: serverStatusSchema,
   columns: [
@@ -42,6 +42,7 @@ export const executionServerKind = {
     { name: "Needs", type: "string", jsonPath: ".status.bottleneck.needs", priority: 1 },
     { name: "Optimal", type: "boolean", jsonPath: ".status.optimal", priority: 1 },
     { name: "Algorithm", type: "string", jsonPath: ".status.algorithm", priority: 1 },
+    { name: "Memory", type: "string", jsonPath: ".status.memory.used", priority: 1 },
     age,
   ],
 } as const satisfies Kind;
@@ -63,6 +64,7 @@ export const digitalTwinKind = {
     { name: "Uplink", type: "string", jsonPath: ".status.uplink" },
     { name: "Priority", type: "integer", jsonPath: ".spec.priority", priority: 1 },
     { name: "Message", type: "string", jsonPath: ready("message"), priority: 1 },
+    { name: "Memory", type: "string", jsonPath: ".status.memory", priority: 1 },
     age,
   ],
 } as const satisfies Kind;

@@ -62,6 +62,24 @@ export const size = unit(
   (suffix) => BITS.get(suffix),
 );
 
+const BYTES = new Map([...prefixed(PREFIXES, "", 1), ...prefixed(PREFIXES, "B", 1)]);
+export const memorySuffixes: readonly string[] = [...BYTES.keys()].filter((suffix) => !["", "B"].includes(suffix));
+
+const fractionalBytes = unit(
+  `^(0|(${NUMBER}) ?([kKMGT]|[KMGT]i)B?)$`,
+  "write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)",
+  (suffix) => BYTES.get(suffix),
+);
+
+/** In whole bytes, rounded up as Kubernetes does. */
+export const memory: Unit = {
+  ...fractionalBytes,
+  parse: (text) => {
+    const bytes = fractionalBytes.parse(text);
+    return bytes && Math.ceil(bytes);
+  },
+};
+
 // No link is measured in millibits, so a small m before "bps" is mega.
 const RATE_PREFIXES = { ...DECIMAL, m: 1e6, g: 1e9, t: 1e12 };
 const BITS_PER_SECOND = new Map([
@@ -131,6 +149,31 @@ export function formatCores(cpu: number): string {
   if (cpu > 0 && roundUp(cpu * 1e6) < 1000) return `${roundUp(cpu * 1e6)}u`;
   const millicores = toMillicores(cpu);
   return millicores % 1000 === 0 ? String(millicores / 1000) : `${millicores}m`;
+}
+
+function inWhole(suffixes: readonly string[], bytes: number): string | undefined {
+  if (bytes === 0) return "0";
+  const suffix = suffixes.find((candidate) => bytes % (BYTES.get(candidate) ?? 1) === 0);
+  return suffix && `${bytes / (BYTES.get(suffix) ?? 1)}${suffix}`;
+}
+
+const LARGE_SUFFIXES = ["Gi", "G", "Mi", "M"];
+
+/** A Kubernetes quantity that `memory` accepts: `2Gi`, `1536Mi`, `600M`. An odd amount is rounded up to Mi, or Ki. */
+export function formatMemory(bytes: number): string {
+  const step = bytes < 2 ** 20 ? 2 ** 10 : 2 ** 20;
+  const rounded = roundUp(bytes / step) * step;
+  return inWhole(LARGE_SUFFIXES, bytes) ?? inWhole(["Gi", "Mi"], rounded) ?? `${rounded / 2 ** 10}Ki`;
+}
+
+/** A Kubernetes quantity that `quantity` reads back to the byte. */
+export function formatExactMemory(bytes: number): string {
+  return inWhole([...LARGE_SUFFIXES, "Ki", "k"], bytes) ?? String(bytes);
+}
+
+/** An accelerator's `count`, rounded up to three decimals: `0.75`. */
+export function formatCount(count: number): string {
+  return String(roundUp(count * 1e3) / 1e3);
 }
 
 /** A rate that `uplink` accepts, rounded up to three decimals: `2.4Mbps`. */

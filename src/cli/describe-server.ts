@@ -3,9 +3,11 @@ import { findCondition } from "../api/conditions.js";
 import type { ServerStatus } from "../api/execution-server.js";
 import { splitKey } from "../api/names.js";
 import { SCHEDULABLE } from "../api/placement.js";
+import { CPU, MEMORY, MEMORY_LIMIT } from "../api/resources.js";
 import type { PlannedServer } from "../plan/fleet.js";
 import type { ServerResource } from "../plan/resolve-fleet.js";
 import { quote } from "../plan/resolve-features.js";
+import { holderWords, settingWords } from "./describe-resources.js";
 import type { Block } from "./output/report.js";
 import { counted, formatAccuracy, listed } from "./output/words.js";
 
@@ -40,14 +42,24 @@ function describeLoad({ cpu, twins }: ServerStatus): string {
   return `CPU ${cpu?.used ?? "0"} used of ${cpu?.capacity ?? "0"}${reserved}${measured}. ${admission}.`;
 }
 
-function describeHolder({ twin, feature, limitedBy }: Bottleneck, { key, resource: { spec } }: PlannedServer): string {
+function describeHolder(
+  { twin, feature, limitedBy, resource = MEMORY }: Bottleneck,
+  { key, resource: { spec } }: PlannedServer,
+): string {
   // Under bounds or a tolerance, the twin that lacks uplink need not be at the floor itself.
   if (limitedBy === "Uplink" && (spec.modelBounds?.length || spec.solver.tolerance > 0)) {
     return `The floor is held back by the uplink of ${twinName(twin, key)}.`;
   }
   const subject = `Feature ${quote(feature)} of ${twinName(twin, key)} is at the floor`;
   if (limitedBy === "BestModel") return `${subject} with its best model, so only a better model lifts it.`;
-  const holders = { CPU: "CPU", Uplink: "its uplink", ModelBound: "a model bound", Tolerance: "the tolerance" };
+  const holders = {
+    CPU: "CPU",
+    Uplink: "its uplink",
+    ModelBound: "a model bound",
+    Tolerance: "the tolerance",
+    Memory: holderWords(resource),
+    Accelerator: holderWords(resource),
+  };
   return `${subject}, held back by ${holders[limitedBy]}.`;
 }
 
@@ -59,11 +71,12 @@ function describeBottleneck(bottleneck: Bottleneck, server: PlannedServer): stri
     return isBounded ? `${held} No capacity lifts it until spec.modelBounds is loosened.` : held;
   }
 
-  const grant = ({ twin, limitedBy, needs = "" }: Constraint): string => {
+  const grant = ({ twin, limitedBy, resource = CPU, needs = "" }: Constraint): string => {
     if (limitedBy === "Tolerance") return "a tolerance of 0";
-    return limitedBy === "Uplink"
-      ? `an uplink of ${needs} for ${twinName(twin, server.key)}`
-      : `a CPU capacity of ${needs}`;
+    if (limitedBy === "Uplink") return `an uplink of ${needs} for ${twinName(twin, server.key)}`;
+    return resource === MEMORY_LIMIT
+      ? `a container memory limit of ${needs} for ${twinName(twin, server.key)}`
+      : settingWords(resource, needs);
   };
   const named = [bottleneck, ...also].slice(0, NAMED_CONSTRAINTS).map(grant);
   const unnamed = alsoCount + 1 - named.length;

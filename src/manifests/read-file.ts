@@ -138,9 +138,15 @@ class FileReader {
       }
       case "node": {
         const cpu = valueAt(object, ["status", "allocatable", "cpu"]);
-        const resource = { name: name ?? "", allocatableCPU: cpu, ...healthOf(identity.object) };
+        const memory = valueAt(object, ["status", "allocatable", "memory"]);
+        const resource = {
+          name: name ?? "",
+          allocatableCPU: cpu,
+          allocatableMemory: memory,
+          ...healthOf(identity.object),
+        };
         this.entries.push({ kind, id: name, resource, file, line });
-        return cutNumbersIn({ status: { allocatable: { cpu } } });
+        return cutNumbersIn({ status: { allocatable: { cpu, memory } } });
       }
       case "workload": {
         const stated = valueAt(object, ["spec", "replicas"]);

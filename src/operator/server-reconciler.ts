@@ -88,7 +88,7 @@ export class ServerReconciler {
       await this.reporter.forServer(
         entry,
         isCause(result) ? result : result.plan,
-        isOverloaded ? running : undefined,
+        isOverloaded ? { cpu: running ?? 0 } : undefined,
       )?.();
     };
     if (writes.length > FEW_STATUSES) await reportServer();

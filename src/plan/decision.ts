@@ -1,13 +1,17 @@
 import type { Cause, NotReadyReason } from "../api/conditions.js";
 import type { FeatureStatus } from "../api/digital-twin.js";
 import { splitKey } from "../api/names.js";
+import type { Amounts } from "../api/resources.js";
 import { compareText, REJECTED_SELECTION } from "./selection.js";
+import { isSameUses } from "./uses.js";
 
 /** A selection of models on a server. */
 export interface Assignment {
   readonly server: string;
   /** In cores. */
   readonly cpu: number;
+  /** Everything but CPU, for all the twin's pods together and with `baseMemory`. Absent when there is nothing. */
+  readonly uses?: Amounts;
   readonly uplink: string;
   readonly features: readonly FeatureStatus[];
 }
@@ -20,6 +24,8 @@ export interface Decision {
   readonly assignment?: Assignment;
   /** The text to deliver. Absent when the twin keeps what it has. */
   readonly selection?: string;
+  /** Whether the twin's container limit has a say, so that its status must give it. */
+  readonly statesMemory?: true;
 }
 
 /** Faults of the input, after which a running twin is safer left running than stopped. */
@@ -76,12 +82,16 @@ export function isSameDecision(a: Decision, b: Decision): boolean {
     a.selection === b.selection &&
     a.cause?.message === b.cause?.message &&
     x?.cpu === y?.cpu &&
+    a.statesMemory === b.statesMemory &&
+    isSameUses(x?.uses, y?.uses) &&
     x?.uplink === y?.uplink &&
     x?.server === y?.server &&
     x?.features.length === y?.features.length &&
-    (x?.features ?? []).every(({ name, model, limitedBy }, index) => {
+    (x?.features ?? []).every(({ name, model, limitedBy, resource }, index) => {
       const other = y?.features[index];
-      return name === other?.name && model === other.model && limitedBy === other.limitedBy;
+      return (
+        name === other?.name && model === other.model && limitedBy === other.limitedBy && resource === other.resource
+      );
     })
   );
 }

@@ -3,6 +3,7 @@ import { isCause, type Cause } from "../api/conditions.js";
 import type { TwinStatus } from "../api/digital-twin.js";
 import type { ServerStatus } from "../api/execution-server.js";
 import { keyOf } from "../api/names.js";
+import { CPU } from "../api/resources.js";
 import { serverUnplannable, setAside, type Decision } from "./decision.js";
 import { placeFleet, type PlacedFleet } from "./place-fleet.js";
 import { planServer, type ServerPlan } from "./plan-server.js";
@@ -99,7 +100,7 @@ export async function planFleet(fleet: Fleet): Promise<FleetPlan> {
     }
     const plan = await planServer(input);
     for (const [twinKey, decision] of plan.decisions) decisions.set(twinKey, decision);
-    const overload = plan.isOverloaded ? plan.cpuUsed : undefined;
+    const overload = plan.isOverloaded ? { [CPU]: plan.cpuUsed } : undefined;
     servers.push({ key, resource, input, plan, status: serverStatus(plan, observe(resource), { overload, inPool }) });
   }
 

@@ -87,12 +87,12 @@ export function withMeasured(
 
 /** The twin by its spec alone. */
 export function asDeclared(twin: ResolvedTwin): ResolvedTwin {
-  const { uplink, priority, features, copies, declaredModels } = twin;
+  const { features, declaredModels } = twin;
   if (!declaredModels) return twin;
   return {
-    uplink,
-    priority,
-    copies,
+    ...twin,
+    declaredModels: undefined,
+    usableUplink: undefined,
     features: features.map((feature, index) => ({ ...feature, models: declaredModels[index] ?? feature.models })),
   };
 }

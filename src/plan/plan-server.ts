@@ -1,18 +1,21 @@
 import { finding, isCause, type Finding } from "../api/conditions.js";
 import type { ServerStatus } from "../api/execution-server.js";
 import { roundAccuracy } from "../api/features.js";
+import type { Amounts } from "../api/resources.js";
 import { isAbove, formatCores, formatRate } from "../api/units.js";
 import { leastCapacity } from "../solver/least-capacity.js";
 import { solveCounting } from "../solver/solve.js";
-import type { Bottleneck, Constraint, Solution, TwinResult } from "../solver/types.js";
+import type { Bottleneck, Constraint, Limit, Solution, TwinResult } from "../solver/types.js";
 import { boundsFinding } from "./bounds.js";
 import { setAside, type Decision } from "./decision.js";
+import { statedLimit } from "./limits.js";
 import { buildProblem, type ServerInput } from "./problem.js";
 import { describeRejection } from "./rejections.js";
 import { allowsNamespace, capacityFor, cpuCeiling, type ResolvedServer } from "./resolve-server.js";
 import type { ResolvedTwin } from "./resolve-twin.js";
 import { selectionText } from "./selection.js";
 import { solveMeasured } from "./solve-measured.js";
+import { selectionUses, statesMemory, totalUses } from "./uses.js";
 
 const LISTED_CONSTRAINTS = 10;
 
@@ -25,6 +28,8 @@ export interface ServerPlan {
   readonly findings: readonly Finding[];
   /** In cores, reserved loads included. */
   readonly cpuUsed: number;
+  /** The same for every other resource. */
+  readonly uses: Amounts;
   /** Whether measured costs put even the cheapest models past the capacity. */
   readonly isOverloaded: boolean;
   /** The cores that were left for each twin rejected as InsufficientCPU, and the cores that it needs. */
@@ -34,22 +39,31 @@ export interface ServerPlan {
 }
 
 /** Each twin's last decision. An edit leaves nearly all of them as they were, and their texts are dear to make. */
-const decided = new WeakMap<ResolvedTwin, Decision>();
+const decided = new WeakMap<ResolvedTwin, { readonly decision: Decision; readonly limitedBy: readonly Limit[] }>();
 
-function stillStands({ assignment }: Decision, result: TwinResult, server: ResolvedServer): boolean {
+function stillStands(
+  { assignment }: Decision,
+  limits: readonly Limit[],
+  result: TwinResult,
+  server: ResolvedServer,
+): boolean {
   return (
     assignment?.server === server.key &&
     assignment.cpu === result.cpu &&
     assignment.features.every(
-      ({ model, limitedBy }, index) => model === result.models[index] && limitedBy === result.limitedBy[index],
+      ({ model }, index) => model === result.models[index] && limits[index] === result.limitedBy[index],
     )
   );
 }
 
+function marked(decision: Decision, twin: ResolvedTwin): Decision {
+  return statesMemory(twin) ? { ...decision, statesMemory: true } : decision;
+}
+
 function decide(twin: ResolvedTwin, result: TwinResult, server: ResolvedServer): Decision {
-  if (result.rejection) return setAside(describeRejection(result.rejection, server), undefined);
+  if (result.rejection) return marked(setAside(describeRejection(result.rejection, server), undefined), twin);
   const last = decided.get(twin);
-  if (last && stillStands(last, result, server)) return last;
+  if (last && stillStands(last.decision, last.limitedBy, result, server)) return last.decision;
   const choices = twin.features.map((feature, index) => {
     const model = feature.models.find(({ name }) => name === result.models[index]);
     if (!model) throw new Error(`the solver chose no model for feature ${feature.name} of ${result.name}`);
@@ -59,11 +73,21 @@ function decide(twin: ResolvedTwin, result: TwinResult, server: ResolvedServer):
     name: feature.name,
     model: model.name,
     accuracy: model.accuracy,
-    limitedBy: result.limitedBy[index],
+    ...statedLimit(result.limitedBy[index] ?? "BestModel"),
   }));
-  const assignment = { server: server.key, cpu: result.cpu, uplink: formatRate(result.bandwidth), features };
-  const decision = { assignment, selection: selectionText(choices) };
-  decided.set(twin, decision);
+  const uses = selectionUses(
+    twin,
+    choices.map(({ model }) => model),
+  );
+  const assignment = {
+    server: server.key,
+    cpu: result.cpu,
+    ...(uses && { uses }),
+    uplink: formatRate(result.bandwidth),
+    features,
+  };
+  const decision = marked({ assignment, selection: selectionText(choices) }, twin);
+  decided.set(twin, { decision, limitedBy: result.limitedBy });
   return decision;
 }
 
@@ -71,15 +95,10 @@ function describeBottleneck(
   bottleneck: Bottleneck,
   capacityToPlan: (cpu: number) => number,
 ): ServerStatus["bottleneck"] {
-  const describe = ({
+  const describe = ({ twin, feature, limitedBy, needs }: Constraint): NonNullable<ServerStatus["bottleneck"]> => ({
     twin,
     feature,
-    limitedBy,
-    needs,
-  }: Constraint): Omit<Constraint, "needs"> & { needs?: string } => ({
-    twin,
-    feature,
-    limitedBy,
+    ...statedLimit(limitedBy),
     ...(needs !== undefined && {
       needs: limitedBy === "Uplink" ? formatRate(needs) : formatCores(capacityToPlan(needs)),
     }),
@@ -167,6 +186,7 @@ export async function planServer(input: ServerInput): Promise<ServerPlan> {
       boundsFinding(server.spec.modelBounds ?? [], assignments, offering),
     ],
     cpuUsed,
+    uses: totalUses(assignments.map(({ uses }) => uses)) ?? {},
     isOverloaded: declared !== undefined && isAbove(cpuUsed, cpuCeiling(server)),
     shortfalls,
     steps,

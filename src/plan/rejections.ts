@@ -1,4 +1,5 @@
 import type { Cause } from "../api/conditions.js";
+import { describeAmount, formatAmount, limitWord, resourceWords } from "../api/resources.js";
 import { formatCores, formatRate } from "../api/units.js";
 import type { Bound, Rejection } from "../solver/types.js";
 import { boundName } from "./bounds.js";
@@ -36,7 +37,8 @@ export function namespaceNotAllowed(server: string, namespace: string): Cause {
 export function describeRejection(rejection: Rejection, server: ResolvedServer): Cause {
   const caveat = "unproved" in rejection ? UNPROVED : "";
   const costs = server.margin !== undefined && rejection.reason === "InsufficientCPU" ? BY_BOTH_COSTS : "";
-  return { reason: rejection.reason, message: rejectionMessage(rejection, server) + costs + caveat };
+  const reason = "resource" in rejection ? (`Insufficient${limitWord(rejection.resource)}` as const) : rejection.reason;
+  return { reason, message: rejectionMessage(rejection, server) + costs + caveat };
 }
 
 function rejectionMessage(rejection: Rejection, server: ResolvedServer): string {
@@ -53,6 +55,11 @@ function rejectionMessage(rejection: Rejection, server: ResolvedServer): string 
       }
       const selection = rejection.unproved ? "cheapest selection found" : "cheapest selection";
       return `The ${selection} needs ${needs}, and ${lack}. Raise the capacity or spec.priority, or add a cheaper model.`;
+    }
+    case "InsufficientResource":
+    case "TwinLimit": {
+      const { resource, needs, available } = rejection;
+      return `The twin needs ${describeAmount(resource, needs)}, and ${formatAmount(resource, available)} is left. Raise the ${resourceWords(resource)}.`;
     }
     case "InsufficientUplink":
       return (

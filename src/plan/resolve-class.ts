@@ -1,12 +1,13 @@
 import { isCause, type Cause } from "../api/conditions.js";
 import type { FeatureSpec } from "../api/features.js";
 import { keyOf, type Named } from "../api/names.js";
-import { classSpecSchema } from "../api/twin-class.js";
+import { classSpecSchema, type ClassSpec } from "../api/twin-class.js";
 import { invalidSpec, parseSpec } from "./parse-spec.js";
 import { firstDuplicate, quote, resolveFeature, type ResolvedFeature } from "./resolve-features.js";
 
 /** A class on one server. Its twins share the resolved features, so a large fleet holds them once. */
 export interface ResolvedClass {
+  readonly baseMemory: ClassSpec["baseMemory"];
   /** By normalized name, since editors differ in how they compose an accent. */
   readonly features: ReadonlyMap<string, { readonly spec: FeatureSpec; readonly resolved: ResolvedFeature | Cause }>;
 }
@@ -23,7 +24,7 @@ export function resolveClass(name: string, rawSpec: unknown, clock: number | und
     (spec, index) =>
       [spec.name.normalize(), { spec, resolved: resolveFeature(spec, clock, `${field}.features[${index}]`) }] as const,
   );
-  return { features: new Map(entries) };
+  return { baseMemory: parsed.baseMemory, features: new Map(entries) };
 }
 
 /** Resolves each class once for each clock. `specOf` takes a class's key. */

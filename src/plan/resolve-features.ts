@@ -1,11 +1,14 @@
 import { isCause, type Cause } from "../api/conditions.js";
 import type { FeatureSpec, ModelSpec } from "../api/features.js";
+import { acceleratorMemory, acceleratorTime, MEMORY } from "../api/resources.js";
 import * as units from "../api/units.js";
 import type { Feature, Model } from "../solver/types.js";
 import { invalidSpec } from "./parse-spec.js";
 
-/** A model with its load: `cpu` in cores and `bandwidth` in bits per second. */
+/** A model with its load: `cpu` in cores and `bandwidth` in bits per second. Its `uses` lack the twin's `baseMemory`. */
 export interface ResolvedModel extends Model {
+  /** The accelerator without which it is not on offer. */
+  readonly accelerator?: string;
   readonly config?: Readonly<Record<string, string>>;
 }
 
@@ -13,6 +16,10 @@ export interface ResolvedFeature extends Feature {
   readonly periodSeconds: number;
   /** Whether its loads depend on the server's clock. */
   readonly inCycles: boolean;
+  /** Whether any of its models holds memory. */
+  readonly hasMemory: boolean;
+  /** Those that its models name. */
+  readonly accelerators: readonly string[];
   readonly models: readonly ResolvedModel[];
 }
 
@@ -28,6 +35,22 @@ export function firstDuplicate(names: readonly string[]): string | undefined {
 function coreSeconds({ cpuTime, cycles }: ModelSpec, clock: number | undefined): number {
   if (cpuTime !== undefined) return units.duration.parse(cpuTime) ?? NaN;
   return (units.parseAmount(units.cycles, cycles) ?? NaN) / (clock ?? NaN);
+}
+
+function usesOf(
+  { memory, accelerator }: ModelSpec,
+  periodSeconds: number,
+): Pick<ResolvedModel, "uses" | "accelerator"> {
+  const uses: Record<string, number> = {};
+  const add = (resource: string, amount = 0): void => {
+    if (amount > 0) uses[resource] = amount;
+  };
+  add(MEMORY, units.parseAmount(units.memory, memory));
+  if (accelerator) {
+    add(acceleratorTime(accelerator.name), (units.duration.parse(accelerator.time) ?? NaN) / periodSeconds);
+    add(acceleratorMemory(accelerator.name), units.parseAmount(units.memory, accelerator.memory));
+  }
+  return { ...(Object.keys(uses).length > 0 && { uses }), ...(accelerator && { accelerator: accelerator.name }) };
 }
 
 /** Turns a feature's costs into loads. `field` says where the feature is written. */
@@ -52,8 +75,17 @@ export function resolveFeature(spec: FeatureSpec, clock: number | undefined, fie
     cpu: coreSeconds(model, clock) / periodSeconds,
     bandwidth: (units.size.parse(model.input) ?? NaN) / periodSeconds,
     config: model.config,
+    ...usesOf(model, periodSeconds),
   }));
-  return { name: spec.name, periodSeconds, inCycles: inCycles >= 0, minAccuracy: spec.minAccuracy, models };
+  return {
+    name: spec.name,
+    periodSeconds,
+    inCycles: inCycles >= 0,
+    hasMemory: models.some(({ uses }) => uses?.[MEMORY] !== undefined),
+    accelerators: [...new Set(models.flatMap(({ accelerator }) => accelerator ?? []))],
+    minAccuracy: spec.minAccuracy,
+    models,
+  };
 }
 
 /** All of the features, or the first cause among them. */

@@ -10,7 +10,7 @@ import type { Labels, NodeHealth } from "./pools.js";
 import type { Member, ServerInput } from "./problem.js";
 import { serverKeyOf, workloadKeyOf } from "./references.js";
 import { classResolver } from "./resolve-class.js";
-import { allowsNamespace, resolveServer } from "./resolve-server.js";
+import { allowsNamespace, resolveServer, type Allocatable } from "./resolve-server.js";
 import { assignmentIn, modelsOn } from "./statuses.js";
 import { twinResolver, type TwinResolver } from "./twin-resolver.js";
 
@@ -31,7 +31,7 @@ export interface Fleet {
   readonly servers: readonly ServerResource[];
   readonly twins: readonly TwinResource[];
   readonly classes: readonly FleetObject<ClassSpec>[];
-  readonly nodes: readonly (NodeHealth & { readonly name: string; readonly allocatableCPU: unknown })[];
+  readonly nodes: readonly (NodeHealth & Allocatable & { readonly name: string })[];
   /** The Deployments and StatefulSets among the manifests. */
   readonly workloads?: readonly (Named & { readonly kind: string; readonly replicas: number | undefined })[];
   /** The keys of servers to plan as if their Nodes were lost. */

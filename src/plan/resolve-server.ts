@@ -1,8 +1,10 @@
 import { isCause, type Cause } from "../api/conditions.js";
 import { serverSpecSchema, type ServerSpec } from "../api/execution-server.js";
 import { keyOf, splitKey, type Named } from "../api/names.js";
+import { acceleratorMemory, acceleratorTime, CPU, MEMORY, type Amounts } from "../api/resources.js";
 import * as units from "../api/units.js";
 import { invalidSpec, parseSpec } from "./parse-spec.js";
+import { firstDuplicate, quote } from "./resolve-features.js";
 
 const DEFAULT_MARGIN = "15%";
 
@@ -11,14 +13,24 @@ export interface ResolvedServer {
   readonly spec: ServerSpec;
   /** In cores. */
   readonly capacity: number;
+  /** What it offers beside CPU. Memory that is left out is not limited. */
+  readonly resources: Amounts;
+  /** In bytes. */
+  readonly memoryHeadroom: number;
   /** In hertz. */
   readonly clock: number | undefined;
   /** The share that is kept free. Present exactly when the server plans with measured costs. */
   readonly margin?: number | undefined;
 }
 
-/** A Node's allocatable CPU as the Node states it, undefined when there is no such Node, or why it is unknown. */
-export type NodeLookup = (name: string) => { readonly allocatableCPU: unknown } | Cause | undefined;
+/** As the Node states it. */
+export interface Allocatable {
+  readonly allocatableCPU: unknown;
+  readonly allocatableMemory: unknown;
+}
+
+/** Undefined when there is no such Node, or why it is unknown. */
+export type NodeLookup = (name: string) => Allocatable | Cause | undefined;
 
 function resolveCapacity({ cpu, fromNode }: ServerSpec["capacity"], findNode: NodeLookup): number | Cause {
   if (!fromNode) return units.parseAmount(units.cores, cpu) ?? invalidSpec("spec.capacity.cpu", units.cores.hint);
@@ -28,11 +40,49 @@ function resolveCapacity({ cpu, fromNode }: ServerSpec["capacity"], findNode: No
   if (node && isCause(node)) return node;
   const allocatable = units.parseAmount(units.cores, node?.allocatableCPU);
   if (allocatable !== undefined) return Math.max(0, allocatable - reserved);
-  const problem = node ? "reports no allocatable CPU" : "does not exist";
+  return nodeNotFound(fromNode.name, node ? "reports no allocatable CPU" : "does not exist", "cpu");
+}
+
+function nodeNotFound(name: string, problem: string, field: string): Cause {
   return {
     reason: "NodeNotFound",
-    message: `spec.capacity.fromNode.name: Node ${fromNode.name} ${problem}. Name a running Node, or set spec.capacity.cpu.`,
+    message: `spec.capacity.fromNode.name: Node ${name} ${problem}. Name a running Node, or set spec.capacity.${field}.`,
   };
+}
+
+function resolveMemory(capacity: ServerSpec["capacity"], findNode: NodeLookup): number | Cause | undefined {
+  const { memory, memoryHeadroom, fromNode } = capacity;
+  const [stated, headroom = 0, reserved] = [memory, memoryHeadroom, fromNode?.reservedMemory].map((amount) =>
+    units.parseAmount(units.memory, amount),
+  );
+  if (stated !== undefined && headroom > stated) {
+    const fix = `${memoryHeadroom ?? 0} is more than the memory of ${memory ?? 0}, of which it is a part; lower it`;
+    return invalidSpec("spec.capacity.memoryHeadroom", fix);
+  }
+  if (!fromNode || reserved === undefined) return stated;
+  const node = findNode(fromNode.name);
+  if (node && isCause(node)) return node;
+  const allocatable = units.parseAmount(units.quantity, node?.allocatableMemory);
+  if (allocatable !== undefined && !Number.isNaN(allocatable)) return Math.max(0, allocatable - reserved);
+  return nodeNotFound(fromNode.name, "reports no allocatable memory", "memory in place of reservedMemory");
+}
+
+function resolveResources(capacity: ServerSpec["capacity"], findNode: NodeLookup): { resources: Amounts } | Cause {
+  const { accelerators = [] } = capacity;
+  const repeated = firstDuplicate(accelerators.map(({ name }) => name));
+  if (repeated !== undefined) {
+    const fix = `${quote(repeated)} is listed twice; list it once with a higher count, or give each its own name`;
+    return invalidSpec("spec.capacity.accelerators", fix);
+  }
+  const memory = resolveMemory(capacity, findNode);
+  if (typeof memory === "object") return memory;
+  const resources: Record<string, number> = memory === undefined ? {} : { [MEMORY]: memory };
+  for (const { name, count, memory: stated } of accelerators) {
+    const bytes = units.parseAmount(units.memory, stated);
+    resources[acceleratorTime(name)] = count;
+    if (bytes !== undefined) resources[acceleratorMemory(name)] = bytes;
+  }
+  return { resources };
 }
 
 export function resolveServer(name: Named, rawSpec: unknown, findNode: NodeLookup): ResolvedServer | Cause {
@@ -40,8 +90,11 @@ export function resolveServer(name: Named, rawSpec: unknown, findNode: NodeLooku
   if (isCause(spec)) return spec;
   const capacity = resolveCapacity(spec.capacity, findNode);
   if (typeof capacity !== "number") return capacity;
+  const offered = resolveResources(spec.capacity, findNode);
+  if (isCause(offered)) return offered;
+  const memoryHeadroom = units.parseAmount(units.memory, spec.capacity.memoryHeadroom) ?? 0;
   const clock = units.parseAmount(units.clock, spec.capacity.clock);
-  return { key: keyOf(name), spec, capacity, clock, margin: marginOf(spec) };
+  return { key: keyOf(name), spec, capacity, ...offered, memoryHeadroom, clock, margin: marginOf(spec) };
 }
 
 export function marginOf({ costs, measurement }: Partial<ServerSpec>): number | undefined {
@@ -58,6 +111,11 @@ export function capacityFor({ margin = 0 }: ResolvedServer, cpu: number): number
   return cpu / (1 - margin);
 }
 
+/** The part of a resource that is kept out of the plan. */
+export function headroomOf({ memoryHeadroom }: ResolvedServer, resource: string): number {
+  return resource === MEMORY ? memoryHeadroom : 0;
+}
+
 export interface Gate {
   readonly key: string;
   readonly spec: Pick<ServerSpec, "allowedNamespaces">;
@@ -71,4 +129,16 @@ export function allowsNamespace(server: Gate, namespace: string): boolean {
 /** The most CPU that may be delivered. */
 export function cpuCeiling({ capacity, spec: { solver } }: ResolvedServer): number {
   return solver.allowOvercommit ? capacity * (1 + solver.epsilon) : capacity;
+}
+
+/** The most of each resource that may be delivered. The headroom is there to be used by changes. */
+export function ceilings(server: ResolvedServer): Amounts {
+  return { [CPU]: cpuCeiling(server), ...server.resources };
+}
+
+/** The amounts of a load that are above the server's ceilings. Undefined when it fits. */
+export function overloadOf(server: ResolvedServer, load: Amounts): Amounts | undefined {
+  const limits = ceilings(server);
+  const above = Object.entries(load).filter(([name, amount]) => units.isAbove(amount, limits[name] ?? Infinity));
+  return above.length > 0 ? Object.fromEntries(above) : undefined;
 }

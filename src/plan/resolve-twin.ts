@@ -1,6 +1,7 @@
 import { isCause, type Cause } from "../api/conditions.js";
 import { twinSpecSchema, type TwinSpec } from "../api/digital-twin.js";
 import { modelVariable } from "../api/names.js";
+import { isHeld, type Amounts } from "../api/resources.js";
 import * as units from "../api/units.js";
 import { invalidSpec, parseSpec } from "./parse-spec.js";
 import type { ResolvedClass } from "./resolve-class.js";
@@ -12,8 +13,14 @@ export interface ResolvedTwin {
   readonly uplink: number;
   readonly priority: number;
   readonly features: readonly ResolvedFeature[];
-  /** How many times its selection runs. The models' `cpu` is for all of them. */
+  /** How many times its selection runs. The models' `cpu` and accelerator time are for all of them. */
   readonly copies: number;
+  /** How many pods hold its models. The models' memory, on an accelerator too, is for all of them. */
+  readonly pods: number;
+  /** In bytes, for one pod. */
+  readonly baseMemory: number;
+  /** Its container's, in bytes, for one pod. */
+  readonly memoryLimit?: number | undefined;
   /** When `features` has measured costs: the models of each, as declared. */
   readonly declaredModels?: readonly ResolvedFeature["models"][] | undefined;
   /** What a plan may take of the link, going by its measured rate. */
@@ -62,11 +69,18 @@ export function copiesOf(workload: TwinSpec["workload"], replicas: number | unde
   return workload?.replicaLoad === "Each" ? Math.max(1, replicas ?? 1) : 1;
 }
 
-function multiplied(features: readonly ResolvedFeature[], copies: number): readonly ResolvedFeature[] {
-  if (copies === 1) return features;
+function multiplied(features: readonly ResolvedFeature[], copies: number, pods: number): readonly ResolvedFeature[] {
+  const isHolding = ({ hasMemory, accelerators }: ResolvedFeature): boolean => hasMemory || accelerators.length > 0;
+  if (copies === 1 && (pods === 1 || !features.some(isHolding))) return features;
+  const forAll = (uses: Amounts): Amounts =>
+    Object.fromEntries(Object.entries(uses).map(([name, amount]) => [name, amount * (isHeld(name) ? pods : copies)]));
   return features.map((feature) => ({
     ...feature,
-    models: feature.models.map((model) => ({ ...model, cpu: model.cpu * copies })),
+    models: feature.models.map((model) => ({
+      ...model,
+      cpu: model.cpu * copies,
+      ...(model.uses && { uses: forAll(model.uses) }),
+    })),
   }));
 }
 
@@ -76,6 +90,7 @@ export function resolveTwin(
   findClass: ClassLookup,
   clock: number | undefined,
   replicas?: number,
+  memoryLimit?: number,
 ): ResolvedTwin | Cause {
   const spec = parseSpec(twinSpecSchema, rawSpec);
   if (isCause(spec)) return spec;
@@ -89,13 +104,17 @@ export function resolveTwin(
   if (isCause(features)) return features;
   const setsVariables = spec.workload?.update === "Restart";
   const copies = copiesOf(spec.workload, replicas);
+  const pods = Math.max(1, replicas ?? 1);
   return (
     checkNames(features, setsVariables) ??
     checkSelectionSize(features, setsVariables) ?? {
       uplink: units.rate.parse(spec.uplink) ?? NaN,
       priority: spec.priority,
-      features: multiplied(features, copies),
+      features: multiplied(features, copies, pods),
       copies,
+      pods,
+      baseMemory: units.parseAmount(units.memory, spec.baseMemory ?? twinClass?.baseMemory) ?? 0,
+      memoryLimit,
     }
   );
 }

@@ -10,10 +10,12 @@ import {
 import type { Measured, TwinStatus } from "../api/digital-twin.js";
 import type { ServerStatus } from "../api/execution-server.js";
 import type { TwinPlacement } from "../api/placement.js";
-import { cores, formatCores, parseAmount } from "../api/units.js";
+import { describeAmount, formatAmount, isResource, resourcesIn, type Amounts } from "../api/resources.js";
+import { cores, formatCores, formatExactMemory, parseAmount } from "../api/units.js";
 import type { Decision, Assignment } from "./decision.js";
 import type { ServerPlan } from "./plan-server.js";
 import { quote } from "./resolve-features.js";
+import { byKind, totalUses } from "./uses.js";
 
 export interface Observation {
   readonly generation: number;
@@ -30,14 +32,17 @@ const READY_MESSAGES = {
   Recommended: "The selection is a recommendation: the server's mode is Recommend.",
 };
 
-function describeAssignment({ server, cpu, uplink, features }: Assignment): Partial<TwinStatus> {
-  const load = { server, cpu: formatCores(cpu), cores: cpu, uplink };
+function describeAssignment({ server, cpu, uses, uplink, features }: Assignment): Partial<TwinStatus> {
+  const others = uses && { ...byKind(resourcesIn(uses), (name) => formatAmount(name, uses[name] ?? 0)), uses };
+  const load = { server, cpu: formatCores(cpu), cores: cpu, ...others, uplink };
   if (features.length === 0) return load;
   return { ...load, minAccuracy: Math.min(...features.map(({ accuracy }) => accuracy)), features: [...features] };
 }
 
 interface PodFacts {
   readonly replicas?: number | undefined;
+  /** Its container's, in bytes. */
+  readonly memoryLimit?: number | undefined;
   /** The server on which a rejected twin has yet to stop. */
   readonly holdsLoadOn?: string | undefined;
   readonly measured?: Measured | undefined;
@@ -55,10 +60,10 @@ function lateness({ features = [] }: Measured): Finding[] {
 }
 
 export function twinStatus(
-  { cause, assignment }: Decision,
+  { cause, assignment, statesMemory }: Decision,
   progress: Progress,
   { generation, previous, now }: Observation,
-  { replicas = 1, holdsLoadOn, measured, placement }: PodFacts = {},
+  { replicas = 1, memoryLimit, holdsLoadOn, measured, placement }: PodFacts = {},
 ): TwinStatus {
   const blockedBy = cause ?? progress;
   const readiness =
@@ -73,6 +78,7 @@ export function twinStatus(
     admitted: !cause,
     ...(assignment ? describeAssignment(assignment) : holdsLoadOn !== undefined && { server: holdsLoadOn }),
     ...(placement && { placement }),
+    ...(statesMemory && memoryLimit !== undefined && { memoryLimit: formatExactMemory(memoryLimit) }),
     ...(replicas > 1 && { replicas }),
     ...(measured && { measured }),
     conditions: stampConditions(findings, generation, previous, now),
@@ -80,8 +86,8 @@ export function twinStatus(
 }
 
 export interface ServerFacts {
-  /** The CPU that the pods hold, when that is more than the capacity. */
-  readonly overload?: number | undefined;
+  /** What the pods hold of each resource of which that is more than the capacity. See `overloadOf`. */
+  readonly overload?: Amounts | undefined;
   /** Its Schedulable condition. */
   readonly inPool?: Finding | undefined;
 }
@@ -99,7 +105,8 @@ export function serverStatus(
       !isCause(plan) && plan.isOverloaded
         ? "As measured, even the cheapest models do not fit: raise the capacity, or move a twin."
         : "The twins that are not Ready say why.";
-    const message = `The pods hold ${formatCores(overload)} CPU, which is more than the capacity. ${why}`;
+    const held = resourcesIn(overload).map((resource) => describeAmount(resource, overload[resource] ?? 0));
+    const message = `The pods hold ${held.join(" and ")}, which is more than the capacity. ${why}`;
     findings.push(finding("Overloaded", true, { reason: "Overloaded", message }));
   }
   return {
@@ -113,7 +120,9 @@ export function serverStatus(
 export function assignmentIn(status: Partial<TwinStatus> | undefined, namedServer: string): Assignment | undefined {
   if (!status?.features?.length) return undefined;
   const cpu = status.cores ?? parseAmount(cores, status.cpu) ?? 0;
-  return { server: status.server ?? namedServer, cpu, uplink: status.uplink ?? "0bps", features: status.features };
+  const uses = totalUses([Object.fromEntries(Object.entries(status.uses ?? {}).filter(([name]) => isResource(name)))]);
+  const { server = namedServer, uplink = "0bps", features } = status;
+  return { server, cpu, ...(uses && { uses }), uplink, features };
 }
 
 /** The models of an assignment by feature, if it is on `server`. */

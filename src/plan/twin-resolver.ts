@@ -9,6 +9,8 @@ export interface TwinSource {
   readonly namespace: string;
   readonly spec: () => unknown;
   readonly replicas: number | undefined;
+  /** Its container's, in bytes. */
+  readonly memoryLimit?: number | undefined;
   readonly measured: Measured | undefined;
 }
 
@@ -30,13 +32,13 @@ export function twinResolver(
   findClass: ReturnType<typeof classResolver>,
   known: Resolution[] = [],
 ): TwinResolver {
-  const { namespace, spec, replicas, measured } = source;
+  const { namespace, spec, replicas, memoryLimit, measured } = source;
   return ({ clock, margin }) => {
     const same = known.find(
       (earlier) => (earlier.margin === margin || !measured) && (earlier.clock === clock || ignoresClock(earlier.twin)),
     );
     if (same) return same.twin;
-    const declared = resolveTwin(spec(), (name) => findClass({ namespace, name }, clock), clock, replicas);
+    const declared = resolveTwin(spec(), (name) => findClass({ namespace, name }, clock), clock, replicas, memoryLimit);
     const twin = isCause(declared) ? declared : withMeasured(declared, measured, margin);
     known.push({ clock, margin, twin });
     return twin;

@@ -1,9 +1,16 @@
+/** An amount for each of some resources, by name. Names and units are the caller's own. */
+export type Amounts = Readonly<Record<string, number>>;
+
 /** One way to compute a feature. `cpu` is in the capacity's unit, and `bandwidth` in the uplink's. */
 export interface Model {
   readonly name: string;
   readonly accuracy: number;
   readonly cpu: number;
   readonly bandwidth: number;
+  /** Counted for each twin that picks the model. */
+  readonly uses?: Amounts;
+  /** Counted once while any twin picks a model with this shared name. If models disagree, the largest figure counts. */
+  readonly shared?: { readonly name: string; readonly uses: Amounts };
 }
 
 export interface Feature {
@@ -17,6 +24,8 @@ export interface Twin {
   readonly name: string;
   readonly uplink: number;
   readonly features: readonly Feature[];
+  /** Caps the sum of its own models' `uses`. */
+  readonly limits?: Amounts;
   /** Higher is admitted first. Default 0. */
   readonly priority?: number;
   /** Lower is older, and is admitted first among equals. A twin without it is the youngest. */
@@ -38,6 +47,8 @@ export interface Bound {
 
 export interface Problem {
   readonly capacity: number;
+  /** Limits for all twins together, beside the CPU's. A resource with no limit is free. */
+  readonly resources?: Amounts;
   readonly twins: readonly Twin[];
   readonly bounds?: readonly Bound[];
 }
@@ -64,7 +75,10 @@ export interface Options {
 }
 
 /** What keeps a feature from its next better model. With a tolerance of 0, one limited by "Tolerance" gets a better one. */
-export type Limit = "CPU" | "Uplink" | "ModelBound" | "BestModel" | "Tolerance";
+export type Limit = "CPU" | "Uplink" | "ModelBound" | "BestModel" | "Tolerance" | NamedLimit;
+
+/** An entry of `problem.resources`, or of the twin's own `limits`, such as "Resource:memory". */
+export type NamedLimit = `Resource:${string}` | `TwinLimit:${string}`;
 
 export type Rejection =
   | {
@@ -75,6 +89,14 @@ export type Rejection =
       /** Present when others must give up the models of these full bounds. `needs` then includes what that costs them. */
       readonly bounds?: readonly Bound[];
       /** The search was not exact, and the twin may fit after all. The solution is then not `optimal`. */
+      readonly unproved?: true;
+    }
+  | {
+      /** The entry of `problem.resources` that it lacks most, or the entry of its own `limits` that no selection keeps. */
+      readonly reason: "InsufficientResource" | "TwinLimit";
+      readonly resource: string;
+      readonly needs: number;
+      readonly available: number;
       readonly unproved?: true;
     }
   | { readonly reason: "InsufficientUplink"; readonly needs: number; readonly available: number }
@@ -97,6 +119,8 @@ export interface TwinResult {
   readonly limitedBy: readonly Limit[];
   readonly cpu: number;
   readonly bandwidth: number;
+  /** The sum of its models' `uses`. Absent when they have none. */
+  readonly uses?: Amounts;
   readonly rejection?: Rejection;
 }
 
@@ -114,7 +138,7 @@ export interface Constraint {
   readonly twin: string;
   readonly feature: string;
   readonly limitedBy: Limit;
-  /** The capacity (CPU) or this twin's uplink (Uplink) that the next floor takes. */
+  /** What the next floor takes of the limit that `limitedBy` names: the capacity, a resource, or this twin's own. */
   readonly needs?: number;
 }
 
@@ -147,6 +171,8 @@ export interface Solution {
   readonly optimal: boolean;
   /** The CPU that the plan uses. */
   readonly cpu: number;
+  /** What it uses of the named resources, with each shared model counted once. Absent when it uses none. */
+  readonly uses?: Amounts;
   /** In input order. */
   readonly twins: readonly TwinResult[];
   /** In input order. */

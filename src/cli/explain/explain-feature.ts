@@ -140,6 +140,8 @@ export async function remedies(choice: Choice, trials: Trials): Promise<string[]
     // More of either may get around the bound, for this twin or for one that holds the scarce model.
     ModelBound: [noBounds, moreUplink, moreCPU],
     Tolerance: [noTolerance, insisting],
+    Memory: [insisting],
+    Accelerator: [insisting],
     BestModel: [],
   }[limitedBy ?? "BestModel"];
   const sentences: string[] = [];

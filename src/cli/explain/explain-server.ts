@@ -12,6 +12,8 @@ import type { Trials } from "./trials.js";
 const LIMITS = {
   BestModel: "on their best model",
   CPU: "held back by CPU",
+  Memory: "held back by memory",
+  Accelerator: "held back by an accelerator",
   Uplink: "held back by an uplink",
   ModelBound: "held back by a model bound",
   Tolerance: "held back by the tolerance",

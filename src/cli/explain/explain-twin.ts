@@ -19,6 +19,8 @@ const FEATURES_WITH_REMEDIES = 8;
 const LIMITS = {
   BestModel: "It has no better model.",
   CPU: "The server's CPU keeps it from a better model.",
+  Memory: "Memory keeps it from a better model.",
+  Accelerator: "An accelerator keeps it from a better model.",
   Uplink: "The twin's uplink keeps it from a better model.",
   ModelBound: "A model bound of the server keeps it from a better model.",
   Tolerance: "The server's tolerance keeps it from a better model, to spare the twin a change.",

@@ -21,6 +21,7 @@ export async function readLiveFleet(options: ExplainOptions): Promise<{ fleet: F
   const nodes = ofKind<RawNode & { metadata: { name: string } }>("Node").map((node) => ({
     name: node.metadata.name,
     allocatableCPU: valueAt(node, ["status", "allocatable", "cpu"]),
+    allocatableMemory: valueAt(node, ["status", "allocatable", "memory"]),
     ...healthOf(node),
   }));
   const fleet: Fleet = {

@@ -8,11 +8,13 @@ import type { NodeLookup } from "../../plan/resolve-server.js";
 import type { ServerEntry } from "./entries.js";
 import { NODES } from "./resources.js";
 
-type WatchedNode = KubeObject & RawNode & { readonly status?: { readonly allocatable?: { readonly cpu?: string } } };
+type WatchedNode = KubeObject &
+  RawNode & { readonly status?: { readonly allocatable?: { readonly cpu?: string; readonly memory?: string } } };
 
 export interface NodeEntry extends NodeHealth {
   readonly resourceVersion: string;
   readonly allocatableCPU: unknown;
+  readonly allocatableMemory: unknown;
   readonly hostname: string | undefined;
   /** When this process first saw that it is not Ready. */
   readonly downSince: number | undefined;
@@ -30,6 +32,7 @@ function toNodeEntry(raw: WatchedNode, previous: NodeEntry | undefined): NodeEnt
   return {
     resourceVersion: raw.metadata.resourceVersion,
     allocatableCPU: raw.status?.allocatable?.cpu,
+    allocatableMemory: raw.status?.allocatable?.memory,
     hostname: hostnameIn(raw.metadata.labels),
     isReady,
     isCordoned,

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Cause } from "../../api/conditions.js";
+import type { Amounts } from "../../api/resources.js";
 import { exceeds } from "../../delivery/budget/load.js";
 import type { EventText } from "../../kube/events.js";
 import type { WatchCache } from "../../kube/watch-cache.js";
@@ -52,7 +53,7 @@ export class Reporter {
     return write;
   }
 
-  forServer(planned: ServerEntry | undefined, result: ServerPlan | Cause, overload?: number): StatusWrite | undefined {
+  forServer(planned: ServerEntry | undefined, result: ServerPlan | Cause, overload?: Amounts): StatusWrite | undefined {
     const { servers } = this.context.view;
     const entry = servers.get(this.serverKey);
     if (!entry || entry.specId !== planned?.specId) return undefined;

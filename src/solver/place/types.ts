@@ -1,8 +1,10 @@
-import type { Bound, Options, Twin } from "../types.js";
+import type { Amounts, Bound, Options, Twin } from "../types.js";
 
 export interface PoolServer {
   readonly name: string;
   readonly capacity: number;
+  /** Limits for all its twins together, beside the CPU's. A resource with no limit is free. */
+  readonly resources?: Amounts;
   readonly bounds?: readonly Bound[];
   /** Names the entry of a twin's `costs` that holds here. */
   readonly hardware?: string;
@@ -17,8 +19,8 @@ export interface PoolTwin extends Twin {
   readonly server?: string;
   /** It stays on `server`, admitted or not. */
   readonly fixed?: boolean;
-  /** By a server's `hardware`: what stands there for `features` and `uplink`. */
-  readonly costs?: Readonly<Record<string, Partial<Pick<Twin, "features" | "uplink">>>>;
+  /** By a server's `hardware`: what stands there for `features`, `uplink` and `limits`. */
+  readonly costs?: Readonly<Record<string, Partial<Pick<Twin, "features" | "uplink" | "limits">>>>;
 }
 
 export interface PoolProblem {

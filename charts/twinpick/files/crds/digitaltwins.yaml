@@ -48,6 +48,10 @@ spec:
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].message
           priority: 1
+        - name: Memory
+          type: string
+          jsonPath: .status.memory
+          priority: 1
         - name: Age
           type: date
           jsonPath: .metadata.creationTimestamp
@@ -117,6 +121,18 @@ spec:
                   x-kubernetes-validations:
                     - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
                       message: "write a Kubernetes name: lower-case letters, digits, '-' and '.', such as hall-a"
+                baseMemory:
+                  description: "What the program needs with no model, in each pod, such as 60Mi. Default: the class's."
+                  x-kubernetes-int-or-string: true
+                  maxLength: 32
+                  pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                  x-kubernetes-validations:
+                    - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                        || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') || self.endsWith('Mi') ||
+                        self.endsWith('Gi') || self.endsWith('Ti') || self.endsWith('kB') || self.endsWith('KB') ||
+                        self.endsWith('MB') || self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                        self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                      message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
                 features:
                   description: The features asked for. With a class, only these, each overriding the class's field by field.
                   maxItems: 128
@@ -205,6 +221,57 @@ spec:
                                     self.endsWith('5') || self.endsWith('6') || self.endsWith('7') || self.endsWith('8')
                                     || self.endsWith('9'))"
                                   message: write a count of cycles, such as 200M, 1.5G or 200000000 (a small m would mean thousandths)
+                            memory:
+                              description: Memory that the model holds while it is loaded, such as 90Mi.
+                              x-kubernetes-int-or-string: true
+                              maxLength: 32
+                              pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                              x-kubernetes-validations:
+                                - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                                    || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') ||
+                                    self.endsWith('Mi') || self.endsWith('Gi') || self.endsWith('Ti') ||
+                                    self.endsWith('kB') || self.endsWith('KB') || self.endsWith('MB') ||
+                                    self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                                    self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                                  message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
+                            accelerator:
+                              description: What it takes of an accelerator. The model is on offer only on servers that have it.
+                              type: object
+                              properties:
+                                name:
+                                  type: string
+                                  minLength: 1
+                                  maxLength: 63
+                                  description: One of the server's `capacity.accelerators`, such as gpu.
+                                time:
+                                  x-kubernetes-int-or-string: true
+                                  maxLength: 32
+                                  pattern: ^(([0-9]+(\.[0-9]+)?|\.[0-9]+) ?(ms|s|m|h|us|µs|μs|ns))+$
+                                  x-kubernetes-validations:
+                                    - rule: type(self) in [string] && (self.endsWith('ms') || self.endsWith('0s') || self.endsWith('1s') ||
+                                        self.endsWith('2s') || self.endsWith('3s') || self.endsWith('4s') ||
+                                        self.endsWith('5s') || self.endsWith('6s') || self.endsWith('7s') ||
+                                        self.endsWith('8s') || self.endsWith('9s') || self.endsWith(' s') ||
+                                        self.endsWith('m') || self.endsWith('h') || self.endsWith('us') ||
+                                        self.endsWith('µs') || self.endsWith('μs') || self.endsWith('ns'))
+                                      message: write a duration with its unit, such as 500ms, 1.5s or 1m30s
+                                  description: The accelerator's busy time per update, such as 9ms.
+                                memory:
+                                  description: The accelerator's memory that the model holds while it is loaded.
+                                  x-kubernetes-int-or-string: true
+                                  maxLength: 32
+                                  pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                                  x-kubernetes-validations:
+                                    - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                                        || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') ||
+                                        self.endsWith('Mi') || self.endsWith('Gi') || self.endsWith('Ti') ||
+                                        self.endsWith('kB') || self.endsWith('KB') || self.endsWith('MB') ||
+                                        self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                                        self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                                      message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
+                              required:
+                                - name
+                                - time
                             config:
                               description: Strings that reach the pod unchanged when this model is chosen.
                               type: object
@@ -267,6 +334,9 @@ spec:
                     setCPURequest:
                       default: false
                       description: Sets the container's CPU request to the selection's load. Under Reload the pods are resized in place.
+                      type: boolean
+                    setMemoryRequest:
+                      description: "Sets the container's memory request to the selection's memory, with `baseMemory`. Default: false."
                       type: boolean
                     metrics:
                       description: Where the program serves Prometheus text about its models, over plain HTTP.
@@ -342,6 +412,34 @@ spec:
                 cores:
                   description: The same load, unrounded.
                   type: number
+                memory:
+                  description: The memory of all the twin's pods, with `baseMemory`, rounded up.
+                  type: string
+                accelerators:
+                  description: The selection's use of each accelerator.
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      name:
+                        type: string
+                        description: The accelerator.
+                      count:
+                        description: How many of it the selection keeps busy, rounded up.
+                        type: string
+                      memory:
+                        description: How much of its memory the selection holds, rounded up.
+                        type: string
+                    required:
+                      - name
+                uses:
+                  description: The same memory and accelerators by resource, unrounded. Memory is in bytes.
+                  type: object
+                  additionalProperties:
+                    type: number
+                memoryLimit:
+                  description: The container's memory limit, if the twin states any memory.
+                  type: string
                 replicas:
                   description: The workload's replicas, if several. Under `Each`, `cpu` is for all.
                   type: integer
@@ -372,6 +470,12 @@ spec:
                           - ModelBound
                           - BestModel
                           - Tolerance
+                          - Memory
+                          - Accelerator
+                      resource:
+                        description: "With Memory or Accelerator: `memory`, the container's `memoryLimit`, `accelerator/NAME` or
+                          `acceleratorMemory/NAME`."
+                        type: string
                     required:
                       - name
                       - model

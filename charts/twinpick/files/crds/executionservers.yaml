@@ -55,13 +55,17 @@ spec:
           type: string
           jsonPath: .status.algorithm
           priority: 1
+        - name: Memory
+          type: string
+          jsonPath: .status.memory.used
+          priority: 1
         - name: Age
           type: date
           jsonPath: .metadata.creationTimestamp
       schema:
         openAPIV3Schema:
           type: object
-          description: An edge server whose CPU is shared by the digital twins that name it.
+          description: An edge server whose CPU, memory and accelerators are shared by the digital twins that name it.
           required:
             - spec
           properties:
@@ -91,6 +95,62 @@ spec:
                       x-kubernetes-validations:
                         - rule: type(self) == string && self.matches(r'^([0-9]+(\.[0-9]+)?|\.[0-9]+) ?[kKmMgGtT]?[hH][zZ]$')
                           message: write a frequency above zero with its unit, such as 2.4GHz or 800MHz
+                    memory:
+                      description: "Memory for all twins together, such as 6Gi. Default: not limited."
+                      x-kubernetes-int-or-string: true
+                      maxLength: 32
+                      pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                      x-kubernetes-validations:
+                        - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                            || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') || self.endsWith('Mi') ||
+                            self.endsWith('Gi') || self.endsWith('Ti') || self.endsWith('kB') || self.endsWith('KB') ||
+                            self.endsWith('MB') || self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                            self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                          message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
+                    memoryHeadroom:
+                      description: "Memory kept out of the plan, so that a new model can load beside the old one. Default: 0."
+                      x-kubernetes-int-or-string: true
+                      maxLength: 32
+                      pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                      x-kubernetes-validations:
+                        - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                            || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') || self.endsWith('Mi') ||
+                            self.endsWith('Gi') || self.endsWith('Ti') || self.endsWith('kB') || self.endsWith('KB') ||
+                            self.endsWith('MB') || self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                            self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                          message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
+                    accelerators:
+                      description: GPUs and the like, as numbers to plan with.
+                      maxItems: 16
+                      type: array
+                      items:
+                        type: object
+                        properties:
+                          name:
+                            type: string
+                            minLength: 1
+                            maxLength: 63
+                            description: The name by which models ask for it, such as gpu.
+                          count:
+                            default: 1
+                            description: The busy time on offer, as cores are for the CPU. 0.5 is valid.
+                            type: number
+                            minimum: 0
+                          memory:
+                            description: "Its memory, for all twins together. Default: not limited."
+                            x-kubernetes-int-or-string: true
+                            maxLength: 32
+                            pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                            x-kubernetes-validations:
+                              - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                                  || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') ||
+                                  self.endsWith('Mi') || self.endsWith('Gi') || self.endsWith('Ti') ||
+                                  self.endsWith('kB') || self.endsWith('KB') || self.endsWith('MB') ||
+                                  self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                                  self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                                message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
+                        required:
+                          - name
                     fromNode:
                       description: Follows a Node's allocatable CPU, in place of `cpu`.
                       type: object
@@ -107,6 +167,19 @@ spec:
                           x-kubernetes-preserve-unknown-fields: true
                           pattern: ^([0-9]+(\.[0-9]+)?|\.[0-9]+)( ?[muk])?$
                           minimum: 0
+                        reservedMemory:
+                          description: Memory to leave for everything else, such as 1Gi. With it, memory follows the Node too.
+                          x-kubernetes-int-or-string: true
+                          maxLength: 32
+                          pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                          x-kubernetes-validations:
+                            - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                                || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') ||
+                                self.endsWith('Mi') || self.endsWith('Gi') || self.endsWith('Ti') || self.endsWith('kB')
+                                || self.endsWith('KB') || self.endsWith('MB') || self.endsWith('GB') ||
+                                self.endsWith('TB') || self.endsWith('KiB') || self.endsWith('MiB') ||
+                                self.endsWith('GiB') || self.endsWith('TiB'))"
+                              message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
                       required:
                         - name
                   oneOf:
@@ -114,7 +187,12 @@ spec:
                         - cpu
                     - required:
                         - fromNode
-                  description: The CPU that the twins share. Give `cpu` or `fromNode`.
+                  x-kubernetes-validations:
+                    - rule: "!has(self.memory) || !has(self.fromNode) || !has(self.fromNode.reservedMemory)"
+                      message: give only one of memory and fromNode.reservedMemory, with which memory follows the Node
+                    - rule: "!has(self.memoryHeadroom) || has(self.memory) || (has(self.fromNode) && has(self.fromNode.reservedMemory))"
+                      message: "memoryHeadroom is a part of the memory: set memory (such as 6Gi) or fromNode.reservedMemory too"
+                  description: What the twins share. Give `cpu` or `fromNode`.
                 nodeName:
                   description: "The Node to which the pods of placed twins are pinned. Default: `capacity.fromNode.name`."
                   type: string
@@ -312,6 +390,65 @@ spec:
                   required:
                     - capacity
                     - used
+                memory:
+                  description: The server's memory, if it is limited or used.
+                  type: object
+                  properties:
+                    capacity:
+                      description: What the server offers. Absent when it is not limited.
+                      type: string
+                    used:
+                      type: string
+                      description: What the plan takes, `reserved` included.
+                    reserved:
+                      description: Held by twins that were set aside and keep their last selection.
+                      type: string
+                    headroom:
+                      description: What the plan leaves free for changes of model.
+                      type: string
+                  required:
+                    - used
+                accelerators:
+                  description: The server's accelerators.
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      name:
+                        type: string
+                        description: The accelerator.
+                      count:
+                        description: Its busy time.
+                        type: object
+                        properties:
+                          capacity:
+                            description: What the server offers. Absent when it is not limited.
+                            type: string
+                          used:
+                            type: string
+                            description: What the plan takes, `reserved` included.
+                          reserved:
+                            description: Held by twins that were set aside and keep their last selection.
+                            type: string
+                        required:
+                          - used
+                      memory:
+                        description: Its memory, if that is limited or used.
+                        type: object
+                        properties:
+                          capacity:
+                            description: What the server offers. Absent when it is not limited.
+                            type: string
+                          used:
+                            type: string
+                            description: What the plan takes, `reserved` included.
+                          reserved:
+                            description: Held by twins that were set aside and keep their last selection.
+                            type: string
+                        required:
+                          - used
+                    required:
+                      - name
                 twins:
                   description: The twins that name this server, or are placed on it.
                   type: object
@@ -343,9 +480,15 @@ spec:
                         - ModelBound
                         - BestModel
                         - Tolerance
+                        - Memory
+                        - Accelerator
                       description: What holds that feature back.
+                    resource:
+                      description: "With Memory or Accelerator: `memory`, the container's `memoryLimit`, `accelerator/NAME` or
+                        `acceleratorMemory/NAME`."
+                      type: string
                     needs:
-                      description: The server's CPU, or that twin's uplink, that the next floor takes.
+                      description: What the next floor takes of that limit, as it is written in a spec.
                       type: string
                     nextAccuracy:
                       description: The floor, at least, once `needs` is granted here and in `also`. Tolerance asks for 0.
@@ -370,9 +513,15 @@ spec:
                               - ModelBound
                               - BestModel
                               - Tolerance
+                              - Memory
+                              - Accelerator
                             description: What holds that feature back.
+                          resource:
+                            description: "With Memory or Accelerator: `memory`, the container's `memoryLimit`, `accelerator/NAME` or
+                              `acceleratorMemory/NAME`."
+                            type: string
                           needs:
-                            description: The server's CPU, or that twin's uplink, that the next floor takes.
+                            description: What the next floor takes of that limit, as it is written in a spec.
                             type: string
                         required:
                           - twin

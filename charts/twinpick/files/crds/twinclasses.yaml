@@ -39,6 +39,18 @@ spec:
             spec:
               type: object
               properties:
+                baseMemory:
+                  description: What the program needs with no model, in each pod, such as 60Mi.
+                  x-kubernetes-int-or-string: true
+                  maxLength: 32
+                  pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                  x-kubernetes-validations:
+                    - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                        || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') || self.endsWith('Mi') ||
+                        self.endsWith('Gi') || self.endsWith('Ti') || self.endsWith('kB') || self.endsWith('KB') ||
+                        self.endsWith('MB') || self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                        self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                      message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
                 features:
                   maxItems: 128
                   type: array
@@ -125,6 +137,57 @@ spec:
                                     self.endsWith('5') || self.endsWith('6') || self.endsWith('7') || self.endsWith('8')
                                     || self.endsWith('9'))"
                                   message: write a count of cycles, such as 200M, 1.5G or 200000000 (a small m would mean thousandths)
+                            memory:
+                              description: Memory that the model holds while it is loaded, such as 90Mi.
+                              x-kubernetes-int-or-string: true
+                              maxLength: 32
+                              pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                              x-kubernetes-validations:
+                                - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                                    || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') ||
+                                    self.endsWith('Mi') || self.endsWith('Gi') || self.endsWith('Ti') ||
+                                    self.endsWith('kB') || self.endsWith('KB') || self.endsWith('MB') ||
+                                    self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                                    self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                                  message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
+                            accelerator:
+                              description: What it takes of an accelerator. The model is on offer only on servers that have it.
+                              type: object
+                              properties:
+                                name:
+                                  type: string
+                                  minLength: 1
+                                  maxLength: 63
+                                  description: One of the server's `capacity.accelerators`, such as gpu.
+                                time:
+                                  x-kubernetes-int-or-string: true
+                                  maxLength: 32
+                                  pattern: ^(([0-9]+(\.[0-9]+)?|\.[0-9]+) ?(ms|s|m|h|us|µs|μs|ns))+$
+                                  x-kubernetes-validations:
+                                    - rule: type(self) in [string] && (self.endsWith('ms') || self.endsWith('0s') || self.endsWith('1s') ||
+                                        self.endsWith('2s') || self.endsWith('3s') || self.endsWith('4s') ||
+                                        self.endsWith('5s') || self.endsWith('6s') || self.endsWith('7s') ||
+                                        self.endsWith('8s') || self.endsWith('9s') || self.endsWith(' s') ||
+                                        self.endsWith('m') || self.endsWith('h') || self.endsWith('us') ||
+                                        self.endsWith('µs') || self.endsWith('μs') || self.endsWith('ns'))
+                                      message: write a duration with its unit, such as 500ms, 1.5s or 1m30s
+                                  description: The accelerator's busy time per update, such as 9ms.
+                                memory:
+                                  description: The accelerator's memory that the model holds while it is loaded.
+                                  x-kubernetes-int-or-string: true
+                                  maxLength: 32
+                                  pattern: ^(0|([0-9]+(\.[0-9]+)?|\.[0-9]+) ?([kKMGT]|[KMGT]i)B?)$
+                                  x-kubernetes-validations:
+                                    - rule: "type(self) in [int] ? self == 0 : self == '0' || (self.endsWith('k') || self.endsWith('K') || self.endsWith('M')
+                                        || self.endsWith('G') || self.endsWith('T') || self.endsWith('Ki') ||
+                                        self.endsWith('Mi') || self.endsWith('Gi') || self.endsWith('Ti') ||
+                                        self.endsWith('kB') || self.endsWith('KB') || self.endsWith('MB') ||
+                                        self.endsWith('GB') || self.endsWith('TB') || self.endsWith('KiB') ||
+                                        self.endsWith('MiB') || self.endsWith('GiB') || self.endsWith('TiB'))"
+                                      message: write memory with its unit, such as 512Mi, 1.5Gi or 600M (a small m would mean thousandths of a byte)
+                              required:
+                                - name
+                                - time
                             config:
                               description: Strings that reach the pod unchanged when this model is chosen.
                               type: object

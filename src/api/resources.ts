@@ -1,0 +1,80 @@
+/** The one place that names the resources in a load, and knows how each behaves and is written. */
+import { formatCores, formatCount, formatMemory } from "./units.js";
+
+/** An amount by resource name: cores, bytes, or accelerators kept busy. */
+export type Amounts = Readonly<Record<string, number>>;
+
+export const CPU = "cpu";
+export const MEMORY = "memory";
+/** In a status, a twin's own container limit, as against the server's memory. No load has this name. */
+export const MEMORY_LIMIT = "memoryLimit";
+
+export const acceleratorTime = (accelerator: string): string => `accelerator/${accelerator}`;
+export const acceleratorMemory = (accelerator: string): string => `acceleratorMemory/${accelerator}`;
+
+const KINDS = {
+  cpu: { isHeld: false, limitedBy: "CPU", format: formatCores, words: () => "CPU" },
+  memory: { isHeld: true, limitedBy: "Memory", format: formatMemory, words: () => "memory" },
+  accelerator: {
+    isHeld: false,
+    limitedBy: "Accelerator",
+    format: formatCount,
+    words: (name: string) => `accelerator ${name}`,
+  },
+  acceleratorMemory: {
+    isHeld: true,
+    limitedBy: "Accelerator",
+    format: formatMemory,
+    words: (name: string) => `memory on accelerator ${name}`,
+  },
+} as const;
+export type ResourceKind = keyof typeof KINDS;
+
+export function isResource(name: string): boolean {
+  return Object.hasOwn(KINDS, kindOf(name));
+}
+
+export function kindOf(resource: string): ResourceKind {
+  const slash = resource.indexOf("/");
+  return (slash < 0 ? resource : resource.slice(0, slash)) as ResourceKind;
+}
+
+/** The accelerator that a resource belongs to, if any. */
+export function acceleratorOf(resource: string): string | undefined {
+  const slash = resource.indexOf("/");
+  return slash < 0 ? undefined : resource.slice(slash + 1);
+}
+
+/** Whether every pod holds it in full, and it can never be exceeded. Otherwise it is a rate: too little only slows. */
+export function isHeld(resource: string): boolean {
+  return KINDS[kindOf(resource)].isHeld;
+}
+
+/** Its word in `limitedBy`, and after "Insufficient" in a reason. */
+export function limitWord(resource: string): "CPU" | "Memory" | "Accelerator" {
+  return KINDS[kindOf(resource)].limitedBy;
+}
+
+/** For messages: `CPU`, `memory`, `accelerator gpu`, `memory on accelerator gpu`. */
+export function resourceWords(resource: string): string {
+  return KINDS[kindOf(resource)].words(acceleratorOf(resource) ?? "");
+}
+
+/** As a spec takes it, rounded up: `2500m`, `512Mi`, `0.75`. */
+export function formatAmount(resource: string, amount: number): string {
+  return KINDS[kindOf(resource)].format(amount);
+}
+
+/** For messages: `2500m CPU`, `512Mi of memory`, `0.75 of accelerator gpu`. */
+export function describeAmount(resource: string, amount: number): string {
+  return `${formatAmount(resource, amount)} ${resource === CPU ? "" : "of "}${resourceWords(resource)}`;
+}
+
+/** The resources that any of the loads has: CPU, memory, and then each accelerator by name with its memory. */
+export function resourcesIn(...loads: readonly (Amounts | undefined)[]): string[] {
+  const ranks = Object.keys(KINDS);
+  return [...new Set(loads.flatMap((load) => Object.keys(load ?? {})))].sort((a, b) => {
+    const [x = "", y = ""] = [acceleratorOf(a), acceleratorOf(b)];
+    return x === y ? ranks.indexOf(kindOf(a)) - ranks.indexOf(kindOf(b)) : x < y ? -1 : 1;
+  });
+}
