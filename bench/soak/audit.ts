@@ -7,7 +7,7 @@ import {
   describeLoad,
   judgeRise,
   type Load,
-  loadOfFeature,
+  loadOfPod,
   mostOf,
   risen,
   type SelectedFeature,
@@ -45,12 +45,9 @@ export function loadsOf(selection: string, placedOn = POOL): LoadByServer {
   const { features } = JSON.parse(selection) as {
     features: Record<string, SelectedFeature & { config: { server: string } }>;
   };
-  const loads = new Map<string, Load>();
-  for (const feature of Object.values(features)) {
-    const server = feature.config.server === POOL ? placedOn : feature.config.server;
-    loads.set(server, sumOf([loads.get(server) ?? {}, loadOfFeature(feature)]));
-  }
-  return loads;
+  const models = Object.values(features);
+  const server = models[0]?.config.server;
+  return new Map(server === undefined ? [] : [[server === POOL ? placedOn : server, loadOfPod(models)]]);
 }
 
 export function audit(

@@ -8,7 +8,7 @@ import { seededRandom } from "../../src/solver/random.js";
 import type { ControlPlane } from "../../tools/control-plane/index.js";
 import { Api, installCrds } from "../../tools/harness/api.js";
 import { FaultProxy } from "../../tools/harness/fault-proxy.js";
-import { capacityOf } from "../../tools/harness/load.js";
+import { capacityOf, type SpecifiedCapacity } from "../../tools/harness/load.js";
 import { finishAllRollouts, finishRollout, isAwaitingRollout } from "../../tools/harness/rollouts.js";
 import { waitFor } from "../../tools/harness/wait.js";
 import { sum } from "../solver/fleets.js";
@@ -39,7 +39,7 @@ export interface SoakResult extends Audit {
 }
 
 interface RawServer extends KubeObject {
-  readonly spec: { readonly capacity: Readonly<Record<string, number>> };
+  readonly spec: { readonly capacity: SpecifiedCapacity };
   readonly status: { readonly observedGeneration: number };
 }
 

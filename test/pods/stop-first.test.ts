@@ -4,6 +4,7 @@ import { server, twin } from "../../tools/harness/pods/fleet.js";
 import type { Site } from "../../tools/harness/pods/site.js";
 import { waitFor } from "../../tools/harness/wait.js";
 import { expectNoOverload, objectOf, SOON_MS } from "./support/checks.js";
+import { killAtWrite } from "./support/kill-at-write.js";
 import { test } from "./support/site.js";
 
 const DEFAULT_STRATEGY = { type: "RollingUpdate", rollingUpdate: { maxSurge: "25%", maxUnavailable: "25%" } };
@@ -35,18 +36,6 @@ async function expectStrategy(site: Site, expected: object) {
     () => {},
   );
   expect(strategyOf(site)).toEqual(expected);
-}
-
-/** Kills the operator at its write number `step`, which the API server still carries out. Statuses do not count. */
-function killAtWrite(site: Site, step: number) {
-  let writes = 0;
-  const trap: { killed?: Promise<void> } = {};
-  site.proxy.inject = ({ isWrite, resource, path, query }) => {
-    if (!isWrite || resource === "events" || path.endsWith("/status") || query.has("dryRun")) return undefined;
-    if (++writes === step) trap.killed = site.killOperator();
-    return writes >= step && { reset: writes === step ? "after" : "before" };
-  };
-  return trap;
 }
 
 describe.concurrent.each(Object.entries(applies))("with %s applies from Git", (_, flags) => {

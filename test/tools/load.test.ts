@@ -5,27 +5,40 @@ import {
   fits,
   judgeRise,
   leastOf,
-  loadOfFeature,
+  loadOfPod,
+  memoryIn,
   mostOf,
-  type Resource,
-  RESOURCES,
   risen,
   sumOf,
   without,
 } from "../../tools/harness/load.js";
 
-const disk: Resource = { unit: "Mi", usedBy: ({ config }) => Number(config?.diskMiB), fromSpec: (gib) => gib * 1024 };
-const withDisk = { cpu: RESOURCES.cpu, disk };
+const small = { periodSeconds: 0.5, config: { cpuMs: "100", memoryMiB: "30", baseMiB: "8" } };
+const large = { periodSeconds: 2, config: { cpuMs: "10", memoryMiB: "90", baseMiB: "8", gpuMs: "600", gpuMiB: "512" } };
 
-test("one more entry in the table is enough to read and print a second resource", () => {
-  const load = loadOfFeature({ periodSeconds: 0.5, config: { cpuMs: "100", diskMiB: "300" } }, withDisk);
-  expect(describeLoad(load, withDisk)).toBe("cpu=200m,disk=300Mi");
-  expect(capacityOf({ cpu: 4.02, disk: 2 }, withDisk)).toEqual({ cpu: 4020, disk: 2048 });
+test("a pod uses the time of the models that it runs, the memory of those that it has loaded, and its base once", () => {
+  expect(describeLoad(loadOfPod([small]))).toBe("cpu=200m,memory=38Mi");
+  expect(loadOfPod([small, large])).toEqual({ cpu: 205, gpu: 300, memory: 128, gpuMemory: 512 });
+  expect(loadOfPod([small], [small, large])).toEqual({ cpu: 200, memory: 128, gpuMemory: 512 });
+  expect(memoryIn(loadOfPod([large]))).toEqual({ memory: 98, gpuMemory: 512 });
+  expect(loadOfPod([])).toEqual({});
+});
+
+test("memory that a server does not state is not limited, and a GPU that it does not state is not there", () => {
+  expect(capacityOf({ cpu: 4.02 })).toEqual({ cpu: 4020, gpu: 0, gpuMemory: 0 });
+  const accelerators = [{ name: "gpu", count: 0.5, memory: "900Mi" }];
+  expect(capacityOf({ cpu: 1, memory: "64Mi", accelerators })).toEqual({
+    cpu: 1000,
+    memory: 64,
+    gpu: 500,
+    gpuMemory: 900,
+  });
 });
 
 test("a cost or a capacity that cannot be read is an error, and never passes for a load that fits", () => {
-  expect(() => loadOfFeature({ periodSeconds: 1, config: { cpuMs: "100" } }, withDisk)).toThrow("give its disk");
-  expect(() => capacityOf({ cpu: 1, disk: 2 })).toThrow("the resource disk");
+  expect(() => loadOfPod([{ periodSeconds: 1 }])).toThrow("states no cost");
+  expect(() => loadOfPod([{ periodSeconds: 1, config: { cpuMs: "1", memoryMiB: "1Gi" } }])).toThrow("read the memory");
+  expect(() => capacityOf({ cpu: 1, memory: "2Gi" })).toThrow("read the memory");
 });
 
 test("loads combine resource by resource, and one that is left out counts as none", () => {

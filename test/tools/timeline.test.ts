@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Timeline } from "../../tools/harness/pods/timeline.js";
-import { runs, stops } from "./support/words.js";
+import { runs, says, selectionOf, stops } from "./support/words.js";
 
 const swap = new Timeline(
   [
@@ -29,4 +29,28 @@ test("a load at the capacity fits, and one that lasts counts until now", () => {
   expect(swap.overload(1000, 14_000)).toEqual({ seconds: 1, peak: 1700 });
   expect(swap.overload(1000, 15_000)).toEqual({ seconds: 0, peak: 900 });
   expect(swap.of("a").overload(800)).toEqual({ seconds: 5, peak: 900 });
+});
+
+test("a pod holds a model's memory from before it runs it until it has freed it, or has ended", () => {
+  const [large, small] = [selectionOf(800, 100), selectionOf(100, 30)];
+  const reload = new Timeline(
+    [
+      says(0, "a-1", "loads", large),
+      says(1, "a-1", "runs", large),
+      says(5, "a-1", "loads", small),
+      says(6, "a-1", "runs", small),
+      says(8, "a-1", "frees", large),
+      stops(9, "a-1"),
+    ],
+    10_000,
+  );
+  expect(reload.stints.map(({ load }) => load)).toEqual([
+    { memory: 110 },
+    { cpu: 800, memory: 110 },
+    { cpu: 800, memory: 140 },
+    { cpu: 100, memory: 140 },
+    { cpu: 100, memory: 40 },
+  ]);
+  expect(reload.secondsOver({ memory: 110 })).toBe(3);
+  expect(reload.secondsOver({ memory: 0 })).toBe(9);
 });

@@ -12,37 +12,82 @@ export interface SelectedFeature {
   readonly config?: Readonly<Record<string, string>>;
 }
 
-export interface Resource {
-  readonly unit: string;
-  readonly usedBy: (feature: SelectedFeature) => number;
-  /** Converts this resource's number in a server's `spec.capacity`. */
-  readonly fromSpec: (amount: number) => number;
+/** A server's `spec.capacity`, as the tests write it. */
+export interface SpecifiedCapacity {
+  readonly cpu: number;
+  readonly memory?: string;
+  readonly accelerators?: readonly { readonly name: string; readonly count: number; readonly memory?: string }[];
 }
+
+interface Resource {
+  readonly unit: string;
+  /** The key of a model's `config` that states its cost. */
+  readonly key: string;
+  /** The key that states what the program needs beside its models. It counts once for a pod that has any. */
+  readonly baseKey?: string;
+  /** Memory is held while a model is loaded. Time is used once a period, while the model runs. */
+  readonly kind: "memory" | "time";
+  readonly limitIn: (capacity: SpecifiedCapacity) => number | undefined;
+}
+
+const mebibytes = (quantity?: string): number | undefined =>
+  quantity === undefined ? undefined : Number(quantity.replace(/Mi$/, ""));
+
+const gpuIn = ({ accelerators }: SpecifiedCapacity): { count: number; memory?: string } =>
+  accelerators?.find(({ name }) => name === "gpu") ?? { count: 0, memory: "0Mi" };
 
 /** The units are small enough for amounts to be whole, so sums are exact and comparisons need no slack. */
-export const RESOURCES: Readonly<Record<string, Resource>> = {
-  cpu: {
-    unit: "m",
-    usedBy: ({ config, periodSeconds }) => Number(config?.cpuMs) / periodSeconds,
-    fromSpec: (cores) => Math.round(cores * 1000),
+const RESOURCES: Readonly<Record<string, Resource>> = {
+  cpu: { unit: "m", key: "cpuMs", kind: "time", limitIn: ({ cpu }) => Math.round(cpu * 1000) },
+  memory: {
+    unit: "Mi",
+    key: "memoryMiB",
+    baseKey: "baseMiB",
+    kind: "memory",
+    limitIn: ({ memory }) => mebibytes(memory),
   },
+  gpu: { unit: "m", key: "gpuMs", kind: "time", limitIn: (capacity) => Math.round(gpuIn(capacity).count * 1000) },
+  gpuMemory: { unit: "Mi", key: "gpuMiB", kind: "memory", limitIn: (capacity) => mebibytes(gpuIn(capacity).memory) },
 };
 
-export function loadOfFeature(feature: SelectedFeature, resources = RESOURCES): Load {
-  const amounts = Object.entries(resources).map(([name, { usedBy }]) => [name, usedBy(feature)] as const);
-  for (const [name, amount] of amounts) {
-    if (Number.isNaN(amount)) throw new Error(`This model does not give its ${name}: ${JSON.stringify(feature)}`);
-  }
+/** An amount that cannot be read must never pass for one that fits. */
+function loadFrom(source: unknown, amountOfResource: (resource: Resource) => number | undefined): Load {
+  const amounts = Object.entries(RESOURCES).flatMap(([name, resource]) => {
+    const amount = amountOfResource(resource);
+    if (Number.isNaN(amount)) throw new Error(`The judge cannot read the ${name} of ${JSON.stringify(source)}`);
+    return amount === undefined ? [] : [[name, amount] as const];
+  });
   return Object.fromEntries(amounts);
 }
 
-export function capacityOf(specified: Readonly<Record<string, number>>, resources = RESOURCES): Load {
-  const amounts = Object.entries(specified).map(([name, amount]) => {
-    const resource = resources[name];
-    if (!resource) throw new Error(`The judge of overload does not know the resource ${name}.`);
-    return [name, resource.fromSpec(amount)] as const;
+function stated({ config }: SelectedFeature, key: string | undefined): number | undefined {
+  return key !== undefined && config?.[key] !== undefined ? Number(config[key]) : undefined;
+}
+
+function loadOfModel(feature: SelectedFeature, kind: Resource["kind"]): Load {
+  if (stated(feature, "cpuMs") === undefined) throw new Error(`This model states no cost: ${JSON.stringify(feature)}`);
+  return loadFrom(feature, (resource) => {
+    const cost = resource.kind === kind ? stated(feature, resource.key) : undefined;
+    return cost !== undefined && kind === "time" ? cost / feature.periodSeconds : cost;
   });
-  return Object.fromEntries(amounts);
+}
+
+/** The load of one pod that runs these models, and has those in memory. */
+export function loadOfPod(running: readonly SelectedFeature[], loaded = running): Load {
+  return sumOf([
+    ...running.map((feature) => loadOfModel(feature, "time")),
+    ...loaded.map((feature) => loadOfModel(feature, "memory")),
+    mostOf(loaded.map((feature) => loadFrom(feature, ({ baseKey }) => stated(feature, baseKey)))),
+  ]);
+}
+
+/** The part of a load that is memory, of the server or of an accelerator. */
+export function memoryIn(load: Load): Load {
+  return Object.fromEntries(Object.entries(load).filter(([name]) => RESOURCES[name]?.kind === "memory"));
+}
+
+export function capacityOf(specified: SpecifiedCapacity): Load {
+  return loadFrom(specified, ({ limitIn }) => limitIn(specified));
 }
 
 export function amountOf(load: Load, resource: string): number {
@@ -95,7 +140,7 @@ export function judgeRise(
 }
 
 /** As in `cpu=1500m`. */
-export function describeLoad(load: Load, resources = RESOURCES): string {
-  const amounts = Object.entries(load).map(([name, amount]) => `${name}=${amount}${resources[name]?.unit ?? ""}`);
+export function describeLoad(load: Load): string {
+  const amounts = Object.entries(load).map(([name, amount]) => `${name}=${amount}${RESOURCES[name]?.unit ?? ""}`);
   return amounts.join(",") || "nothing";
 }

@@ -1,7 +1,8 @@
+import { describeLoad } from "../load.js";
 import { choiceIn } from "./fleet.js";
 import type { Change } from "./history.js";
 import type { Site } from "./site.js";
-import { totalMillicores } from "./timeline.js";
+import { loadOfStints } from "./timeline.js";
 
 interface Entry {
   readonly at: number;
@@ -12,8 +13,8 @@ function podEntries({ timeline }: Site): Entry[] {
   return timeline.words
     .filter(({ verb }) => verb !== "variable")
     .map(({ at, pod, verb, text }) => {
-      const model = verb === "runs" || verb === "file" ? ` ${choiceIn(text).model}` : "";
-      const total = verb === "file" ? "" : `, ${totalMillicores(timeline.runningAt(at))}m in all`;
+      const model = verb === "stops" || verb === "crashes" ? "" : ` ${choiceIn(text).model}`;
+      const total = verb === "file" ? "" : `, ${describeLoad(loadOfStints(timeline.runningAt(at)))} in all`;
       return { at, text: `pod ${pod} ${verb}${model}${total}` };
     });
 }

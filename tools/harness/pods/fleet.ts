@@ -1,13 +1,23 @@
 /** Servers and twins for test pods. Each model's `config` carries its cost, so a pod's words alone give its load. */
 import type { Manifest } from "../api.js";
-import { type Load, loadOfFeature, type SelectedFeature } from "../load.js";
+import { type Load, loadOfPod, type SelectedFeature } from "../load.js";
 
 const apiVersion = "twinpick.dev/v1alpha1";
+
+/** In MiB. */
+export interface TwinMemory {
+  readonly base: number;
+  readonly models: Readonly<Record<string, number>>;
+  /** The pods allocate it, but the twin's spec does not say so. */
+  readonly isUndeclared?: boolean;
+}
 
 export interface TwinOptions {
   readonly server?: string;
   /** Millicores by model, the least accurate first. */
   readonly loads?: Readonly<Record<string, number>>;
+  readonly memory?: TwinMemory;
+  readonly period?: string;
   /** The accuracy of its cheapest model. Where there is room to lift only one twin, the lowest gets it. */
   readonly floor?: number;
   /** Keeps it on its cheapest model, whatever room there is. */
@@ -22,13 +32,18 @@ export function server(cpu: string, spec: object = {}, name = "edge"): Manifest 
 
 /** A twin with the one feature `wear`, for the workload of the same name. */
 export function twin(name: string, options: TwinOptions = {}): Manifest {
-  const { loads = { small: 100, large: 800 }, floor = 0.7 } = options;
+  const { loads = { small: 100, large: 800 }, floor = 0.7, period = "1s", memory } = options;
+  const declared = memory?.isUndeclared ? undefined : memory;
   const models = Object.entries(loads).map(([model, millicores], rank) => ({
     name: model,
     accuracy: rank === 0 ? floor : (85 + rank) / 100,
     input: rank === 0 ? "10KB" : "1MB",
     cpuTime: `${millicores}ms`,
-    config: { cpuMs: String(millicores) },
+    ...(declared && { memory: `${declared.models[model] ?? 0}Mi` }),
+    config: {
+      cpuMs: String(millicores),
+      ...(memory && { memoryMiB: String(memory.models[model]), baseMiB: String(memory.base) }),
+    },
   }));
   return {
     apiVersion,
@@ -37,7 +52,8 @@ export function twin(name: string, options: TwinOptions = {}): Manifest {
     spec: {
       serverRef: { name: options.server ?? "edge" },
       uplink: options.slowUplink ? "1Mbps" : "100Mbps",
-      features: [{ name: "wear", period: "1s", models }],
+      ...(declared && { baseMemory: `${declared.base}Mi` }),
+      features: [{ name: "wear", period, models }],
       workload: { kind: "Deployment", name, ...options.workload },
     },
   };
@@ -53,10 +69,14 @@ interface Selection {
   readonly features: { readonly wear?: SelectedFeature & { readonly model: string } };
 }
 
+/** The one feature of a selection's text, if it has it. */
+export function featuresIn(selection: string): (SelectedFeature & { readonly model: string })[] {
+  const { wear } = selection === "" ? {} : (JSON.parse(selection) as Selection).features;
+  return wear ? [wear] : [];
+}
+
 /** Reads the text of a selection for one of these twins. */
 export function choiceIn(selection: string): Choice {
-  if (selection === "") return { model: "none", load: {} };
-  const { wear } = (JSON.parse(selection) as Selection).features;
-  if (wear === undefined) return { model: "rejected", load: {} };
-  return { model: wear.model, load: loadOfFeature(wear) };
+  const features = featuresIn(selection);
+  return { model: features[0]?.model ?? (selection === "" ? "none" : "rejected"), load: loadOfPod(features) };
 }

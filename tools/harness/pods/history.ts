@@ -63,3 +63,9 @@ export function conditionOf(object: Watched | undefined, type: string): Conditio
   if (object?.status?.observedGeneration !== object?.metadata.generation) return undefined;
   return object?.status?.conditions?.find((condition) => condition.type === type);
 }
+
+/** The names of the pods whose container the kubelet has ever reported as killed for memory. */
+export function killedForMemory(history: History): string[] {
+  const killed = history.of("Pod").filter(({ object }) => JSON.stringify(object.status).includes('"OOMKilled"'));
+  return [...new Set(killed.map(({ object }) => object.metadata.name))];
+}

@@ -1,4 +1,5 @@
-# A twin's program that runs no model, but says which it would run. test-pod.ts documents its variables.
+# A twin's program that runs no model, but says which it would run and holds its memory.
+# test-pod.ts documents its variables.
 # It forks as little as it can, since dozens run at once.
 
 say() {
@@ -17,13 +18,55 @@ read_file() {
   while IFS= read -r line || [ -n "$line" ]; do file=$file$line; done < /etc/twinpick/selection.json
 }
 
+# Sets $value to the string that the JSON $1 has for the key $2, or to nothing.
+read_string() {
+  value=
+  case $1 in *\"$2\":*) value=${1#*\"$2\":} && value=${value#*\"} && value=${value%%\"*} ;; esac
+}
+
+# On cgroup v1 the kernel kills only the largest process, where a real program would end as a whole.
+end_as_killed() {
+  say crashes
+  exit 137
+}
+
+# Loads the model of the selection $1 beside the one that is loaded, unless they are the same. A model is a dd that has
+# filled its buffer and then blocks on a pipe, so the pipe's first byte shows that every page has been touched.
+load() {
+  read_string "$1" memoryMiB && mebibytes=$value
+  read_string "$1" model
+  [ "$value $mebibytes" != "$loaded_model" ] || return 0
+  old_holder=$holder old_loaded=$loaded
+  holder= loaded=$1 loaded_model="$value $mebibytes"
+  [ -n "$mebibytes" ] || return 0
+  say loads "$1"
+  mkfifo /dev/model
+  dd if=/dev/zero of=/dev/model bs="${mebibytes}M" count=1 iflag=fullblock &
+  holder=$!
+  # The old model's pipe stays open too, or its dd would end.
+  exec 4<&3 3< /dev/model
+  rm /dev/model
+  [ "$(head -c 1 <&3 | wc -c)" = 1 ] || end_as_killed
+  [ -z "$old_holder" ] || kill -0 "$old_holder" || end_as_killed
+}
+
+free_old() {
+  [ -n "$old_holder" ] || return 0
+  kill -KILL "$old_holder"
+  wait "$old_holder" 2> /dev/null
+  old_holder=
+  say frees "$old_loaded"
+}
+
 stop() {
   [ -z "$selection" ] || sleep "$STOP_SECONDS"
+  for each in $holder $old_holder; do kill -KILL "$each" && wait "$each"; done 2> /dev/null
   say stops
   exit 0
 }
 
 selection=
+exec 3< /dev/null
 trap stop TERM
 
 read_file
@@ -34,6 +77,7 @@ case $selection in *\"${CRASHES_ON:-?no model?}\"*) say crashes && exit 3 ;; esa
 
 say variable "$TWINPICK_MODEL_WEAR"
 say file "$file"
+load "$selection"
 say runs "$selection"
 
 [ -n "$FOLLOWS_FILE" ] || pause 3650d
@@ -41,7 +85,9 @@ while pause 0.25; do
   read_file
   [ -n "$file" ] && [ "$file" != "$selection" ] || continue
   say file "$file"
+  load "$file"
   pause "$SWITCH_SECONDS"
   selection=$file
   say runs "$selection"
+  free_old
 done

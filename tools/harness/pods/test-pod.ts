@@ -21,7 +21,7 @@ export interface Behaviour {
   readonly crashesOn?: string;
   /** It runs what the file says and follows it, as under Reload. Otherwise it runs what its variables say. */
   readonly followsFile?: boolean;
-  /** How long it stays on the old models after the file has changed. */
+  /** How long it stays on the old models after the file has changed, with the new ones loaded beside them. */
   readonly switchSeconds?: number;
 }
 
@@ -82,6 +82,11 @@ function variables(workload: string, behaviour: Behaviour): object[] {
       valueFrom: { fieldRef: { fieldPath: `metadata.${field}` } },
     })),
   ];
+}
+
+/** The fields of a container that may hold this many MiB. */
+export function memoryLimit(mebibytes: number): object {
+  return { resources: { limits: { memory: `${mebibytes}Mi` } } };
 }
 
 /** A workload of test pods, labelled for twinpick. */

@@ -1,6 +1,6 @@
 /** What ran when, from the pods' own words and nothing of the operator's. Times are milliseconds since the epoch. */
-import { amountOf, fits, type Load, mostOf, sumOf } from "../load.js";
-import { type Choice, choiceIn } from "./fleet.js";
+import { amountOf, fits, type Load, loadOfPod, mostOf, sumOf } from "../load.js";
+import { type Choice, choiceIn, featuresIn } from "./fleet.js";
 
 export interface Word {
   readonly at: number;
@@ -8,14 +8,19 @@ export interface Word {
   readonly pod: string;
   /** A StatefulSet's pods reuse their names. */
   readonly uid: string;
-  /** `file` and `variable` give what the pod found there, and `runs` the selection that it runs from now on. */
-  readonly verb: "runs" | "stops" | "crashes" | "file" | "variable";
+  /**
+   * `file` and `variable` give what the pod found there, and `runs` the selection that it runs from now on. It says
+   * `loads` before it allocates a selection's memory, and `frees` once that is free again.
+   */
+  readonly verb: "runs" | "loads" | "frees" | "stops" | "crashes" | "file" | "variable";
   readonly text: string;
 }
 
-/** One pod running one selection, from `from` until just before `until`. */
+/** One pod running one selection with the same models in memory, from `from` until just before `until`. */
 export interface Stint extends Choice, Pick<Word, "workload" | "pod" | "uid"> {
   readonly selection: string;
+  /** The selection that it began to load, or else the one that it runs. */
+  readonly cause: string;
   /** The CPU in its load. */
   readonly millicores: number;
   readonly from: number;
@@ -41,20 +46,38 @@ export function totalMillicores(stints: readonly Stint[]): number {
   return amountOf(loadOfStints(stints), "cpu");
 }
 
+interface PodState {
+  readonly selection: string;
+  readonly loaded: readonly string[];
+}
+
+function stateAfter({ verb, text }: Word, before: PodState = { selection: "", loaded: [] }): PodState | undefined {
+  const { loaded } = before;
+  if (verb === "runs") return { ...before, selection: text };
+  if (verb === "loads") return { ...before, loaded: [...loaded, text] };
+  if (verb !== "frees") return undefined;
+  if (!loaded.includes(text)) throw new Error(`A pod frees what it has not loaded: ${text}`);
+  return { ...before, loaded: loaded.toSpliced(loaded.indexOf(text), 1) };
+}
+
 function stintsOf(words: readonly Word[]): Stint[] {
   const stints: Stint[] = [];
-  const open = new Map<string, { until: number }>();
-  for (const { at, workload, pod, uid, verb, text } of words) {
+  const open = new Map<string, { state: PodState; stint: { until: number } }>();
+  for (const word of words) {
+    const { at, workload, pod, uid, verb, text } = word;
     if (verb === "file" || verb === "variable") continue;
     const previous = open.get(uid);
-    if (previous) previous.until = at;
+    if (previous) previous.stint.until = at;
     open.delete(uid);
-    if (verb !== "runs") continue;
-    const choice = choiceIn(text);
-    const millicores = amountOf(choice.load, "cpu");
-    const stint = { ...choice, millicores, selection: text, workload, pod, uid, from: at, until: Infinity };
+    const state = stateAfter(word, previous?.state);
+    if (!state) continue;
+    const { selection, loaded } = state;
+    const load = loadOfPod(featuresIn(selection), loaded.flatMap(featuresIn));
+    const cause = verb === "loads" ? text : selection;
+    const ran = { model: choiceIn(selection).model, selection, cause, load, millicores: amountOf(load, "cpu") };
+    const stint = { ...ran, workload, pod, uid, from: at, until: Infinity };
     stints.push(stint);
-    open.set(uid, stint);
+    open.set(uid, { state, stint });
   }
   return stints;
 }
