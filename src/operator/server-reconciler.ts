@@ -80,7 +80,7 @@ export class ServerReconciler {
     if (isCause(result)) metrics.removeServer(this.key);
     else {
       const waiting = outcomes.filter((each) => isWaiting(reasonOf(each))).length;
-      metrics.recordServer(this.key, result.plan, { capacity: result.server.capacity, waiting, running });
+      metrics.recordServer(this.key, result.plan, { server: result.server, waiting, running: load });
     }
     const writes = outcomes.flatMap((each) => this.reporter.forTwin(each) ?? []);
     const isOverloaded = !isCause(result) && isAbove(running ?? 0, cpuCeiling(result.server));

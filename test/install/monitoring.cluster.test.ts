@@ -43,7 +43,8 @@ function labelsIn(expr: string, text = "") {
 }
 
 test("every metric and label in the alerts and the dashboard is one that the operator exports", async () => {
-  const scenario = await cluster.run(server("hall", 1), twin("press"));
+  const capacity = { cpu: 1, memory: "1Gi", accelerators: [{ name: "gpu", memory: "8Gi" }] };
+  const scenario = await cluster.run(server("hall", 1, { capacity }), twin("press"));
   await eventually(() => scenario.operator.metric("twinpick_server_min_accuracy")).toBe(0.9);
   const exported = (await scenario.operator.fetch("/metrics")).body.split("\n");
 

@@ -55,6 +55,14 @@ spec:
           annotations:
             summary: Twins have long been waiting for their selection.
             description: On server {{ $server }}, a rollout may be stuck. See `{{ $twins }}`.
+        - alert: TwinpickMemoryOverCapacity
+          expr: max by (namespace, server) (twinpick_server_memory_running_bytes{ {{- $job -}} }) > max by (namespace, server) (twinpick_server_memory_capacity_bytes{ {{- $job -}} })
+          for: 10m
+          labels:
+            severity: warning
+          annotations:
+            summary: Pods hold more memory than their server offers.
+            description: On server {{ $server }}, pods may be killed for memory. A twin may be unable to shrink. See `{{ $twins }}`.
         - alert: TwinpickUpdatesLate
           expr: sum by (namespace, server) (rate(twinpick_server_updates_late_total{ {{- $job -}} }[5m])) > 0.05 * sum by (namespace, server) (rate(twinpick_server_updates_total{ {{- $job -}} }[5m]))
           for: 10m

@@ -1,6 +1,8 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
 import { splitKey } from "../../api/names.js";
+import { acceleratorOf, CPU, kindOf, resourcesIn, type Amounts, type ResourceKind } from "../../api/resources.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
+import type { ResolvedServer } from "../../plan/resolve-server.js";
 import { EVENTS } from "../../kube/events.js";
 import { CLASSES, CONFIG_MAPS, PODS, SERVERS, TWINS, WORKLOADS } from "../cache/resources.js";
 
@@ -15,9 +17,28 @@ function serverLabels(serverKey: string): { namespace: string; server: string } 
 }
 
 interface ServerFigures {
-  readonly capacity: number;
+  readonly server: Pick<ResolvedServer, "capacity" | "resources">;
   readonly waiting: number;
-  readonly running: number | undefined;
+  /** Undefined when pods may not be read. */
+  readonly running: Amounts | undefined;
+}
+
+type ResourceGauges = Readonly<Record<"used" | "running" | "capacity", Gauge>>;
+
+function resourceLabels(serverKey: string, resource: string): Record<string, string> {
+  const accelerator = acceleratorOf(resource);
+  return { ...serverLabels(serverKey), ...(accelerator !== undefined && { accelerator }) };
+}
+
+/** Those that are limited or used. Twins can name any accelerator, so only the server's own get series. */
+function resourcesToExport(capacity: Amounts, used: Amounts): string[] {
+  const offered = new Set([undefined, ...Object.keys(capacity).map(acceleratorOf)]);
+  return resourcesIn(capacity, used).filter((resource) => offered.has(acceleratorOf(resource)));
+}
+
+function setOrRemove(gauge: Gauge, labels: Record<string, string>, value: number | undefined): void {
+  if (value === undefined) gauge.remove(labels);
+  else gauge.set(labels, value);
 }
 
 export class Metrics {
@@ -43,9 +64,14 @@ export class Metrics {
   private readonly errors = this.counter("errors_total", "Failures, by where they arose.", ["source"]);
   private readonly floor = this.serverGauge("min_accuracy", "The lowest accuracy on the server.");
   private readonly upperBound = this.serverGauge("upper_bound", "The proven bound on the lowest accuracy.");
-  private readonly cpuUsed = this.serverGauge("cpu_used_cores", "The CPU that the plan takes.");
-  private readonly cpuRunning = this.serverGauge("cpu_running_cores", "The CPU that the twins' pods hold.");
-  private readonly cpuCapacity = this.serverGauge("cpu_capacity_cores", "The CPU that the server offers.");
+  private readonly resources: Readonly<Record<ResourceKind, ResourceGauges>> = {
+    cpu: this.resourceGauges("cpu", "cores", "CPU"),
+    memory: this.resourceGauges("memory", "bytes", "memory"),
+    accelerator: this.resourceGauges("accelerator", "devices", "accelerator's time", "accelerator"),
+    acceleratorMemory: this.resourceGauges("accelerator_memory", "bytes", "accelerator's memory", "accelerator"),
+  };
+  /** By server, the resources that have series. */
+  private readonly exported = new Map<string, readonly string[]>();
   private readonly twins = this.serverGauge("twins", "Twins admitted, rejected, and waiting for their turn.", "state");
 
   constructor() {
@@ -72,21 +98,18 @@ export class Metrics {
 
   recordServer(
     serverKey: string,
-    { summary, cpuUsed }: ServerPlan,
-    { capacity, waiting, running }: ServerFigures,
+    { summary, cpuUsed, uses }: Pick<ServerPlan, "summary" | "cpuUsed" | "uses">,
+    { server, waiting, running }: ServerFigures,
   ): void {
     const labels = serverLabels(serverKey);
-    const values = [
-      [this.floor, summary.minAccuracy],
-      [this.upperBound, summary.upperBound],
-      [this.cpuUsed, cpuUsed],
-      [this.cpuRunning, running],
-      [this.cpuCapacity, capacity],
-    ] as const;
-    for (const [gauge, value] of values) {
-      if (value === undefined) gauge.remove(labels);
-      else gauge.set(labels, value);
-    }
+    setOrRemove(this.floor, labels, summary.minAccuracy);
+    setOrRemove(this.upperBound, labels, summary.upperBound);
+    this.recordResources(
+      serverKey,
+      { [CPU]: server.capacity, ...server.resources },
+      { [CPU]: cpuUsed, ...uses },
+      running,
+    );
     this.countUpdates(serverKey, 0, 0);
     const counts = { admitted: 0, rejected: 0, ...summary.twins, waiting };
     for (const state of TWIN_STATES) this.twins.set({ ...labels, state }, counts[state]);
@@ -94,10 +117,29 @@ export class Metrics {
 
   removeServer(serverKey: string): void {
     const labels = serverLabels(serverKey);
-    for (const gauge of [this.floor, this.upperBound, this.cpuUsed, this.cpuRunning, this.cpuCapacity])
-      gauge.remove(labels);
-    for (const counter of [this.updates, this.lateUpdates]) counter.remove(labels);
+    for (const metric of [this.floor, this.upperBound, this.updates, this.lateUpdates]) metric.remove(labels);
+    this.removeResources(serverKey);
     for (const state of TWIN_STATES) this.twins.remove({ ...labels, state });
+  }
+
+  private recordResources(serverKey: string, capacity: Amounts, used: Amounts, running: Amounts | undefined): void {
+    this.removeResources(serverKey);
+    const resources = resourcesToExport(capacity, used);
+    for (const resource of resources) {
+      const [gauges, labels] = [this.resources[kindOf(resource)], resourceLabels(serverKey, resource)];
+      gauges.used.set(labels, used[resource] ?? 0);
+      setOrRemove(gauges.running, labels, running && (running[resource] ?? 0));
+      setOrRemove(gauges.capacity, labels, capacity[resource]);
+    }
+    this.exported.set(serverKey, resources);
+  }
+
+  private removeResources(serverKey: string): void {
+    for (const resource of this.exported.get(serverKey) ?? []) {
+      const labels = resourceLabels(serverKey, resource);
+      for (const gauge of Object.values(this.resources[kindOf(resource)])) gauge.remove(labels);
+    }
+    this.exported.delete(serverKey);
   }
 
   private histogram(name: string, help: string): Histogram {
@@ -114,5 +156,13 @@ export class Metrics {
 
   private serverGauge(name: string, help: string, ...moreLabels: string[]): Gauge {
     return this.gauge(`server_${name}`, help, [...SERVER_LABELS, ...moreLabels]);
+  }
+
+  private resourceGauges(name: string, unit: string, words: string, ...moreLabels: string[]): ResourceGauges {
+    return {
+      used: this.serverGauge(`${name}_used_${unit}`, `The ${words} that the plan takes.`, ...moreLabels),
+      running: this.serverGauge(`${name}_running_${unit}`, `The ${words} that the twins' pods hold.`, ...moreLabels),
+      capacity: this.serverGauge(`${name}_capacity_${unit}`, `The ${words} that the server offers.`, ...moreLabels),
+    };
   }
 }
