@@ -1,10 +1,11 @@
 import { inAdmissionOrder } from "./admission-order.js";
 import { Tally } from "./bounds/tally.js";
 import type { Setup } from "./setup.js";
-import { featureOf, type FlatTwin } from "./flat-twin.js";
+import type { FlatTwin } from "./flat-twin.js";
 import { sameList } from "./lists.js";
-import { cpuOf, type Plan, type Selection, withSlack } from "./plan.js";
-import { firstItems, leastBandwidth, type Selector } from "./selector.js";
+import { cpuOf, type Plan, type Selection } from "./plan.js";
+import { whyNoRoom, whyNoSelection } from "./rejection.js";
+import { withSlack } from "./resources.js";
 import type { Rejection } from "./types.js";
 
 export interface Admission {
@@ -31,7 +32,7 @@ export function admit(setup: Setup, capacity: number): Admission {
   for (const twin of setup.flatTwins) {
     const selection = selector.atThreshold(twin, 0);
     if (selection) cheapest.set(twin, selection);
-    else rejections.set(twin, whyNoSelection(twin));
+    else rejections.set(twin, whyNoSelection(twin, selector));
   }
 
   // The next solve will put the twins admitted now first. Doing so here too makes both give the same answer.
@@ -52,14 +53,8 @@ export function admit(setup: Setup, capacity: number): Admission {
   return { twins, plan, rejections, limitReached: selector.work.reached || round.limitReached };
 }
 
-function whyNoSelection(twin: FlatTwin): Rejection {
-  const empty = twin.features.findIndex((_, feature) => twin.starts[feature] === twin.starts[feature + 1]);
-  if (empty >= 0) return { reason: "MinAccuracyUnreachable", feature: featureOf(twin, empty).name };
-  return { reason: "InsufficientUplink", needs: leastBandwidth(twin, firstItems(twin, 0)), available: twin.uplink };
-}
-
 function admitInOrder(
-  { quotas, method, newStage }: Setup,
+  { supply, method, newStage }: Setup,
   queue: readonly FlatTwin[],
   cheapest: ReadonlyMap<FlatTwin, Selection>,
   capacity: number,
@@ -71,7 +66,7 @@ function admitInOrder(
   const rejections = new Map<FlatTwin, Rejection>();
   const admitted: FlatTwin[] = [];
   let plan: Selection[] = [];
-  let tally = new Tally(quotas);
+  let tally = new Tally(supply);
   let used = 0;
   // What exact knapsacks might save of that.
   let doubt = 0;
@@ -80,9 +75,11 @@ function admitInOrder(
   for (let next = 0; next < queue.length; next++) {
     const twin = queue[next]!;
     const unconfined = cheapest.get(twin)!;
-    const selection = tally.allows(twin, undefined, unconfined)
-      ? unconfined
-      : selector.atThreshold(twin, 0, tally.confine(twin, undefined));
+    // With several resources, the selection of least CPU may waste the others.
+    const selection =
+      !tally.stock && tally.allows(twin, undefined, unconfined)
+        ? unconfined
+        : selector.atThreshold(twin, 0, tally.confine(twin, undefined, budget - used));
     if (selection && used + selection.cpu <= budget) {
       admitted.push(twin);
       plan.push(selection);
@@ -97,7 +94,7 @@ function admitInOrder(
       plan = [...rearranged.plan];
       while (admitted.length < plan.length) admitted.push(queue[next++]!);
       next--;
-      tally = new Tally(quotas, admitted, plan);
+      tally = new Tally(supply, admitted, plan);
       used = cpuOf(plan);
       continue;
     }
@@ -105,38 +102,10 @@ function admitInOrder(
     const leastUse = used + unconfined.cpu - (doubt + unconfined.value - unconfined.lower);
     const proved = rearranged ? rearranged.refuted : leastUse > budget;
     allProved &&= proved;
-    const available = Math.max(0, capacity - used);
-    if (selection) {
-      rejections.set(twin, { reason: "InsufficientCPU", needs: selection.cpu, available, ...unprovedUnless(proved) });
-      continue;
-    }
-    const bounds = tally.fullBounds(twin);
-    const cpuWithRoom = findRoom!(admitted, twin);
-    if (cpuWithRoom !== undefined && cpuWithRoom > budget) {
-      const needs = cpuWithRoom - used;
-      rejections.set(twin, { reason: "InsufficientCPU", needs, available, bounds, ...unprovedUnless(proved) });
-      continue;
-    }
-    const uplink = uplinkToAvoidBounds(twin, tally, budget - used, selector);
-    rejections.set(twin, {
-      reason: "ModelBound",
-      bounds,
-      ...(uplink !== undefined && { uplink }),
-      ...unprovedUnless(proved),
-    });
+    const fullness = { tally, capacity, budget, used, cpuWithRoom: () => findRoom!(admitted, twin) };
+    const rejection = whyNoRoom(twin, fullness, selector);
+    rejections.set(twin, { ...rejection, ...(!proved && { unproved: true }) });
   }
   const selections = new Map(admitted.map((twin, position) => [twin, plan[position]!]));
   return { selections, rejections, limitReached: selector.work.reached || !allProved };
-}
-
-function unprovedUnless(proved: boolean): { unproved?: true } {
-  return proved ? {} : { unproved: true };
-}
-
-/** The least uplink that carries a selection with no model whose bound is full, if the spare CPU runs it. */
-function uplinkToAvoidBounds(twin: FlatTwin, tally: Tally, spare: number, selector: Selector): number | undefined {
-  const prices = tally.confine(twin, undefined);
-  const uplink = leastBandwidth(twin, firstItems(twin, 0), prices);
-  const selection = uplink < Infinity ? selector.atThreshold({ ...twin, uplink }, 0, prices) : undefined;
-  return selection && selection.cpu <= spare ? uplink : undefined;
 }

@@ -1,17 +1,19 @@
+import { withBudget } from "./bounds/question.js";
 import { widestGap } from "./calm/mix.js";
 import type { Setup } from "./setup.js";
 import { featureOf, firstAtLeast, justAbove, type FlatTwin } from "./flat-twin.js";
+import { grantOwnLimits, grantResources, isRough } from "./grants.js";
+import { resourceLimit } from "./limited-by.js";
 import { groupBy } from "./lists.js";
-import type { Method, Start } from "./method.js";
-import { carries, cpuOf, floorOf, type Plan, withSlack } from "./plan.js";
-import { firstItems, leastBandwidth } from "./selector.js";
+import type { Start } from "./method.js";
+import { floorOf, type Plan } from "./plan.js";
+import { CPU, withSlack } from "./resources.js";
 import { thresholdFrom } from "./threshold.js";
 import type { Bottleneck, Constraint, Limit } from "./types.js";
 
 export interface Solved {
-  /** The floor's own plan, before the spare CPU was spent. */
+  /** The floor's own plan, before the rest was spent. */
   readonly start: Start;
-
   readonly plan: Plan;
   /** The plan that a tolerance of 0 would give. */
   readonly best: Plan;
@@ -46,48 +48,60 @@ export function findBottleneck(setup: Setup, solved: Solved): Bottleneck | undef
 }
 
 /** Finds all that stands between the plan and a floor of `higher`, grants it, and sees how high the floor then goes. */
-function obstaclesTo(higher: number, { method, overcommit, newStage }: Setup, solved: Solved): Bottleneck | undefined {
+function obstaclesTo(higher: number, setup: Setup, solved: Solved): Bottleneck | undefined {
+  const { method, overcommit, newStage } = setup;
   const { start, plan, capacity } = solved;
   const lowest = featuresBelow(solved, higher);
   const atBest = lowest.filter(({ twin, feature }) => firstAtLeast(twin, feature, higher) === twin.starts[feature + 1]);
   if (atBest.length > 0) return bottleneckOf(atBest.map((entry) => constraintOf(entry, "BestModel")));
 
-  let twins: readonly FlatTwin[] = start.twins.map((twin, position) => {
-    if (plan[position]!.floor >= higher) return twin;
-    const uplink = leastBandwidth(twin, firstItems(twin, higher));
-    return carries(twin, uplink) ? twin : { ...twin, uplink };
-  });
+  const ownStage = newStage();
+  let twins: readonly FlatTwin[] = start.twins.map((twin, position) =>
+    plan[position]!.floor >= higher ? twin : grantOwnLimits(twin, higher, ownStage),
+  );
+  const supply = withBudget(setup.supply, withSlack(capacity * overcommit));
+  // The resource that the lowest features name goes first.
+  const rankOf = (resource: number): number => {
+    const rank = lowest.findIndex(({ limitedBy }) => limitedBy === resourceLimit(supply, resource));
+    return rank < 0 ? lowest.length : rank;
+  };
+  const order = [...supply.limits.keys()].sort((a, b) => rankOf(a) - rankOf(b));
   const selector = newStage();
-  const cheapest = (): ReturnType<Method["cheapestAt"]> => {
-    // A twin with a new uplink has its selection made afresh.
+  const grant = (): ReturnType<typeof grantResources> => {
+    // A twin with new limits has its selection made afresh.
     const stale = start.plan.map((selection, position) =>
       twins[position] === start.twins[position] ? selection : { ...selection, floor: -1 },
     );
-    return method.cheapestAt({ ...start, twins, plan: stale }, higher, selector);
+    return grantResources(method, { ...start, twins, plan: stale, supply }, higher, order, selector);
   };
-  let next = cheapest();
-  if (!next.plan && next.refuted) {
+  let granted = grant();
+  if (!granted.answer.plan && granted.answer.refuted) {
     const raised = method.uplinksToReach?.({ ...start, twins }, higher, newStage);
     twins = raised ?? twins;
-    if (raised) next = cheapest();
+    if (raised) granted = grant();
   }
 
-  const constraints = uplinkConstraints(solved, twins, lowest);
-  if (!next.plan) {
-    const limit = next.refuted ? "ModelBound" : lowest[0]!.limitedBy;
+  const constraints = ownConstraints(solved, twins, lowest);
+  const { plan: next, refuted, prices } = granted.answer;
+  if (!next) {
+    const limit = refuted ? "ModelBound" : lowest[0]!.limitedBy;
     return bottleneckOf([...constraints, constraintOf(likeliest(lowest, limit), limit)]);
   }
 
-  const needs = cpuOf(next.plan) / overcommit;
-  const shortOfCpu = needs > withSlack(capacity);
-  if (shortOfCpu) constraints.push({ ...constraintOf(likeliest(lowest, "CPU"), "CPU"), needs });
+  for (const resource of order) {
+    const needs = (granted.needs.get(resource) ?? 0) / (resource === CPU ? overcommit : 1);
+    const limit = resourceLimit(supply, resource);
+    const isShort = needs > (resource === CPU ? withSlack(capacity) : supply.limits[resource]!);
+    if (isShort) constraints.push({ ...constraintOf(likeliest(lowest, limit), limit), needs });
+  }
   // Only a search that was cut short leaves a higher floor that needs nothing.
   if (constraints.length === 0) return undefined;
 
-  const budget = withSlack((shortOfCpu ? needs : capacity) * overcommit);
-  const after = { twins, plan: next.plan, shortfall: start.shortfall, prices: next.prices };
-  const nextAccuracy = floorOf(method.highestFloor(after, budget, selector).plan);
-  return { ...bottleneckOf(constraints), nextAccuracy };
+  const after = { twins, plan: next, shortfall: start.shortfall, prices, supply: granted.supply };
+  const reached = isRough(supply, granted.answer)
+    ? after
+    : method.highestFloor(after, after.supply.limits[CPU]!, selector);
+  return { ...bottleneckOf(constraints), nextAccuracy: floorOf(reached.plan) };
 }
 
 /** The least accurate first. */
@@ -103,22 +117,26 @@ function featuresBelow({ start, plan, limits }: Solved, higher: number): Lowest[
   return lowest.sort((a, b) => a.accuracy - b.accuracy);
 }
 
-/** One for each twin that was granted more uplink, those at the floor first. */
-function uplinkConstraints({ start, plan }: Solved, granted: readonly FlatTwin[], lowest: Lowest[]): Constraint[] {
+/** One for each uplink and each limit of its own that a twin was granted more of, those at the floor first. */
+function ownConstraints({ start, plan }: Solved, granted: readonly FlatTwin[], lowest: Lowest[]): Constraint[] {
   const lowestOf = groupBy(lowest, ({ twin }) => twin);
   const atFloor: Constraint[] = [];
   const others: Constraint[] = [];
   start.twins.forEach((twin, position) => {
+    const { uplink, caps } = granted[position]!;
     if (granted[position] === twin) return;
-    const needs = granted[position]!.uplink;
     const features = lowestOf.get(twin);
-    if (features) {
-      atFloor.push({ ...constraintOf(likeliest(features, "Uplink"), "Uplink"), needs });
+    if (!features) {
+      // This twin is to make way, on a bounded model or off it.
+      const held =
+        twin.counted.find(({ feature, item }) => plan[position]!.items[feature] === item) ?? twin.counted[0]!;
+      others.push({ ...constraintOf({ twin, feature: held.feature }, "Uplink"), needs: uplink });
       return;
     }
-    // This twin is to make way, on a bounded model or off it.
-    const held = twin.counted.find(({ feature, item }) => plan[position]!.items[feature] === item) ?? twin.counted[0]!;
-    others.push({ ...constraintOf({ twin, feature: held.feature }, "Uplink"), needs });
+    const add = (limit: Limit, needs: number): number =>
+      atFloor.push({ ...constraintOf(likeliest(features, limit), limit), needs });
+    if (uplink !== twin.uplink) add("Uplink", uplink);
+    for (const cap of caps) if (!twin.caps.includes(cap)) add(`TwinLimit:${cap.name}`, cap.stated);
   });
   return [...atFloor, ...others];
 }

@@ -1,28 +1,32 @@
-import type { Quota } from "./bounds/quotas.js";
-import { Tally } from "./bounds/tally.js";
+import type { Tally } from "./bounds/tally.js";
 import type { FlatTwin } from "./flat-twin.js";
 import { cpuOf, type Plan, type Selection } from "./plan.js";
+import type { Prices } from "./prices.js";
 
 /** A plan that changes one twin at a time, and fits after every change. */
 export class Draft {
   readonly plan: Selection[];
-  readonly tally: Tally;
   /** The CPU that is left. */
   spare: number;
   changes = 0;
 
+  /** `tally` has the plan, and perhaps other twins that stay as they are. The draft takes it over. */
   constructor(
     readonly twins: readonly FlatTwin[],
     plan: Plan,
     budget: number,
-    quotas: readonly Quota[],
+    public tally: Tally,
   ) {
     this.plan = plan.slice();
-    this.tally = new Tally(quotas, twins, plan);
     this.spare = budget - cpuOf(plan);
   }
 
-  /** Gives the twin this selection, if the CPU and the bounds allow it. */
+  /** Prices under which the twin chooses among the changes that the draft allows. */
+  confine(position: number): Prices | undefined {
+    return this.tally.confine(this.twins[position]!, this.plan[position], this.spare);
+  }
+
+  /** Gives the twin this selection, if the resources and the bounds allow it. */
   tryChange(position: number, selection: Selection): boolean {
     const twin = this.twins[position]!;
     const before = this.plan[position]!;
@@ -32,5 +36,21 @@ export class Draft {
     this.plan[position] = selection;
     this.changes++;
     return true;
+  }
+
+  /**
+   * Changes these twins while a shared model counts as unloaded, so that its successor can have its room. All is taken
+   * back unless every change succeeds and the model ends with no user.
+   */
+  tryUnloading(shared: number, positions: readonly number[], change: () => boolean): void {
+    const { spare, changes } = this;
+    const [tally, selections] = [this.tally.copy(), positions.map((position) => this.plan[position]!)];
+    const stock = this.tally.stock!;
+    stock.resources.shared[shared]!.load.forEach((amount, resource) => (stock.loads[resource]! -= amount));
+    // One more user, so that the last real one does not unload it a second time.
+    stock.users[shared]!++;
+    if (change() && --stock.users[shared]! === 0) return;
+    positions.forEach((position, index) => (this.plan[position] = selections[index]!));
+    Object.assign(this, { tally, spare, changes });
   }
 }

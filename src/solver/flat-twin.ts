@@ -1,15 +1,17 @@
 import type { Quotas } from "./bounds/quotas.js";
 import { byName, sameList } from "./lists.js";
+import { CPU_ALONE, type Resources } from "./resources.js";
+import { type Uses, UsesReader, usesAlike } from "./flat-uses.js";
 import type { Feature, Model, Twin } from "./types.js";
 
 /**
  * A twin as flat arrays, in an order that does not depend on the input's: features by name, models by rising accuracy.
  * An item is a position in these arrays. Models below their feature's `minAccuracy` are left out.
  */
-export interface FlatTwin extends Items {
+export interface FlatTwin extends Items, Uses {
   readonly source: Twin;
   readonly uplink: number;
-  /** One object for all twins whose uplinks and items are the same. */
+  /** One object for all twins whose uplinks, limits and items are the same. */
   kind: Kind;
   /** Each feature's position in `source`. */
   readonly features: readonly number[];
@@ -38,8 +40,10 @@ export interface Counted {
   readonly quota: number;
 }
 
+const NONE: readonly never[] = [];
+
 /** The twins in the order of their names. */
-export function flattenTwins(twins: readonly Twin[], quotas: Quotas): FlatTwin[] {
+export function flattenTwins(twins: readonly Twin[], quotas: Quotas, resources: Resources = CPU_ALONE): FlatTwin[] {
   let size = 0;
   for (const twin of twins) for (const feature of twin.features) size += feature.models.length;
   const items: Items = {
@@ -49,14 +53,25 @@ export function flattenTwins(twins: readonly Twin[], quotas: Quotas): FlatTwin[]
     model: new Int32Array(size),
   };
   const flatTwins: FlatTwin[] = [];
+  const usesReader = new UsesReader(resources, size);
   let offset = 0;
   for (const twin of twins.toSorted(byName)) {
-    const flat = readTwin(twin, flatTwins.at(-1), quotas, items, offset);
+    const flat = usesReader.addTo(readTwin(twin, flatTwins.at(-1), quotas, items, offset), offset);
     offset += flat.cpu.length;
     flatTwins.push(flat);
   }
   shareKinds(flatTwins);
   return flatTwins;
+}
+
+/** A twin that is changed for one question, so that no answer about it is taken for one about its kind. */
+export function variantOf(twin: FlatTwin, change: Partial<FlatTwin>): FlatTwin {
+  return { ...twin, ...change, kind: { id: -1, copies: 1 } };
+}
+
+/** The twin for a question in which only the CPU can run out. */
+export function withoutResources(twin: FlatTwin): FlatTwin {
+  return twin.loads.length === 0 ? twin : { ...twin, loads: NONE, sharing: undefined };
 }
 
 export function featureOf(twin: FlatTwin, feature: number): Feature {
@@ -118,6 +133,9 @@ function readTwin(
     features: previous && sameList(features, previous.features) ? previous.features : features,
     starts: previous && sameList(starts, previous.starts) ? previous.starts : starts,
     counted,
+    loads: NONE,
+    sharing: undefined,
+    caps: NONE,
     accuracy: items.accuracy.subarray(offset, end),
     cpu: items.cpu.subarray(offset, end),
     bandwidth: items.bandwidth.subarray(offset, end),
@@ -159,6 +177,7 @@ function alike(a: FlatTwin, b: FlatTwin): boolean {
     sameList(a.accuracy, b.accuracy) &&
     sameList(a.cpu, b.cpu) &&
     sameList(a.bandwidth, b.bandwidth) &&
+    usesAlike(a, b) &&
     a.counted.length === b.counted.length &&
     a.counted.every(
       ({ item, quota }, position) => b.counted[position]!.item === item && b.counted[position]!.quota === quota,

@@ -1,8 +1,10 @@
 import { admit } from "./admission.js";
-import { mostCpu } from "./bounds/question.js";
+import { mostOf } from "./bounds/question.js";
+import { withMargin } from "./grants.js";
 import { widestGap } from "./calm/mix.js";
 import { justAbove } from "./flat-twin.js";
 import { cpuOf, floorOf } from "./plan.js";
+import { CPU } from "./resources.js";
 import { prepare } from "./setup.js";
 import { solve } from "./solve.js";
 import { thresholdBelow } from "./threshold.js";
@@ -11,7 +13,8 @@ import { checkTarget } from "./validate.js";
 
 /**
  * The least capacity at which every twin that any capacity admits is admitted, the `min` bounds are met as far as any
- * capacity meets them, and the floor reaches `target`. Null when no capacity does. `problem.capacity` plays no part.
+ * capacity meets them, and the floor reaches `target`. Null when no capacity does. `problem.capacity` plays no part,
+ * and `problem.resources` stay as they are.
  *
  * Where a tolerance would keep running twins below the target there, it is the least capacity that is sure to move them.
  */
@@ -24,11 +27,13 @@ export async function leastCapacity(problem: Problem, target: number, options: O
 
   const start = method.meetMinimums(twins, plan, Infinity, newStage());
   const capacityFor = (floor: number): number | null => {
-    const cheapest = method.cheapestAt(start, floor, newStage()).plan;
+    const answer = method.cheapestAt(start, floor, newStage());
+    const cheapest = answer.plan;
     if (!cheapest) return null;
-    if (overcommit === 1) return cpuOf(cheapest);
+    const cpu = withMargin(cpuOf(cheapest), setup.supply, answer);
+    if (overcommit === 1) return cpu;
     // Admission and the `min` bounds never overcommit.
-    return Math.max(cpuOf(cheapest) / overcommit, cpuOf(method.cheapestAt(start, 0, newStage()).plan ?? cheapest));
+    return Math.max(cpu / overcommit, cpuOf(method.cheapestAt(start, 0, newStage()).plan ?? cheapest));
   };
   const least = capacityFor(target);
   if (least === null || tolerance === 0 || !twins.some(({ source }) => source.running)) return least;
@@ -42,6 +47,6 @@ export async function leastCapacity(problem: Problem, target: number, options: O
 
   // No floor leaves the tolerance behind. The twins below the target may still move, for the sake of the mean.
   const best = await solve({ ...problem, capacity: Infinity }, { ...options, tolerance: 0 });
-  for (const ample of [best.cpu, mostCpu(twins)]) if (await reaches(ample)) return ample;
+  for (const ample of [best.cpu, mostOf(setup.supply, twins, CPU)]) if (await reaches(ample)) return ample;
   return null;
 }

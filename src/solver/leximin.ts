@@ -2,8 +2,11 @@ import type { Draft } from "./draft.js";
 import { justAbove, type FlatTwin } from "./flat-twin.js";
 import { ROUNDING } from "./knapsack/problem.js";
 import { LevelQueue } from "./level-queue.js";
+import { groupBy } from "./lists.js";
 import type { Running } from "./method.js";
 import { floorOf, type Selection } from "./plan.js";
+import { applyPrices } from "./prices.js";
+import { worthOf } from "./resources.js";
 import type { Selector } from "./selector.js";
 
 /** A way to lift one feature above the current level. */
@@ -21,7 +24,7 @@ interface Offer {
 const RUNS_ALREADY = 2;
 
 /**
- * Spends the spare CPU. Walks the accuracies upwards, and at each level lifts every feature that can be lifted; the others
+ * Spends what is left. Walks the accuracies upwards, and at each level lifts every feature that can be lifted; the others
  * stay there for good. A feature above the level may fall to pay for a lift, but never back to the level.
  * Returns whether lifts competed for a level, which is the only time that `running` matters.
  */
@@ -43,7 +46,7 @@ function walkLevels(draft: Draft, running: Running, selector: Selector, mayLower
   const { twins, plan } = draft;
   const queue = new LevelQueue(twins.length);
   const enqueue = (twin: number, from: number): void => {
-    const level = nextLevel(twins[twin]!, plan[twin]!, from, mayLower ? from : Infinity, draft.spare);
+    const level = nextLevel(twins[twin]!, plan[twin]!, from, mayLower ? from : Infinity, purseOf(draft, twin));
     if (level < Infinity) queue.push(twin, level);
   };
   const floor = floorOf(plan);
@@ -55,7 +58,13 @@ function walkLevels(draft: Draft, running: Running, selector: Selector, mayLower
     const twin = twins[position]!;
     const from = plan[position]!;
     const first = firstItemsToLift(twin, from, feature, mayLower ? justAbove(level) : Infinity);
-    return first && selector.from(twin, first, draft.tally.confine(twin, from), from.cpu + draft.spare);
+    return first && selector.from(twin, first, draft.confine(position), from.cpu + draft.spare);
+  };
+  /** Lifts a feature that is still at the level. Returns whether it is above it now. */
+  const liftNow = ({ twin, feature }: Pick<Offer, "twin" | "feature">, level: number): boolean => {
+    if (twins[twin]!.accuracy[plan[twin]!.items[feature]!]! > level) return true;
+    const to = selector.work.exhausted() ? undefined : lift(twin, feature, level);
+    return to !== undefined && draft.tryChange(twin, to);
   };
 
   for (let level = queue.lowest(); level < Infinity && !selector.work.exhausted(); level = queue.lowest()) {
@@ -71,7 +80,7 @@ function walkLevels(draft: Draft, running: Running, selector: Selector, mayLower
         const to = lift(twin, feature, level);
         if (!to) continue;
         // Single precision, so that the rounding of two sums does not decide a tie.
-        const cost = Math.fround(to.cpu - from.cpu);
+        const cost = Math.fround(costOf(draft, twin, to));
         const runs = running[twin]?.[feature] ?? -1;
         const familiarity = runs === to.items[feature] ? RUNS_ALREADY : runs < 0 ? level : accuracy[runs]!;
         offers.push({ twin, feature, from, to, cost, familiarity });
@@ -82,12 +91,13 @@ function walkLevels(draft: Draft, running: Running, selector: Selector, mayLower
       contested = true;
       offers.sort(cheapestThenRunning);
     }
-    for (const { twin, feature, from, to } of offers) {
-      if (plan[twin] === from && draft.tryChange(twin, to)) continue;
-      // An earlier lift has changed this twin, or taken what the offer needed.
-      if (twins[twin]!.accuracy[plan[twin]!.items[feature]!]! > level || selector.work.exhausted()) continue;
-      const renewed = lift(twin, feature, level);
-      if (renewed) draft.tryChange(twin, renewed);
+    for (const offer of offers) {
+      // An earlier lift may have changed this twin, or taken what the offer needed.
+      if (plan[offer.twin] !== offer.from || !draft.tryChange(offer.twin, offer.to)) liftNow(offer, level);
+    }
+    for (const [shared, users] of wholeUsersAt(draft, waiting, level)) {
+      const positions = users.map(({ twin }) => twin);
+      draft.tryUnloading(shared, positions, () => users.every((user) => liftNow(user, level)));
     }
     if (draft.spare < spareWhenQueued / 100) {
       // Most twins in the queue can no longer afford their lifts, and one pass in order finds that out fastest.
@@ -99,6 +109,28 @@ function walkLevels(draft: Draft, running: Running, selector: Selector, mayLower
   return contested;
 }
 
+/** What a change takes: its CPU, or with several resources their worth by scarcity. */
+function costOf({ twins, plan, spare, tally: { stock } }: Draft, position: number, to: Selection): number {
+  const from = plan[position]!;
+  return stock ? worthOf(stock.changeOf(twins[position]!, from, to), stock.scarcity(spare)) : to.cpu - from.cpu;
+}
+
+/** The shared models whose users are all at this level. Together they may afford what none of them can alone. */
+function wholeUsersAt(
+  { twins, plan, tally: { stock } }: Draft,
+  positions: readonly number[],
+  level: number,
+): [number, Pick<Offer, "twin" | "feature">[]][] {
+  if (!stock?.users.length) return [];
+  const uses = positions.flatMap((twin) => {
+    const { accuracy, sharing } = twins[twin]!;
+    return plan[twin]!.items.flatMap((item, feature) =>
+      accuracy[item] === level && sharing ? { twin, feature, shared: sharing.models[item]! } : [],
+    );
+  });
+  return [...groupBy(uses, ({ shared }) => shared)].filter(([shared, users]) => users.length === stock.users[shared]);
+}
+
 function cheapestThenRunning(a: Offer, b: Offer): number {
   return a.cost - b.cost || b.familiarity - a.familiarity || a.twin - b.twin || a.feature - b.feature;
 }
@@ -107,7 +139,12 @@ function cheapestThenRunning(a: Offer, b: Offer): number {
  * The first items that put one feature above its accuracy, and keep each other at its own, or at `enough` if that is lower.
  * Undefined when the feature has no better model.
  */
-function firstItemsToLift(twin: FlatTwin, { items }: Selection, lifted: number, enough: number): number[] | undefined {
+export function firstItemsToLift(
+  twin: FlatTwin,
+  { items }: Selection,
+  lifted: number,
+  enough: number,
+): number[] | undefined {
   const { starts, accuracy } = twin;
   let better = items[lifted]!;
   while (better < starts[lifted + 1]! && accuracy[better] === accuracy[items[lifted]!]) better++;
@@ -124,31 +161,50 @@ function firstItemsToLift(twin: FlatTwin, { items }: Selection, lifted: number, 
   return first;
 }
 
+/** What each item of a twin costs at least, and the most that its selection may cost. */
+interface Purse {
+  readonly costs: Float64Array;
+  readonly most: number;
+}
+
+function purseOf({ twins, plan, spare, tally: { stock } }: Draft, position: number): Purse {
+  const [twin, selection] = [twins[position]!, plan[position]!];
+  if (!stock) return { costs: twin.cpu, most: selection.cpu + spare };
+  const resources = stock.scarcity(spare);
+  const costs = new Float64Array(twin.cpu.length);
+  // Shared models count as free, since their users may yet make room for them together.
+  applyPrices(twin, { resources }, costs);
+  const held = selection.items.flatMap((item) => stock.resources.shared[twin.sharing?.models[item] ?? -1] ?? []);
+  const amounts = [selection.loads, stock.left(spare), ...held.map(({ load }) => load)];
+  return { costs, most: amounts.reduce((sum, load) => sum + worthOf(load, resources), 0) };
+}
+
 /**
  * The twin's lowest accuracy, of `from` or more, that is worth an attempt. A feature is passed over when its lift would be
- * too dear even without the uplink. Once the CPU is nearly spent, that spares most twins their knapsacks.
+ * too dear even without the uplink. Once nearly all is spent, that spares most twins their knapsacks.
  */
-function nextLevel(twin: FlatTwin, selection: Selection, from: number, enough: number, spare: number): number {
-  const { starts, accuracy, cpu } = twin;
+function nextLevel(twin: FlatTwin, selection: Selection, from: number, enough: number, purse: Purse): number {
+  const { starts, accuracy } = twin;
+  const { costs } = purse;
   const { items } = selection;
   let least = 0;
   for (let feature = 0; feature < items.length; feature++) {
     const lowest = Math.min(accuracy[items[feature]!]!, enough);
     let cheapest = Infinity;
     for (let item = starts[feature + 1]! - 1; item >= starts[feature]! && accuracy[item]! >= lowest; item--) {
-      if (cpu[item]! < cheapest) cheapest = cpu[item]!;
+      if (costs[item]! < cheapest) cheapest = costs[item]!;
     }
     least += cheapest;
   }
 
-  const room = (selection.cpu + spare) * (1 + ROUNDING) - least;
+  const room = purse.most * (1 + ROUNDING) - least;
   let next = Infinity;
   for (let feature = 0; feature < items.length; feature++) {
     const level = accuracy[items[feature]!]!;
     if (level < from || level >= next) continue;
     for (let item = items[feature]! + 1; item < starts[feature + 1]!; item++) {
       // The feature's part of `least` is no more than its present cost.
-      if (accuracy[item]! > level && cpu[item]! - cpu[items[feature]!]! <= room) next = level;
+      if (accuracy[item]! > level && costs[item]! - costs[items[feature]!]! <= room) next = level;
     }
   }
   return next;

@@ -1,3 +1,5 @@
+import type { Answer, RowPrices } from "./bounds/question.js";
+import type { Supply } from "./bounds/tally.js";
 import type { FlatTwin } from "./flat-twin.js";
 import type { Plan } from "./plan.js";
 import type { Selector } from "./selector.js";
@@ -9,8 +11,10 @@ export interface Start {
   readonly plan: Plan;
   /** The uses by which a plan may miss the `min` bounds, in all. */
   readonly shortfall: number;
-  /** Prices of the bounds that were right for a similar question. */
-  readonly prices?: readonly number[];
+  /** Prices that were right for a similar question. */
+  readonly prices?: RowPrices | undefined;
+  /** In place of the problem's own, to see what other limits would give. */
+  readonly supply?: Supply;
 }
 
 /** For each twin, the item that each feature runs now, or -1. Undefined for a twin that is new. */
@@ -22,7 +26,7 @@ export type Rearrange = (admitted: readonly FlatTwin[], waiting: readonly FlatTw
 /** The CPU of a plan for the admitted twins and one more, if the `max` bounds allow one at any capacity. */
 export type FindRoom = (admitted: readonly FlatTwin[], twin: FlatTwin) => number | undefined;
 
-/** What differs between the paper's two paths: section IV without bounds, and section V with them. */
+/** What differs between the paper's two paths: section IV for the CPU alone, and section V with bounds or named resources. */
 export interface Method {
   /** Makes room for a twin by changing the selections of others. Absent when that cannot help. */
   rearranger?(budget: number, selector: Selector): Rearrange;
@@ -30,8 +34,9 @@ export interface Method {
   /** Comes as close to the `min` bounds as the budget allows. */
   meetMinimums(twins: readonly FlatTwin[], plan: Plan, budget: number, selector: Selector): Start;
   highestFloor(start: Start, budget: number, selector: Selector): Floor & Start;
-  /** The plan of least CPU at a threshold, whatever the capacity. */
-  cheapestAt(start: Start, threshold: number, selector: Selector): Attempt & Pick<Start, "prices">;
+  planAt(start: Start, threshold: number, budget: number, selector: Selector): Attempt;
+  /** The plan at a threshold that takes the least of one resource, whatever its limit. Default: of the CPU. */
+  cheapestAt(start: Start, threshold: number, selector: Selector, resource?: number): Attempt & Partial<Answer>;
   /** Where the bounds allow no plan at a threshold, the twins with uplinks raised so that they would. */
   uplinksToReach?(start: Start, threshold: number, newStage: () => Selector): FlatTwin[] | undefined;
   /** A plan as good as `start`, that gives bounded models to the twins that run them. Undefined when there is no tie. */
@@ -47,5 +52,6 @@ export const withoutBounds: Method = {
       raiseTo(start.twins, below, threshold, budget, selector),
     ),
   }),
+  planAt: ({ twins, plan }, threshold, budget, selector) => raiseTo(twins, plan, threshold, budget, selector),
   cheapestAt: ({ twins, plan }, threshold, selector) => raiseTo(twins, plan, threshold, Infinity, selector),
 };

@@ -1,13 +1,16 @@
 import type { FlatTwin } from "./flat-twin.js";
 import { sameList } from "./lists.js";
+import { withSlack } from "./resources.js";
 
 /** One item for each feature of a twin. */
 export interface Selection {
   readonly items: readonly number[];
   readonly cpu: number;
+  /** Its own load of each resource, without shared models. Empty when only the CPU can run out. */
+  readonly loads: readonly number[];
   /** The lowest accuracy. */
   readonly floor: number;
-  /** The CPU, plus the prices of the counted items. */
+  /** What it costs at the prices that it was chosen by. With none, its CPU. */
   readonly value: number;
   /** No selection that answers the same question has a lower value. */
   readonly lower: number;
@@ -16,10 +19,7 @@ export interface Selection {
 /** One selection for each twin of a list, in the list's order. */
 export type Plan = readonly Selection[];
 
-/** A load exactly at its limit fits, whatever the order in which it was summed. */
-export function withSlack(limit: number): number {
-  return limit * (1 + 1e-9);
-}
+const NO_LOADS: readonly number[] = [];
 
 export function selectionOf(twin: FlatTwin, items: readonly number[], value?: number, lower = 0): Selection {
   let cpu = 0;
@@ -28,11 +28,18 @@ export function selectionOf(twin: FlatTwin, items: readonly number[], value?: nu
     cpu += twin.cpu[item]!;
     floor = Math.min(floor, twin.accuracy[item]!);
   }
-  return { items, cpu, floor, value: value ?? cpu, lower };
+  const loads = twin.loads.length === 0 ? NO_LOADS : twin.loads.map((load) => sumAt(load, items));
+  return { items, cpu, loads, floor, value: value ?? cpu, lower };
+}
+
+function sumAt(amounts: Float64Array, items: readonly number[]): number {
+  let sum = 0;
+  for (const item of items) sum += amounts[item]!;
+  return sum;
 }
 
 export function bandwidthOf(twin: FlatTwin, items: readonly number[]): number {
-  return items.reduce((sum, item) => sum + twin.bandwidth[item]!, 0);
+  return sumAt(twin.bandwidth, items);
 }
 
 /** Infinity stands for no selection at all, which not even an unlimited uplink carries. */
@@ -40,8 +47,13 @@ export function carries(twin: FlatTwin, bandwidth: number): boolean {
   return bandwidth < Infinity && bandwidth <= withSlack(twin.uplink);
 }
 
-export function fitsUplink(twin: FlatTwin, items: readonly number[]): boolean {
-  return carries(twin, bandwidthOf(twin, items));
+export function keepsCaps({ caps }: FlatTwin, items: readonly number[]): boolean {
+  return caps.every(({ weight, limit }) => sumAt(weight, items) <= limit);
+}
+
+/** Whether the items fit the twin's uplink and its own `limits`. */
+export function fitsTwin(twin: FlatTwin, items: readonly number[]): boolean {
+  return carries(twin, bandwidthOf(twin, items)) && keepsCaps(twin, items);
 }
 
 export function cpuOf(plan: Plan): number {

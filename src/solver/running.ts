@@ -2,7 +2,7 @@ import type { Draft } from "./draft.js";
 import { type FlatTwin, modelOf } from "./flat-twin.js";
 import type { Running } from "./method.js";
 import { sameList } from "./lists.js";
-import { fitsUplink, type Plan, type Selection, selectionOf } from "./plan.js";
+import { fitsTwin, type Plan, type Selection, selectionOf } from "./plan.js";
 
 export function readRunning(twins: readonly FlatTwin[]): Running {
   return twins.map((twin) => {
@@ -17,12 +17,12 @@ export function readRunning(twins: readonly FlatTwin[]): Running {
   });
 }
 
-/** What a twin runs now, if that is a whole selection within its uplink. */
+/** What a twin runs now, if that is a whole selection within its uplink and its own limits. */
 export function runningSelection(twin: FlatTwin, items: Running[number]): Selection | undefined {
-  return items && !items.includes(-1) && fitsUplink(twin, items) ? selectionOf(twin, items) : undefined;
+  return items && !items.includes(-1) && fitsTwin(twin, items) ? selectionOf(twin, items) : undefined;
 }
 
-/** What runs now, if that is a whole plan within every uplink. */
+/** What runs now, if that is a whole plan that fits every twin. */
 export function runningPlan(twins: readonly FlatTwin[], running: Running): Plan | undefined {
   if (running.includes(undefined)) return undefined;
   const plan = twins.map((twin, position) => runningSelection(twin, running[position]));
@@ -38,7 +38,7 @@ export function keepEquals(draft: Draft, running: Running): void {
     const accuracies = (items: readonly number[]): number[] =>
       items.map((item) => twin.accuracy[item]!).sort((a, b) => a - b);
     const tryItems = (items: readonly number[]): boolean =>
-      fitsUplink(twin, items) && draft.tryChange(position, selectionOf(twin, items));
+      fitsTwin(twin, items) && draft.tryChange(position, selectionOf(twin, items));
 
     if (!runs.includes(-1) && sameList(accuracies(runs), accuracies(planned())) && tryItems(runs)) return;
     runs.forEach((item, feature) => {

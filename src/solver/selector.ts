@@ -1,11 +1,12 @@
 import { firstAtLeast, type Kind, type FlatTwin } from "./flat-twin.js";
 import { Fptas } from "./knapsack/fptas.js";
 import { type Knapsack, leastWeight } from "./knapsack/problem.js";
-import { type Selection, selectionOf, withSlack } from "./plan.js";
+import { packCapped } from "./knapsack/capped.js";
+import { sameList } from "./lists.js";
+import { keepsCaps, type Selection, selectionOf } from "./plan.js";
+import { applyPrices, type Prices } from "./prices.js";
+import { withSlack } from "./resources.js";
 import type { Work } from "./work.js";
-
-/** What using a bounded model adds to a selection's value. Infinity forbids the model, and -Infinity demands it. */
-export type Prices = (quota: number) => number;
 
 /** The share of a stage's work that one twin's tables may take, so that a hard twin leaves work for the others. */
 const TWIN_SHARE = 1 / 16;
@@ -15,6 +16,16 @@ const MOST_REMEMBERED = 10_000;
 /** What a call costs beside its passes over the items. */
 const STEPS_PER_FEATURE = 20;
 
+/** The steps of one search under several caps. */
+const CAPPED_STEPS = 2_000_000;
+
+interface Answer {
+  readonly prices: Prices;
+  readonly uplink: number;
+  readonly first: readonly number[];
+  readonly selection: Selection | undefined;
+}
+
 /** Solves the paper's (OIP_i): one twin's cheapest selection within its uplink. Section IV-B maps it to a knapsack. */
 export class Selector {
   /** Whether every answer so far was exact. */
@@ -22,6 +33,8 @@ export class Selector {
   private readonly fptas: Fptas;
   private readonly spent = new Map<Kind, number>();
   private readonly remembered = new Map<string, Selection | undefined>();
+  /** Prices of resources seldom come twice, so only each kind's last answer is kept. */
+  private readonly lastAnswers = new Map<Kind, Answer>();
   private values = new Float64Array(0);
 
   constructor(
@@ -39,20 +52,27 @@ export class Selector {
   /** The cheapest selection with no item before `first`. Undefined when there is none, or its value is over `cutoff`. */
   from(twin: FlatTwin, first: readonly number[], prices?: Prices, cutoff = Infinity): Selection | undefined {
     this.work.spend(STEPS_PER_FEATURE * first.length);
-    if (twin.kind.copies === 1 || twin.cpu.length < WORTH_REMEMBERING) return this.solve(twin, first, prices, cutoff);
+    if (prices?.room) return this.solve(twin, first, prices, prices.room.worth);
+    if (prices?.resources && twin.kind.copies > 1 && cutoff === Infinity) return this.asBefore(twin, first, prices);
+    if (prices?.resources || twin.kind.copies === 1 || twin.cpu.length < WORTH_REMEMBERING)
+      return this.solve(twin, first, prices, cutoff);
 
-    const question = [
-      twin.kind.id,
-      twin.uplink,
-      first,
-      prices && twin.counted.map(({ quota }) => prices(quota)),
-    ].join();
+    const charges = prices && twin.counted.map(({ quota }) => prices.quota?.(quota));
+    const question = [twin.kind.id, twin.uplink, first, charges].join();
     if (!this.remembered.has(question)) {
       if (this.remembered.size === MOST_REMEMBERED) this.remembered.clear();
       this.remembered.set(question, this.solve(twin, first, prices, Infinity));
     }
     const selection = this.remembered.get(question);
     return selection && selection.value <= cutoff ? selection : undefined;
+  }
+
+  private asBefore(twin: FlatTwin, first: readonly number[], prices: Prices): Selection | undefined {
+    const last = this.lastAnswers.get(twin.kind);
+    if (last?.prices === prices && last.uplink === twin.uplink && sameList(last.first, first)) return last.selection;
+    const selection = this.solve(twin, first, prices, Infinity);
+    this.lastAnswers.set(twin.kind, { prices, uplink: twin.uplink, first, selection });
+    return selection;
   }
 
   private solve(
@@ -64,20 +84,37 @@ export class Selector {
     const { fptas, work } = this;
     let value = twin.cpu;
     let shift = 0;
-    if (prices && twin.counted.length > 0) {
+    if (prices && (twin.counted.length > 0 || twin.loads.length > 0)) {
       if (this.values.length !== value.length) this.values = new Float64Array(value.length);
       value = this.values;
       shift = applyPrices(twin, prices, value);
     }
     const spent = this.spent.get(twin.kind) ?? 0;
     const allowance = Math.min(work.left, work.limit * TWIN_SHARE - spent);
-    const packed = fptas.pack(knapsackOf(twin, first, value), cutoff + shift, allowance);
+    const knapsack = knapsackOf(twin, first, value);
+    const packed = fptas.pack(knapsack, cutoff + shift, allowance);
     work.spend(fptas.passSteps + fptas.tableSteps);
     // Small knapsacks are not worth an entry.
     if (fptas.tableSteps > 10_000) this.spent.set(twin.kind, spent + fptas.tableSteps);
     if (fptas.ending !== "exact") this.exact = false;
     if (fptas.ending === "cut") work.reached = true;
-    return packed && selectionOf(twin, packed.items, packed.value - shift, packed.lower - shift);
+    if (!packed) return undefined;
+    const selection = selectionOf(twin, packed.items, packed.value - shift, packed.lower - shift);
+    const { room } = prices ?? {};
+    if (keepsCaps(twin, packed.items) && (!room || room.fits(selection))) return selection;
+
+    // The knapsack knows only the uplink, and its answer has passed another limit.
+    const { best, isComplete, steps } = packCapped({
+      knapsack,
+      caps: [...twin.caps, ...(room?.caps() ?? [])],
+      accepts: room && ((items) => room.fits(selectionOf(twin, items))),
+      cutoff: cutoff + shift,
+      allowance: Math.max(CAPPED_STEPS / 100, Math.min(CAPPED_STEPS, allowance)),
+    });
+    work.spend(steps);
+    this.exact &&= isComplete;
+    work.gaveUp ||= !isComplete && !best && !room;
+    return best && selectionOf(twin, best.items, best.value - shift, (isComplete ? best.value : packed.lower) - shift);
   }
 }
 
@@ -94,25 +131,6 @@ export function leastBandwidth(twin: FlatTwin, first: readonly number[], prices?
   return leastWeight(knapsackOf(twin, first, values));
 }
 
-/** Writes each item's value, and returns what was added to every selection to keep the values from going negative. */
-export function applyPrices(twin: FlatTwin, prices: Prices, values: Float64Array): number {
-  values.set(twin.cpu);
-  let shift = 0;
-  for (const { feature, item, quota } of twin.counted) {
-    const price = prices(quota);
-    if (price >= 0) {
-      values[item]! += price;
-      continue;
-    }
-    // A feature takes exactly one item, so a discount on one is a charge on all the others.
-    for (let other = twin.starts[feature]!; other < twin.starts[feature + 1]!; other++) {
-      if (other !== item) values[other]! -= price;
-    }
-    if (price > -Infinity) shift -= price;
-  }
-  return shift;
-}
-
-function knapsackOf(twin: FlatTwin, first: readonly number[], value: Float64Array): Knapsack {
+export function knapsackOf(twin: FlatTwin, first: readonly number[], value: Float64Array): Knapsack {
   return { first, starts: twin.starts, weight: twin.bandwidth, value, capacity: withSlack(twin.uplink) };
 }

@@ -1,4 +1,5 @@
 import type { Setup } from "./setup.js";
+import { Tally } from "./bounds/tally.js";
 import { Draft } from "./draft.js";
 import type { FlatTwin } from "./flat-twin.js";
 import { liftUntilStuck, liftInOrder } from "./leximin.js";
@@ -19,7 +20,7 @@ interface Proposal extends Settled {
 const MOST_PASSES = 12;
 
 /**
- * Spends the CPU that the floor leaves, and returns a plan that the next solve will keep.
+ * Spends what the floor leaves, and returns a plan that the next solve will keep.
  *
  * Ties follow what runs, so a plan that starts to run could tip them another way. This loop therefore plays the next
  * solves in advance, until one changes nothing. It cannot cycle: a plan that fits gives way only to a better one.
@@ -41,7 +42,7 @@ export function settle(setup: Setup, start: Start, runsNow: Running, budget: num
     if (current && samePlan(current, proposal.plan)) return proposal;
 
     let { plan } = proposal;
-    const draft = current && new Draft(twins, current, budget, setup.quotas);
+    const draft = current && new Draft(twins, current, budget, new Tally(setup.supply, twins, current));
     if (draft && draft.spare >= 0 && draft.tally.holds(start.shortfall) && !isBetter(twins, plan, current)) {
       const selector = setup.newStage();
       liftUntilStuck(draft, running, selector);
@@ -56,13 +57,15 @@ export function settle(setup: Setup, start: Start, runsNow: Running, budget: num
   }
 }
 
-function propose({ method, quotas, newStage }: Setup, start: Start, running: Running, budget: number): Proposal {
+function propose({ method, supply, newStage }: Setup, start: Start, running: Running, budget: number): Proposal {
   const selector = newStage();
   const tied = method.breakTies?.(start, running, budget, selector);
-  const draft = new Draft(start.twins, tied ?? start.plan, budget, quotas);
+  const plan = tied ?? start.plan;
+  const draft = new Draft(start.twins, plan, budget, new Tally(supply, start.twins, plan));
   let contested = liftInOrder(draft, running, selector);
   // An exact pass over independent twins only ever uses room up. Otherwise a later lift may free some for an earlier one.
-  if (quotas.length > 0 || !selector.exact) contested = liftUntilStuck(draft, running, selector) || contested;
+  const areIndependent = supply.quotas.length === 0 && !draft.tally.stock;
+  if (!areIndependent || !selector.exact) contested = liftUntilStuck(draft, running, selector) || contested;
 
   const swept = draft.changes;
   keepEquals(draft, running);

@@ -1,8 +1,10 @@
 import { GuardedHighs } from "./bounds/highs.js";
-import { mergeBounds, type Quota, type Quotas } from "./bounds/quotas.js";
+import { mergeBounds, type Quotas } from "./bounds/quotas.js";
+import type { Supply } from "./bounds/tally.js";
 import { withBounds } from "./bounds/with-bounds.js";
 import { type FlatTwin, flattenTwins } from "./flat-twin.js";
 import { type Method, withoutBounds } from "./method.js";
+import { isCpuAlone, readResources, type Resources } from "./resources.js";
 import { Selector } from "./selector.js";
 import type { Options, Problem } from "./types.js";
 import { checkProblem, readOptions, type Settings } from "./validate.js";
@@ -11,9 +13,9 @@ import { Work } from "./work.js";
 /** What every stage of one solve is given. */
 export interface Setup {
   readonly flatTwins: readonly FlatTwin[];
-  readonly quotas: readonly Quota[];
+  readonly supply: Supply;
   readonly method: Method;
-  /** Absent when no bound counts a model of any twin. */
+  /** Absent when no bound counts a model of any twin, and only the CPU can run out. */
   readonly highs: GuardedHighs | undefined;
   /** How far the CPU may exceed the capacity for the floor's sake, as a factor. */
   readonly overcommit: number;
@@ -22,6 +24,8 @@ export interface Setup {
   readonly newStage: () => Selector;
   /** The steps that all stages have taken so far. */
   readonly steps: () => number;
+  /** Whether a stage has taken a twin to have no selection without proof. What it refuted may then be possible. */
+  readonly gaveUp: () => boolean;
 }
 
 const STAGE_SHARE = 1 / 10;
@@ -35,25 +39,29 @@ export async function prepare(problem: Problem, options: Options): Promise<Setup
 
 interface FlatProblem {
   readonly quotas: Quotas;
+  readonly resources: Resources;
   readonly flatTwins: readonly FlatTwin[];
   readonly isBounded: boolean;
 }
 
-export function flatten({ twins, bounds = [] }: Problem): FlatProblem {
+export function flatten({ twins, resources: limits, bounds = [] }: Problem): FlatProblem {
   const quotas = mergeBounds(bounds, twins.length);
-  const flatTwins = flattenTwins(twins, quotas);
-  return { quotas, flatTwins, isBounded: flatTwins.some(({ counted }) => counted.length > 0) };
+  const resources = readResources(twins, limits);
+  const flatTwins = flattenTwins(twins, quotas, resources);
+  const isBounded = !isCpuAlone(resources) || flatTwins.some(({ counted }) => counted.length > 0);
+  return { quotas, resources, flatTwins, isBounded };
 }
 
 export function setUp(flat: FlatProblem, settings: Settings, loaded: GuardedHighs | undefined): Setup {
-  const { quotas, flatTwins } = flat;
+  const { flatTwins } = flat;
+  const supply = { ...flat.resources, quotas: flat.quotas.list };
   const { rounds, seed } = settings;
   const highs = flat.isBounded ? loaded : undefined;
   const stages: Work[] = [];
   return {
     flatTwins,
-    quotas: quotas.list,
-    method: highs ? withBounds({ highs, quotas: quotas.list, rounds, seed }) : withoutBounds,
+    supply,
+    method: highs ? withBounds({ highs, supply, rounds, seed }) : withoutBounds,
     highs,
     tolerance: settings.tolerance,
     overcommit: settings.allowOvercommit ? 1 + settings.epsilon : 1,
@@ -63,5 +71,6 @@ export function setUp(flat: FlatProblem, settings: Settings, loaded: GuardedHigh
       return new Selector(settings.epsilon, work);
     },
     steps: () => stages.reduce((sum, { spent }) => sum + spent, 0),
+    gaveUp: () => stages.some(({ gaveUp }) => gaveUp),
   };
 }

@@ -1,7 +1,8 @@
 import { justAbove, type FlatTwin } from "./flat-twin.js";
 import { firstWhere } from "./lists.js";
 import { carries, floorOf, type Plan } from "./plan.js";
-import { firstItems, leastBandwidth, type Prices, type Selector } from "./selector.js";
+import { firstItems, leastBandwidth, type Selector } from "./selector.js";
+import type { Prices } from "./prices.js";
 
 /** The answer to "is there a plan at this threshold?". With no plan and no proof, the question stays open. */
 export interface Attempt {

@@ -1,5 +1,5 @@
 import type { PoolProblem } from "./place/types.js";
-import type { Bound, Feature, Model, Options, Problem, Twin } from "./types.js";
+import type { Amounts, Bound, Feature, Model, Options, Problem, Twin } from "./types.js";
 
 export type Settings = Required<Options>;
 
@@ -24,8 +24,9 @@ export function readOptions(options: Options): Settings {
   return { tolerance, epsilon, allowOvercommit, rounds, seed, workLimit };
 }
 
-export function checkProblem({ capacity, twins, bounds = [] }: Problem): void {
+export function checkProblem({ capacity, resources, twins, bounds = [] }: Problem): void {
   if (!within(capacity, 0, Infinity)) refuse("problem", "capacity", capacity, "a number, 0 or more");
+  checkAmounts(resources, Infinity, "resources", () => "problem");
   const twinFault = faultOfList(twins);
   if (twinFault) throw new RangeError(`problem: twins ${twinFault}`);
   twins.forEach(checkTwin);
@@ -36,8 +37,9 @@ export function checkProblem({ capacity, twins, bounds = [] }: Problem): void {
 export function checkPool({ servers, twins }: PoolProblem): void {
   const fault = faultOfList(servers);
   if (fault) throw new RangeError(`problem: servers ${fault}`);
-  for (const { name, capacity, bounds = [], options = {} } of servers) {
+  for (const { name, capacity, resources, bounds = [], options = {} } of servers) {
     if (!within(capacity, 0, Number.MAX_VALUE)) refuse(`server "${name}"`, "capacity", capacity, COST);
+    checkAmounts(resources, Infinity, "resources", () => `server "${name}"`);
     if (!isList(bounds)) refuse(`server "${name}"`, "bounds", bounds, "a list");
     bounds.forEach(checkBound);
     readOptions(options);
@@ -52,8 +54,9 @@ export function checkPool({ servers, twins }: PoolProblem): void {
       refuse(pathOf(twin), "servers", allowed, "a list of the pool's servers");
     }
     checked.add(allowed);
-    for (const { features = twin.features, uplink = twin.uplink } of new Set(Object.values(costs))) {
+    for (const { features = twin.features, uplink = twin.uplink, limits } of new Set(Object.values(costs))) {
       if (features !== twin.features || uplink !== twin.uplink) checkTwin({ name: twin.name, features, uplink });
+      checkAmounts(limits, Infinity, "limits", () => pathOf(twin));
     }
   }
 }
@@ -68,6 +71,7 @@ function checkTwin(twin: Twin): void {
   if (!Number.isFinite(priority)) refuse(pathOf(twin), "priority", priority, "a finite number");
   if (!Number.isFinite(created)) refuse(pathOf(twin), "created", created, "a finite number");
   if (!isList(running)) refuse(pathOf(twin), "running", running, "a list of model names");
+  checkAmounts(twin.limits, Infinity, "limits", () => pathOf(twin));
   const fault = faultOfList(twin.features);
   if (fault) throw new RangeError(`${pathOf(twin)}: features ${fault}`);
   for (const feature of twin.features) checkFeature(twin, feature);
@@ -83,6 +87,25 @@ function checkFeature(twin: Twin, feature: Feature): void {
     if (!within(accuracy, 0, 1)) refuse(pathOf(twin, feature, model), "accuracy", accuracy, FRACTION);
     if (!within(cpu, 0, Number.MAX_VALUE)) refuse(pathOf(twin, feature, model), "cpu", cpu, COST);
     if (!within(bandwidth, 0, Number.MAX_VALUE)) refuse(pathOf(twin, feature, model), "bandwidth", bandwidth, COST);
+    if (model.uses !== undefined || model.shared !== undefined) checkUses(model, () => pathOf(twin, feature, model));
+  }
+}
+
+function checkUses({ uses, shared }: Model, path: () => string): void {
+  checkAmounts(uses, Number.MAX_VALUE, "uses", path);
+  if (shared === undefined) return;
+  const { name, uses: sharedUses = null } = { ...shared };
+  if (typeof name !== "string") refuse(path(), "shared.name", name, "the name under which twins share the model");
+  checkAmounts(sharedUses, Number.MAX_VALUE, "shared.uses", path);
+}
+
+function checkAmounts(amounts: Amounts | null | undefined, most: number, field: string, path: () => string): void {
+  if (amounts === undefined) return;
+  if (typeof amounts !== "object" || amounts === null || isList(amounts) || amounts instanceof Map) {
+    refuse(path(), field, amounts, "an object with an amount for each resource, such as { memory: 512 }");
+  }
+  for (const name in amounts) {
+    if (!within(amounts[name], 0, most)) refuse(path(), `${field}.${name}`, amounts[name], COST);
   }
 }
 

@@ -2,6 +2,8 @@
 export class Work {
   /** Whether anything was cut short. */
   reached = false;
+  /** Whether a search ended with neither a selection nor a proof that there is none. */
+  gaveUp = false;
   spent = 0;
 
   constructor(readonly limit: number) {}

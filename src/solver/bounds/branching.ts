@@ -1,72 +1,103 @@
-import { cpuOf, type Plan, withSlack } from "../plan.js";
+import { cpuOf, type Plan } from "../plan.js";
 import { seededRandom } from "../random.js";
+import { CPU, isCpuAlone } from "../resources.js";
 import type { Selector } from "../selector.js";
-import type { Attempt } from "../threshold.js";
 import { ColumnGeneration, type Rule } from "./column-generation.js";
 import { greedyPlan } from "./greedy.js";
-import { mostCpu, type Question, type Tools } from "./question.js";
-import { drawPlan, splitMixture, type Use } from "./rounding.js";
+import { mend } from "./mend.js";
+import type { Answer, Goal, Question, Tools } from "./question.js";
+import { drawPlan, splitMixture } from "./rounding.js";
+import { splitOnBound, splitOnItem } from "./splits.js";
 import { Tally } from "./tally.js";
 
-export interface Answer extends Attempt {
-  /** The prices of the bounds in the relaxation, before any branching. */
-  readonly prices: readonly number[];
+/** The best plan so far for a goal. */
+export class Incumbent {
+  plan: Plan | undefined;
+  /** What it takes of the goal's resource, and the most that a better plan may take. */
+  amount = Infinity;
+  cutoff: number;
+  private readonly resource: number;
+
+  constructor(
+    private readonly question: Question,
+    private readonly goal: Goal,
+  ) {
+    this.resource = goal === "any" ? CPU : goal;
+    this.cutoff = question.supply.limits[this.resource]!;
+  }
+
+  get isFinal(): boolean {
+    return this.plan !== undefined && (this.goal === "any" || this.cutoff === 0);
+  }
+
+  offer(plan: Plan | undefined): void {
+    if (!plan) return;
+    const { supply, twins, shortfall } = this.question;
+    const tally = new Tally(supply, twins, plan);
+    const amount = tally.stock?.loads[this.resource] ?? cpuOf(plan);
+    if (amount > this.cutoff || !tally.holds(shortfall)) return;
+    this.plan = plan;
+    this.amount = amount;
+    this.cutoff = amount * (1 - 1e-10);
+  }
 }
 
+/** A large fleet's search for the least of a resource ends within this share of it. */
+const CLOSE_ENOUGH = 1e-4;
+
 /** Section V at one threshold: relax, round, and where no draw fits, branch on a use that the relaxation left open. */
-export function findPlan(tools: Tools, asked: Question, goal: "any" | "cheapest", selector: Selector): Answer {
-  const { twins, shortfall } = asked;
-  const question = { ...asked, budget: Math.min(asked.budget, withSlack(mostCpu(twins))) };
-  const generation = new ColumnGeneration(tools, question, selector);
+export function branch(tools: Tools, question: Question, goal: Goal, selector: Selector): Answer {
+  const { twins, supply } = question;
+  const { work } = selector;
+  const generation = new ColumnGeneration(tools.highs, question, goal, selector);
   const random = seededRandom(tools.seed);
+  const best = new Incumbent(question, goal);
+  const items = twins.reduce((sum, { cpu }) => sum + cpu.length, 0);
+  // Small fleets can be searched to the end. In a large one a node is dear, and what rounding loses hardly counts.
+  let nodes = 4 + supply.quotas.length + Math.min(2000, Math.floor(400_000 / items));
+  let itemSplits = isCpuAlone(supply) ? 0 : Math.min(500, Math.floor(20_000 / items));
+
+  const offer = (plan: Plan | undefined): void =>
+    best.offer(plan && mend(question, plan, generation.optionsOf, generation.prices.resources, work));
+  // Several resources have no one cheapest plan to wait for, so the first that fits will do.
+  const isEnough = (plan: Plan, lower: number): boolean => {
+    offer(plan);
+    return best.isFinal || (itemSplits === 0 && best.amount <= lower * (1 + CLOSE_ENOUGH));
+  };
+
   const branches: (readonly Rule[])[] = [[]];
   let { prices } = generation;
-  let best: Plan | undefined;
-  let cutoff = question.budget;
+  let least = 0;
   let undecided = false;
-
   try {
-    for (let nodes = mostNodes(question, tools); nodes > 0 && branches.length > 0; nodes--) {
+    for (; nodes > 0 && branches.length > 0 && !best.isFinal; nodes--) {
       const rules = branches.pop()!;
-      const { lower, mixture } = generation.relax(rules, cutoff);
-      if (rules.length === 0) prices = generation.prices;
-      if (lower > cutoff) continue;
+      const { lower, mixture } = generation.relax(rules, best.cutoff, isCpuAlone(supply) ? undefined : isEnough);
+      if (rules.length === 0) [prices, least] = [generation.prices, lower];
+      if (lower > best.cutoff) continue;
       if (!mixture) {
-        if (tools.highs.failure) best ??= greedyPlan(tools.quotas, question, selector);
-        return { plan: best, refuted: false, prices };
+        if (tools.highs.failure && !best.plan) best.offer(greedyPlan(question, selector));
+        undecided = true;
+        break;
       }
 
       const split = splitMixture(question, mixture);
-      const open = mostOpen(split.uses);
-      for (let round = open ? tools.rounds : 1; round > 0 && (round === 1 || !selector.work.exhausted()); round--) {
-        selector.work.spend(20 * twins.length);
-        const plan = drawPlan(question, split, random, selector);
-        if (!plan || cpuOf(plan) > cutoff || !new Tally(tools.quotas, twins, plan).holds(shortfall)) continue;
-        best = plan;
-        cutoff = cpuOf(plan) * (1 - 1e-10);
+      let sides = splitOnBound(question, split.uses);
+      for (let round = sides ? tools.rounds : 1; round > 0 && (round === 1 || !work.exhausted()); round--) {
+        work.spend(20 * twins.length);
+        offer(drawPlan(question, split, generation.charges, random, selector));
       }
-      if (best && (goal === "any" || cutoff === 0)) break;
-      if (lower > cutoff) continue;
-      undecided ||= !open;
-      if (!open) continue;
-      // The likelier side goes on top.
-      for (const uses of [open.value < 0.5, open.value >= 0.5]) {
-        branches.push([...rules, { twin: open.twin, quota: open.right, uses }]);
+      if (lower > best.cutoff) continue;
+      if (!sides && itemSplits > 0) {
+        itemSplits--;
+        sides = splitOnItem(question, rules, mixture) ?? [];
       }
+      undecided ||= !sides;
+      for (const side of sides ?? []) branches.push([...rules, ...side]);
     }
   } finally {
     generation.dispose();
   }
-  return { plan: best, refuted: !best && !undecided && branches.length === 0, prices };
-}
-
-/** Small fleets can be searched to the end. In a large one a node is dear, and what rounding loses hardly counts. */
-function mostNodes({ twins }: Question, { quotas }: Tools): number {
-  const items = twins.reduce((sum, { cpu }) => sum + cpu.length, 0);
-  return 4 + quotas.length + Math.min(2000, Math.floor(400_000 / items));
-}
-
-function mostOpen(uses: readonly Use[]): Use | undefined {
-  const doubt = ({ value }: Use): number => Math.min(value, 1 - value);
-  return uses.filter((use) => doubt(use) > 1e-6).sort((a, b) => doubt(b) - doubt(a))[0];
+  const isComplete = !undecided && branches.length === 0;
+  return { plan: best.plan, refuted: !best.plan && isComplete, prices, gap: isComplete ? 0 : best.amount - least };
 }

@@ -1,22 +1,29 @@
 import type { Start } from "../method.js";
-import { cpuOf } from "../plan.js";
+import { CPU } from "../resources.js";
 import type { Selector } from "../selector.js";
-import { type Answer, findPlan } from "./branching.js";
-import { mostCpu, type Tools } from "./question.js";
+import { findPlan } from "./find-plan.js";
+import { type Answer, mostOf, type Tools, withLimit } from "./question.js";
+import { amountOf } from "./tally.js";
 
-/** The plan of least CPU at a threshold, whatever the capacity. */
+/** The plan at a threshold that takes the least of one resource, whatever its limit, within the limits of the others. */
 export function cheapestAt(
   tools: Tools,
-  { twins, shortfall, prices }: Omit<Start, "plan">,
+  { twins, shortfall, prices, supply = tools.supply }: Omit<Start, "plan">,
   threshold: number,
   selector: Selector,
+  resource = CPU,
 ): Answer {
-  const question = { twins, threshold, shortfall, prices };
-  let answer = findPlan(tools, { ...question, budget: Infinity }, "cheapest", selector);
-  // The budget is also the program's scale. Far below it, costs drown in HiGHS's tolerance, so ask again from nearer.
-  for (let scale = mostCpu(twins); answer.plan && cpuOf(answer.plan) < scale / 1000;) {
-    scale = cpuOf(answer.plan);
-    const nearer = findPlan(tools, { ...question, prices: undefined, budget: scale }, "cheapest", selector);
+  const within = (limit: number, guess?: Start["prices"]): Answer => {
+    const question = { twins, threshold, shortfall, prices: guess, supply: withLimit(supply, resource, limit) };
+    return findPlan(tools, question, resource, selector);
+  };
+  let answer = within(Infinity, prices);
+  // The limit is also the program's scale. Far below it, costs drown in HiGHS's tolerance, so ask again from nearer.
+  for (let scale = mostOf(supply, twins, resource); answer.plan;) {
+    const amount = amountOf(supply, twins, answer.plan, resource);
+    if (amount >= scale / 1000) break;
+    scale = amount;
+    const nearer = within(scale);
     if (nearer.plan) answer = nearer;
   }
   return answer;

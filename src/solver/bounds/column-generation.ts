@@ -1,98 +1,117 @@
 import { sameList } from "../lists.js";
-import type { Selection } from "../plan.js";
+import type { Plan, Selection } from "../plan.js";
+import type { ItemRule, Prices } from "../prices.js";
+import { CPU, isCpuAlone } from "../resources.js";
 import type { Selector } from "../selector.js";
+import type { GuardedHighs } from "./highs.js";
 import { type Column, Master, type Mixture, type Option } from "./master.js";
-import { mostCharged, type Question, type Tools } from "./question.js";
+import { evenPrices, type Goal, leastAmount, type Question, type RowPrices, twinPrices } from "./question.js";
 import { quotasUsed } from "./tally.js";
 
-/** A branch of the search: this twin uses this bounded model, or does not. */
-export interface Rule {
+/** A branch of the search: this twin uses this item, or does not. */
+export interface Rule extends ItemRule {
   readonly twin: number;
-  readonly quota: number;
-  readonly uses: boolean;
+  /** If a bound counts the item. */
+  readonly quota?: number;
 }
 
 export interface Relaxed {
-  /** No plan that obeys the rules takes less CPU. */
+  /** No plan that obeys the rules takes less of the goal's resource, or of the CPU if the goal is any plan. */
   readonly lower: number;
-  /** Absent when `lower` is over the cutoff, the work ran out, or HiGHS failed. */
+  /** Absent when `lower` is over the cutoff, a pass was enough, the work ran out, or HiGHS failed. */
   readonly mixture?: Mixture;
 }
 
-/** Beyond this many twins, neighbours share a row. The optimum stays the same, for a few more passes of a far smaller program. */
-const MOST_GROUPS = 256;
+/**
+ * Beyond this many twins, neighbours share a row. The optimum stays the same, for a few more passes of a far smaller
+ * program. Prices of resources change nearly every group's column in every pass, so they get fewer groups.
+ */
+const MOST_GROUPS = { bounds: 256, resources: 32 };
 
 /**
  * Solves the master program without listing its columns. Each pass asks every twin's knapsack for its best selection at
- * the bounds' prices, adds the columns that are new, and has HiGHS price the bounds again.
+ * the current prices, adds the columns that are new, and has HiGHS price the rows again.
  */
 export class ColumnGeneration {
-  prices: readonly number[];
+  prices: RowPrices;
+  /** For each twin, the options met so far. */
+  readonly optionsOf: Option[][];
   private master?: Master;
   private readonly groupSize: number;
   private readonly columnsOf: Column[][];
-  /** For each twin, one option for each set of bounded models met so far. Only the cheapest selection of a set matters. */
-  private readonly optionsOf: Option[][];
 
   constructor(
-    private readonly tools: Tools,
+    private readonly highs: GuardedHighs,
     private readonly question: Question,
+    private readonly goal: Goal,
     private readonly selector: Selector,
   ) {
-    const { twins } = question;
-    this.prices = question.prices ?? tools.quotas.map(() => 0);
-    this.groupSize = Math.ceil(twins.length / MOST_GROUPS);
+    const { twins, supply } = question;
+    this.prices = question.prices ?? evenPrices(supply);
+    this.groupSize = Math.ceil(twins.length / MOST_GROUPS[isCpuAlone(supply) ? "bounds" : "resources"]);
     this.columnsOf = Array.from({ length: Math.ceil(twins.length / this.groupSize) }, () => []);
     this.optionsOf = twins.map(() => []);
   }
 
-  relax(rules: readonly Rule[], cutoff: number): Relaxed {
-    const { tools, question, groupSize } = this;
+  /** `isEnough` sees each pass's best selections, which need not fit together, and may end the passes early. */
+  relax(rules: readonly Rule[], cutoff: number, isEnough?: (plan: Plan, lower: number) => boolean): Relaxed {
+    const { highs, question, goal, groupSize } = this;
     const obeys = ({ group, options }: Column): boolean =>
-      rules.every(({ twin, quota, uses }) => {
+      rules.every(({ twin, feature, item, uses }) => {
         const option = options[twin - group * groupSize];
-        return !option || option.quotas.includes(quota) === uses;
+        return !option || (option.selection.items[feature] === item) === uses;
       });
-    tools.highs.attempt(() => this.master?.restrict(obeys));
+    highs.attempt(() => this.master?.restrict(obeys));
 
     let lower = 0;
     for (let mixture: Mixture | undefined; ; this.prices = mixture.prices) {
       const best = this.bestOptions(rules);
       if (!best) return { lower: Infinity };
-      const charged = mostCharged(tools.quotas, this.prices, question.shortfall, question.twins.length);
-      lower = Math.max(lower, best.value - charged);
+      lower = Math.max(lower, leastAmount(question, this.prices, best.value, goal === "any" ? CPU : goal));
       // Prices that the box still holds back would refute this question, but be of little use for the next.
       if (lower > cutoff && (mixture?.settled !== false || rules.length > 0)) return { lower };
+      const plan = best.options.map(({ selection }) => selection);
+      if (lower <= cutoff && isEnough?.(plan, lower)) return { lower };
 
       const fresh = this.newColumns(best.options);
       if (mixture?.settled && fresh.length === 0) return { lower, mixture };
-      mixture = tools.highs.attempt((highs) => {
-        this.master ??= new Master({ highs, quotas: tools.quotas }, question, fresh);
+      mixture = highs.attempt((loaded) => {
+        this.master ??= new Master(loaded, question, goal, this.prices, fresh);
         return this.master.solve(fresh, this.selector.work);
       });
       if (!mixture) return { lower };
     }
   }
 
+  /** What a twin is charged now, with no rule or bias. */
+  get charges(): Prices {
+    const prices = twinPrices(this.prices, this.question.supply);
+    return prices.resources ? { ...prices, shared: this.question.shared } : prices;
+  }
+
   dispose(): void {
-    if (this.master) this.tools.highs.release(this.master);
+    if (this.master) this.highs.release(this.master);
   }
 
   /** Every twin's best option at the current prices, and a lower bound on their priced value. */
   private bestOptions(rules: readonly Rule[]): { options: Option[]; value: number } | undefined {
     const { twins, threshold, bias } = this.question;
+    const { charges, prices } = this;
     const options: Option[] = [];
     // A demanded model is used for certain, and its knapsack leaves its price out.
-    let value = rules.reduce((sum, { quota, uses }) => sum + (uses ? this.prices[quota]! : 0), 0);
+    let value = rules.reduce((sum, { quota = -1, uses }) => sum + (uses ? (prices.quotas[quota] ?? 0) : 0), 0);
     for (const [position, twin] of twins.entries()) {
-      const own = rules.filter((rule) => rule.twin === position);
+      const own = rules.length > 0 ? rules.filter((rule) => rule.twin === position) : rules;
       const priceOf = (quota: number): number => {
         const rule = own.find((candidate) => candidate.quota === quota);
         if (rule) return rule.uses ? -Infinity : Infinity;
-        return this.prices[quota]! + (bias?.(position, quota) ?? 0);
+        return prices.quotas[quota]! + (bias?.(position, quota) ?? 0);
       };
-      const unaffected = twin.counted.length === 0 ? this.optionsOf[position]![0]?.selection : undefined;
-      const selection = unaffected ?? this.selector.atThreshold(twin, threshold, priceOf);
+      const items = own.filter(({ quota }) => quota === undefined);
+      const charged = own.length > 0 || bias ? { ...charges, quota: priceOf, items } : charges;
+      const isPriced = twin.counted.length > 0 || charges.resources !== undefined;
+      const unaffected = isPriced ? undefined : this.optionsOf[position]![0]?.selection;
+      const selection = unaffected ?? this.selector.atThreshold(twin, threshold, charged);
       if (!selection) return undefined;
       value += selection.lower;
       options.push(this.optionOf(position, selection));
@@ -100,11 +119,18 @@ export class ColumnGeneration {
     return { options, value };
   }
 
+  /** With the CPU alone, only the cheapest selection of each set of bounded models matters. */
   private optionOf(twin: number, selection: Selection): Option {
-    const quotas = quotasUsed(this.question.twins[twin]!, selection);
-    const known = this.optionsOf[twin]!.find((option) => sameList(option.quotas, quotas));
+    const { twins, supply, bias } = this.question;
+    const quotas = quotasUsed(twins[twin]!, selection);
+    const known = this.optionsOf[twin]!.find((option) =>
+      isCpuAlone(supply) ? sameList(option.quotas, quotas) : sameList(option.selection.items, selection.items),
+    );
     if (known) return known;
-    const cost = quotas.reduce((sum, quota) => sum + (this.question.bias?.(twin, quota) ?? 0), selection.cpu);
+    const cost = quotas.reduce(
+      (sum, quota) => sum + (bias?.(twin, quota) ?? 0),
+      isCpuAlone(supply) ? selection.cpu : 0,
+    );
     const option = { twin, selection, quotas, cost };
     this.optionsOf[twin]!.push(option);
     return option;

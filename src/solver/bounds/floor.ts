@@ -2,9 +2,10 @@ import type { Start } from "../method.js";
 import { floorOf, type Plan } from "../plan.js";
 import type { Selector } from "../selector.js";
 import { type Attempt, type Floor, highestThreshold, raiseTo, searchThresholds, thresholdBelow } from "../threshold.js";
-import { findPlan } from "./branching.js";
+import { findPlan } from "./find-plan.js";
+import type { Supply } from "./tally.js";
 import { greedyPlan } from "./greedy.js";
-import { mostCharged, type Tools } from "./question.js";
+import { evenPrices, mostPaid, type Tools, twinPrices, withBudget } from "./question.js";
 
 /** Attempts from above, before bisection takes over. */
 const MOST_DESCENTS = 8;
@@ -15,13 +16,14 @@ const MOST_DESCENTS = 8;
  */
 export function highestFloor(tools: Tools, start: Start, budget: number, selector: Selector): Floor & Start {
   const { twins, shortfall } = start;
+  const supply = withBudget(start.supply ?? tools.supply, budget);
   const floor = floorOf(start.plan);
   let { prices } = start;
   let upperBound = highestThreshold(twins);
   if (floor === Infinity) return { ...start, upperBound };
   const ask = (threshold: number): Attempt => {
-    const question = { twins, threshold, budget, shortfall, prices };
-    if (selector.work.exhausted()) return { plan: greedyPlan(tools.quotas, question, selector), refuted: false };
+    const question = { twins, threshold, supply, shortfall, prices };
+    if (selector.work.exhausted()) return { plan: greedyPlan(question, selector), refuted: false };
     const answer = findPlan(tools, question, "any", selector);
     prices = answer.prices;
     return answer;
@@ -30,7 +32,7 @@ export function highestFloor(tools: Tools, start: Start, budget: number, selecto
   let plan: Plan | undefined;
   let threshold = upperBound;
   for (let descents = 0; !plan && descents < MOST_DESCENTS; descents++) {
-    upperBound = ceilingAt(tools, { ...start, prices }, upperBound, budget, selector);
+    upperBound = ceilingAt(supply, { ...start, prices }, upperBound, selector);
     threshold = Math.min(threshold, upperBound);
     // A plan that came without prices merely fits. Its own floor is then worth asking for, to get a cheaper one.
     if (threshold < floor || (threshold === floor && start.prices) || selector.work.exhausted()) break;
@@ -43,15 +45,16 @@ export function highestFloor(tools: Tools, start: Start, budget: number, selecto
   return { twins, shortfall, prices, ...rest };
 }
 
-/** With the bounds priced in, the twins are independent again, and the floor that they then reach is an upper bound. */
-function ceilingAt({ quotas }: Tools, start: Start, top: number, budget: number, selector: Selector): number {
-  const { twins, shortfall, prices = quotas.map(() => 0) } = start;
-  const priceOf = (quota: number): number => prices[quota]!;
-  const pricedBudget = budget + mostCharged(quotas, prices, shortfall, twins.length);
+/** With the bounds and resources priced in, the twins are independent again, and the floor that they then reach is an upper bound. */
+function ceilingAt(supply: Supply, start: Start, top: number, selector: Selector): number {
+  const { twins, shortfall, prices = evenPrices(supply) } = start;
+  const charges = twinPrices(prices, supply);
+  const pricedBudget = mostPaid(supply, prices, shortfall, twins.length);
   const floor = floorOf(start.plan);
-  const pricedPlan = twins.map((twin) => selector.atThreshold(twin, floor, priceOf)!);
+  const pricedPlan = twins.map((twin) => selector.atThreshold(twin, floor, charges));
+  if (!pricedPlan.every((selection) => selection !== undefined)) return top;
   const { upperBound } = searchThresholds(twins, pricedPlan, top, (threshold, below) =>
-    raiseTo(twins, below, threshold, pricedBudget, selector, priceOf),
+    raiseTo(twins, below, threshold, pricedBudget, selector, charges),
   );
   return Math.min(top, upperBound);
 }

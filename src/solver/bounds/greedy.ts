@@ -1,6 +1,6 @@
 import { Draft } from "../draft.js";
-
 import type { Plan, Selection } from "../plan.js";
+import { CPU } from "../resources.js";
 import type { Selector } from "../selector.js";
 import type { Question } from "./question.js";
 import type { Quota } from "./quotas.js";
@@ -11,27 +11,28 @@ export function fillMinimums(quotas: readonly Quota[], draft: Draft, threshold: 
   draft.twins.forEach((twin, position) => {
     for (const { quota: wanted } of twin.counted) {
       if (draft.tally.counts[wanted]! >= quotas[wanted]!.min) continue;
-      const confined = draft.tally.confine(twin, draft.plan[position])!;
-      const selection = selector.atThreshold(twin, threshold, (quota) =>
-        quota === wanted ? -Infinity : confined(quota),
-      );
+      const confined = draft.confine(position)!;
+      const quota = (each: number): number => (each === wanted ? -Infinity : confined.quota!(each));
+      const selection = selector.atThreshold(twin, threshold, { ...confined, quota });
       if (selection) draft.tryChange(position, selection);
     }
   });
 }
 
-/** A plan with no linear program, for when the work has run out or HiGHS has failed. Finding none proves nothing. */
-export function greedyPlan(quotas: readonly Quota[], question: Question, selector: Selector): Plan | undefined {
-  const { twins, threshold, budget, shortfall } = question;
-  const tally = new Tally(quotas);
+/** A plan with no linear program, in which each twin in turn takes what is left. Finding none proves nothing. */
+export function greedyPlan({ twins, threshold, supply, shortfall }: Question, selector: Selector): Plan | undefined {
+  const budget = supply.limits[CPU]!;
+  const tally = new Tally(supply);
   const plan: Selection[] = [];
+  let used = 0;
   for (const twin of twins) {
-    const selection = selector.atThreshold(twin, threshold, tally.confine(twin, undefined));
+    const selection = selector.atThreshold(twin, threshold, tally.confine(twin, undefined, budget - used));
     if (!selection) return undefined;
     tally.move(twin, undefined, selection);
     plan.push(selection);
+    used += selection.cpu;
   }
-  const draft = new Draft(twins, plan, budget, quotas);
-  fillMinimums(quotas, draft, threshold, selector);
+  const draft = new Draft(twins, plan, budget, tally);
+  fillMinimums(supply.quotas, draft, threshold, selector);
   return draft.spare >= 0 && draft.tally.holds(shortfall) ? draft.plan : undefined;
 }

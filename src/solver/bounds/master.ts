@@ -1,9 +1,11 @@
-import type { Highs, Model } from "highs";
+import type { Highs } from "highs";
 import type { Selection } from "../plan.js";
+import { CPU, isCpuAlone } from "../resources.js";
 import type { Work } from "../work.js";
-import { PriceBox } from "./price-box.js";
-import type { Question } from "./question.js";
-import type { Quota } from "./quotas.js";
+import { type Entries, LinearProgram } from "./linear-program.js";
+import { PriceBox, type PricedRow } from "./price-box.js";
+import type { Goal, Question, RowPrices } from "./question.js";
+import { ResourceRows, STIFFNESS } from "./resource-rows.js";
 
 /** One whole selection of one twin. */
 export interface Option {
@@ -11,6 +13,7 @@ export interface Option {
   readonly selection: Selection;
   /** The bounded models that it uses. */
   readonly quotas: readonly number[];
+  /** What it adds to the objective: the question's bias, and its CPU unless that has a row. */
   readonly cost: number;
 }
 
@@ -21,181 +24,145 @@ export interface Column {
 }
 
 export interface Mixture {
-  /** What one more use of each bounded model would cost the others, in CPU. */
-  readonly prices: number[];
-  /** False while the box holds a price back. The shares then break that bound. */
+  readonly prices: RowPrices;
+  /** False while the box holds a price back. The shares then break that row. */
   readonly settled: boolean;
   /** The columns in use. Each group's shares add up to 1. */
   readonly shares: readonly { readonly column: Column; readonly share: number }[];
 }
 
-/** A column's coefficients, by row. */
-type Entries = Map<number, number>;
-
-/** New columns leave the last basis primal feasible. */
-const PRIMAL_SIMPLEX = 4;
-const STEPS_PER_RUN = 100_000;
-const STEPS_PER_ENTRY = 100;
-
 /**
- * Relaxed-(GFIP) over whole selections: mix each group's columns at the least CPU, within the bounds. Every selection
- * fits its uplink, so the rows are one for each bound, one for the shortfall, and one for each group.
+ * Relaxed-(GFIP) over whole selections: mix each group's columns within the bounds. Every selection fits its twin, so the
+ * rows are one for each bound, one for the shortfall, one for each group, and one for each resource. When the CPU is the
+ * only resource, it needs no row and is itself the objective.
  */
 export class Master {
   private readonly columns: Column[] = [];
-  private readonly model: Model;
+  private readonly program: LinearProgram;
   private readonly box: PriceBox;
-  /** The CPU that counts as 1. HiGHS's tolerances are absolute, so an average twin's cost is kept near that. */
+  private readonly resources: ResourceRows;
+  private readonly quotaCount: number;
+  /** The rows of the bounds and then those of the resources. Each first has two columns for its breach. */
+  private readonly pricedRows: readonly number[];
+  /** The value that counts as 1. */
   private readonly unit: number;
-  /** More than the whole budget. */
-  private readonly prohibitive: number;
-  /** Each bound first has two columns for its breach, from below and above, and then one for its allowed shortfall. */
   private readonly firstColumn: number;
-  private entries = 0;
 
   /** `bases` has one column for each group. Every column is written as its difference from that, which keeps it sparse. */
   constructor(
-    private readonly tools: { readonly highs: Highs; readonly quotas: readonly Quota[] },
-    { twins, shortfall, budget, prices }: Question,
+    highs: Highs,
+    question: Question,
+    goal: Goal,
+    prices: RowPrices,
     private readonly bases: readonly Column[],
   ) {
-    const { highs, quotas } = tools;
-    this.unit = (budget || leastPositiveCpu(twins) / 4) / twins.length;
-    this.prohibitive = 2 * twins.length;
-    this.firstColumn = 3 * quotas.length;
+    const { twins, supply, shortfall } = question;
+    const { quotas } = supply;
+    this.quotaCount = quotas.length;
+    this.resources = new ResourceRows(question, goal);
+    const { units, stretch, prohibitive } = this.resources;
+    const resourceRows = isCpuAlone(supply) ? [] : this.resources.rows;
+    const firstResource = quotas.length + 1 + bases.length;
+    this.pricedRows = [...quotas.keys(), ...resourceRows.map((_, resource) => firstResource + resource)];
+    // The prices of the resources must pay for the stretch exactly.
+    const worths = units.map((unit, resource) => prices.resources[resource]! * unit);
+    this.unit = worths.reduce((sum, worth, resource) => sum + worth * stretch[resource]!, 0) || units[CPU]!;
 
     const options = bases.flatMap((base) => base.options);
+    const valueOf = ({ cost, selection }: Option): number => (isCpuAlone(supply) ? cost : Math.abs(selection.value));
     const perFeature =
-      options.reduce((sum, { cost, selection }) => sum + cost / (selection.items.length || 1), 0) / twins.length;
-    const centres = quotas.map((_, quota) => (prices?.[quota] ?? 0) / this.unit);
-    this.box = new PriceBox(centres, perFeature / this.unit, this.prohibitive);
+      options.reduce((sum, option) => sum + valueOf(option) / (option.selection.items.length || 1), 0) / twins.length;
+    const isWarm = prices.quotas.some((price) => price !== 0);
+    this.box = new PriceBox([
+      ...prices.quotas.map((price) => ({
+        centre: price / this.unit,
+        scale: perFeature / this.unit,
+        isWarm,
+        limit: prohibitive,
+      })),
+      ...resourceRows.map((_, resource): PricedRow => {
+        const centre = worths[resource]! / this.unit;
+        return { centre, scale: Math.max(centre, 1), isWarm: question.prices !== undefined, limit: 2 * STIFFNESS };
+      }),
+    ]);
 
-    this.model = highs.createModel();
-    this.model.options.set({
-      output_flag: false,
-      presolve: "off",
-      dual_feasibility_tolerance: 1e-9,
-      simplex_strategy: PRIMAL_SIMPLEX,
-    });
-    const uses = addUses(new Map(), options, 1);
-    const rows = [
-      ...quotas.map(({ min, max }, row) => ({ min: min - (uses.get(row) ?? 0), max: max - (uses.get(row) ?? 0) })),
-      { min: 0, max: shortfall },
-      ...bases.map(() => ({ min: 1, max: 1 })),
-    ];
-    this.model.addRows({
-      lower: Float64Array.from(rows, ({ min }) => min),
-      upper: Float64Array.from(rows, ({ max }) => Math.min(max, highs.infinity)),
-      matrix: {
-        format: "csr",
-        numRows: rows.length,
-        numCols: 0,
-        starts: new Int32Array(rows.length + 1),
-        indices: new Int32Array(),
-        values: new Float64Array(),
-      },
-    });
-    const breaches = quotas.flatMap((_, row) => [1, -1].map((sign) => new Map([[row, sign]])));
+    const taken = this.addEntries(new Map(), options, 1);
+    const rows = [...quotas, { min: 0, max: shortfall }, ...bases.map(() => ({ min: 1, max: 1 })), ...resourceRows].map(
+      ({ min, max }, row) => ({ min: min - (taken.get(row) ?? 0), max: max - (taken.get(row) ?? 0) }),
+    );
+    this.program = new LinearProgram(highs, rows, "primal");
+    const breaches = this.pricedRows.flatMap((row) => [1, -1].map((sign) => new Map([[row, sign]])));
     const shortfalls = quotas.map((_, row) => new Map([[row, 1]]).set(quotas.length, 1));
-    this.addColumns([...breaches, ...shortfalls], new Float64Array(this.firstColumn));
-  }
-
-  private add(columns: readonly Column[]): void {
-    if (columns.length === 0) return;
-    const entriesOf = ({ group, options }: Column): Entries => {
-      const entries = new Map([[this.tools.quotas.length + 1 + group, 1]]);
-      return addUses(addUses(entries, options, 1), this.bases[group]!.options, -1);
-    };
-    const costOf = ({ options }: Column): number =>
-      options.reduce((sum, { cost }) => sum + Math.min(cost / this.unit, this.prohibitive * 1e3), 0);
-    this.entries += this.addColumns(columns.map(entriesOf), Float64Array.from(columns, costOf));
-    this.columns.push(...columns);
-  }
-
-  /** In one call, since a call into HiGHS costs more than a column. Returns how many entries they have. */
-  private addColumns(columns: readonly Entries[], cost: Float64Array): number {
-    const { quotas, highs } = this.tools;
-    const starts = [0];
-    const indices: number[] = [];
-    const values: number[] = [];
-    for (const entries of columns) {
-      for (const [row, value] of entries) {
-        if (value === 0) continue;
-        indices.push(row);
-        values.push(value);
-      }
-      starts.push(indices.length);
-    }
-    this.model.addCols({
-      cost,
-      lower: new Float64Array(columns.length),
-      upper: new Float64Array(columns.length).fill(highs.infinity),
-      matrix: {
-        format: "csc",
-        numRows: quotas.length + 1 + this.bases.length,
-        numCols: columns.length,
-        starts: Int32Array.from(starts),
-        indices: Int32Array.from(indices),
-        values: Float64Array.from(values),
-      },
-    });
-    return indices.length;
+    this.firstColumn = breaches.length + shortfalls.length;
+    this.program.addColumns([...breaches, ...shortfalls], new Float64Array(this.firstColumn));
+    if (resourceRows.length === 0) return;
+    const stretching = new Map(stretch.map((amount, resource) => [firstResource + resource, -amount]));
+    this.program.addColumns([stretching], Float64Array.of(1));
+    this.program.setRanges(this.firstColumn++, [{ min: -Infinity, max: Infinity }]);
   }
 
   restrict(allows: (column: Column) => boolean): void {
-    const { columns, firstColumn } = this;
-    this.model.changeColsBounds(
-      { kind: "range", from: firstColumn, to: firstColumn + columns.length - 1 },
-      new Float64Array(columns.length),
-      Float64Array.from(columns, (column) => (allows(column) ? this.tools.highs.infinity : 0)),
-    );
+    const ranges = this.columns.map((column) => ({ min: 0, max: allows(column) ? Infinity : 0 }));
+    this.program.setRanges(this.firstColumn, ranges);
   }
 
   /** Adds the fresh columns and solves. Undefined when the work runs out, or HiGHS fails. */
   solve(fresh: readonly Column[], work: Work): Mixture | undefined {
+    const { program, columns, box, pricedRows, quotaCount, unit } = this;
     this.add(fresh);
-    const { model, columns, box } = this;
-    const { quotas, highs } = this.tools;
-    if (work.exhausted()) return undefined;
-    // A bound may be broken at the cost of the box's edge, which keeps its price inside and the program feasible.
-    const breachCosts = quotas.map((_, quota) => box.range(quota)).flatMap(([low, high]) => [-low, high]);
-    model.changeColsCost({ kind: "range", from: 0, to: breachCosts.length - 1 }, breachCosts);
-
-    const stepsPerIteration = 2000 + this.entries;
-    model.options.set("simplex_iteration_limit", Math.min(Math.ceil(work.left / stepsPerIteration), 2 ** 30));
-    const { modelStatus } = model.run();
-    const iterations = Math.max(0, Number(model.info.get("simplex_iteration_count")));
-    work.spend(STEPS_PER_RUN + STEPS_PER_ENTRY * this.entries + stepsPerIteration * iterations);
-    if (modelStatus !== highs.constants.modelStatus.optimal) {
+    // A row may be broken at the cost of the box's edge, which keeps its price inside and the program feasible.
+    program.setCosts(
+      0,
+      pricedRows.map((_, position) => box.range(position)).flatMap(([low, high]) => [-low, high]),
+    );
+    const optimum = program.solve(work);
+    if (typeof optimum !== "object") {
       work.reached = true;
       return undefined;
     }
 
-    const { colValue, rowDual } = model.getSolution();
-    const prices = quotas.map((_, row) => -rowDual[row]!);
+    const prices = pricedRows.map(optimum.prices);
+    const resources = prices
+      .slice(quotaCount)
+      .map((price, at) => (Math.max(0, price) * unit) / this.resources.units[at]!);
     return {
-      prices: prices.map((price) => price * this.unit),
-      settled: !box.follow(prices, fresh.length === 0, (quota, side) => colValue[2 * quota + side]! > 1e-7),
+      prices: {
+        quotas: prices.slice(0, quotaCount).map((price) => price * unit),
+        resources: resources.length > 0 ? resources : [1],
+      },
+      settled: !box.follow(prices, fresh.length === 0, (position, side) => optimum.values[2 * position + side]! > 1e-7),
       shares: columns.flatMap((column, position) => {
-        const share = colValue[this.firstColumn + position]!;
+        const share = optimum.values[this.firstColumn + position]!;
         return share > 1e-9 ? [{ column, share }] : [];
       }),
     };
   }
 
-  /** The model lives in WebAssembly memory, which no garbage collector frees. */
   dispose(): void {
-    this.model.dispose();
+    this.program.dispose();
   }
-}
 
-function addUses(uses: Entries, options: readonly Option[], sign: number): Entries {
-  for (const { quotas } of options) for (const quota of quotas) uses.set(quota, (uses.get(quota) ?? 0) + sign);
-  return uses;
-}
+  private add(columns: readonly Column[]): void {
+    if (columns.length === 0) return;
+    const entriesOf = ({ group, options }: Column): Entries => {
+      const entries = new Map([[this.quotaCount + 1 + group, 1]]);
+      return this.addEntries(this.addEntries(entries, options, 1), this.bases[group]!.options, -1);
+    };
+    const costOf = ({ options }: Column): number =>
+      options.reduce((sum, { cost }) => sum + Math.min(cost / this.unit, this.resources.prohibitive * 1e3), 0);
+    this.program.addColumns(columns.map(entriesOf), Float64Array.from(columns, costOf));
+    this.columns.push(...columns);
+  }
 
-function leastPositiveCpu(twins: Question["twins"]): number {
-  let least = 1;
-  for (const twin of twins) for (const cpu of twin.cpu) if (cpu > 0) least = Math.min(least, cpu);
-  return least;
+  private addEntries(entries: Entries, options: readonly Option[], sign: number): Entries {
+    const add = (row: number, amount: number): unknown => entries.set(row, (entries.get(row) ?? 0) + sign * amount);
+    for (const { quotas } of options) for (const quota of quotas) add(quota, 1);
+    this.pricedRows.slice(this.quotaCount).forEach((row, resource) => {
+      add(
+        row,
+        options.reduce((sum, { selection }) => sum + this.resources.scaled(resource, selection.loads[resource]!), 0),
+      );
+    });
+    return entries;
+  }
 }

@@ -3,9 +3,9 @@ import type { FlatTwin } from "../flat-twin.js";
 import type { Start } from "../method.js";
 import type { Plan } from "../plan.js";
 import type { Selector } from "../selector.js";
-import { findPlan } from "./branching.js";
+import { findPlan } from "./find-plan.js";
 import { fillMinimums } from "./greedy.js";
-import type { Tools } from "./question.js";
+import { type RowPrices, type Tools, withBudget } from "./question.js";
 import { Tally } from "./tally.js";
 
 /** The least total by which the `min` bounds must be missed, and a plan that misses them by no more. */
@@ -16,8 +16,9 @@ export function meetMinimums(
   budget: number,
   selector: Selector,
 ): Start {
-  const { quotas } = tools;
-  const draft = new Draft(twins, fitting, budget, quotas);
+  const supply = withBudget(tools.supply, budget);
+  const { quotas } = supply;
+  const draft = new Draft(twins, fitting, budget, new Tally(supply, twins, fitting));
   fillMinimums(quotas, draft, 0, selector);
   const offers = quotas.map(() => 0);
   for (const { counted } of twins) for (const { quota } of counted) offers[quota]!++;
@@ -26,13 +27,13 @@ export function meetMinimums(
   let plan: Plan = draft.plan;
   let shortfall = draft.tally.shortfall();
   let least = quotas.reduce((sum, { min }, quota) => sum + Math.max(0, min - offers[quota]!), 0);
-  let prices: readonly number[] | undefined;
+  let prices: RowPrices | undefined;
   for (let asked = least; least < shortfall && !selector.work.exhausted(); asked = (least + shortfall) >> 1) {
-    const answer = findPlan(tools, { twins, threshold: 0, budget, shortfall: asked, prices }, "any", selector);
+    const answer = findPlan(tools, { twins, threshold: 0, supply, shortfall: asked, prices }, "any", selector);
     prices = answer.prices;
     if (answer.plan) {
       plan = answer.plan;
-      shortfall = new Tally(quotas, twins, plan).shortfall();
+      shortfall = new Tally(supply, twins, plan).shortfall();
     } else {
       least = asked + 1;
       selector.work.reached ||= !answer.refuted;

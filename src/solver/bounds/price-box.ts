@@ -4,42 +4,48 @@ const NARROW = 0.7;
 const COLD_WIDTH = 1 / 4;
 const WARM_WIDTH = 1 / 64;
 
+export interface PricedRow {
+  /** The price to start from, and whether an earlier program found it. */
+  readonly centre: number;
+  readonly isWarm: boolean;
+  /** A typical price. */
+  readonly scale: number;
+  /** The price need not go further from 0 than this. */
+  readonly limit: number;
+}
+
 /**
- * The range in which each bound's price may move in one pass. While the master has few columns, unconfined prices swing
+ * The range in which each row's price may move in one pass. While the master has few columns, unconfined prices swing
  * from one extreme to the other, and the columns that they bring are of no use.
  */
 export class PriceBox {
+  private centres: readonly number[];
   private readonly widths: number[];
 
-  constructor(
-    private centres: readonly number[],
-    /** The cost of a typical model. */
-    scale: number,
-    /** No price needs to go further from 0 than this. */
-    private readonly limit: number,
-  ) {
-    const width = scale * (centres.some((centre) => centre !== 0) ? WARM_WIDTH : COLD_WIDTH);
-    this.widths = centres.map(() => width || limit);
+  constructor(private readonly rows: readonly PricedRow[]) {
+    this.centres = rows.map(({ centre }) => centre);
+    this.widths = rows.map(({ scale, isWarm, limit }) => scale * (isWarm ? WARM_WIDTH : COLD_WIDTH) || limit);
   }
 
-  /** The lowest and the highest price of a bound. */
-  range(quota: number): [number, number] {
-    const centre = Math.max(-this.limit, Math.min(this.limit, this.centres[quota]!));
-    const width = this.widths[quota]!;
-    return [Math.max(-this.limit, centre - width), Math.min(this.limit, centre + width)];
+  /** The lowest and the highest price of a row. */
+  range(row: number): [number, number] {
+    const { limit } = this.rows[row]!;
+    const centre = Math.max(-limit, Math.min(limit, this.centres[row]!));
+    const width = this.widths[row]!;
+    return [Math.max(-limit, centre - width), Math.min(limit, centre + width)];
   }
 
   /**
    * Follows the new prices, and widens where one was held back. When the pass brought no new column, the whole box widens,
-   * so that bounds cannot take turns for ever. Returns whether any price was held back.
+   * so that rows cannot take turns for ever. Returns whether any price was held back.
    */
-  follow(prices: readonly number[], stalled: boolean, pressed: (quota: number, side: number) => boolean): boolean {
-    const held = prices.map((_, quota) =>
-      this.range(quota).some((edge, side) => pressed(quota, side) && Math.abs(edge) < this.limit),
+  follow(prices: readonly number[], stalled: boolean, pressed: (row: number, side: number) => boolean): boolean {
+    const held = this.rows.map(({ limit }, row) =>
+      this.range(row).some((edge, side) => pressed(row, side) && Math.abs(edge) < limit),
     );
     this.centres = prices;
     if (!held.includes(true)) return false;
-    held.forEach((isHeld, quota) => (this.widths[quota]! *= isHeld || stalled ? WIDEN : NARROW));
+    held.forEach((isHeld, row) => (this.widths[row]! *= isHeld || stalled ? WIDEN : NARROW));
     return true;
   }
 }

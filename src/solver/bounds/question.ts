@@ -1,36 +1,96 @@
 import type { FlatTwin } from "../flat-twin.js";
+import { heaviest } from "../flat-uses.js";
 import { ROUNDING } from "../knapsack/problem.js";
+import { CPU, isCpuAlone, withSlack, worthOf } from "../resources.js";
+import type { Prices } from "../prices.js";
+import type { Attempt } from "../threshold.js";
 import type { GuardedHighs } from "./highs.js";
-import type { Quota } from "./quotas.js";
+import type { Supply } from "./tally.js";
 
 /** What stays the same for all the linear programs of one solve. */
 export interface Tools {
   readonly highs: GuardedHighs;
-  readonly quotas: readonly Quota[];
+  readonly supply: Supply;
   readonly rounds: number;
   readonly seed: number;
 }
 
-/** The paper's (GFIP): is there a plan at this threshold, within the bounds and this much CPU? */
+/** The paper's (GFIP): is there a plan at this threshold, within the bounds and these resources? */
 export interface Question {
   readonly twins: readonly FlatTwin[];
   readonly threshold: number;
-  readonly budget: number;
+  /** With the budget of CPU as its first limit. */
+  readonly supply: Supply;
   /** The uses by which the `min` bounds may be missed, in all. */
   readonly shortfall: number;
-  /** A first guess at the price of each bound. */
-  readonly prices?: readonly number[];
+  /** A first guess. */
+  readonly prices?: RowPrices | undefined;
   /** A small charge on a twin for using a bounded model, to decide ties. It voids every proof. */
   readonly bias?: (twin: number, quota: number) => number;
+  /** Once it is settled which shared models are loaded: 0 for those, and Infinity for the others. */
+  readonly shared?: Prices["shared"];
+}
+
+/** Any plan that fits, or the one that takes the least of a resource. */
+export type Goal = "any" | number;
+
+/** What one more use of each bounded model, and one more unit of each resource, would cost the other twins. */
+export interface RowPrices {
+  readonly quotas: readonly number[];
+  readonly resources: readonly number[];
+}
+
+export interface Answer extends Attempt {
+  /** Of the relaxation, before any branching. */
+  readonly prices: RowPrices;
+  /** By how much the plan may take more than the least of the goal's resource. 0 when the search ran to its end. */
+  readonly gap?: number;
+}
+
+export function withLimit(supply: Supply, resource: number, limit: number): Supply {
+  return { ...supply, limits: supply.limits.with(resource, limit) };
+}
+
+export const withBudget = (supply: Supply, budget: number): Supply => withLimit(supply, CPU, budget);
+
+/** The same supply for a linear program, which needs every limit to be finite. */
+export function withinReach(supply: Supply, twins: readonly FlatTwin[]): Supply {
+  const limits = supply.limits.map((limit, resource) =>
+    limit < Infinity && resource !== CPU ? limit : Math.min(limit, withSlack(mostOf(supply, twins, resource))),
+  );
+  return { ...supply, limits };
+}
+
+/** No plan takes more of the resource. */
+export function mostOf({ shared }: Supply, twins: readonly FlatTwin[], resource: number): number {
+  const own = twins.reduce((sum, twin) => sum + heaviest(twin.starts, twin.loads[resource] ?? twin.cpu), 0);
+  return shared.reduce((sum, { load }) => sum + load[resource]!, own);
+}
+
+/** Bounds are free, and the whole of each resource is worth as much as the whole of the CPU. */
+export function evenPrices({ quotas, limits }: Supply): RowPrices {
+  const isUsable = (limit: number): boolean => limit > 0 && limit < Infinity;
+  const whole = limits.find(isUsable) ?? 1;
+  const resources = limits.map((limit) => (isUsable(limit) ? whole / limit : 1));
+  return { quotas: quotas.map(() => 0), resources };
+}
+
+/** What each twin is charged. A shared model's load is spread over all that offer it, who cannot then pay too much. */
+export function twinPrices({ quotas, resources }: RowPrices, supply: Supply): Prices {
+  const quota = (position: number): number => quotas[position]!;
+  if (isCpuAlone(supply)) return { quota };
+  const spread = supply.shared.map(({ load, offers }) => worthOf(load, resources) / offers);
+  return { quota, resources, shared: (shared) => spread[shared]! };
 }
 
 /**
- * The most that the prices can add to a plan that keeps its bounds. So the twins' least priced values, less this, are a
- * lower bound on the CPU of every such plan, whatever the prices are and however exactly HiGHS found them.
+ * The most that the prices of the bounds can add to a plan that keeps them. So the twins' least priced values, less this,
+ * are a lower bound on what the resources of every such plan are worth, whatever the prices are and however exactly HiGHS
+ * found them.
  */
 export function mostCharged(
-  quotas: readonly Quota[],
-  prices: readonly number[],
+  { quotas }: Supply,
+  { quotas: prices }: RowPrices,
   shortfall: number,
   twins: number,
 ): number {
@@ -42,15 +102,15 @@ export function mostCharged(
   return charged;
 }
 
-/** No plan takes more. */
-export function mostCpu(twins: readonly FlatTwin[]): number {
-  let total = 0;
-  for (const { starts, cpu } of twins) {
-    for (let feature = 1; feature < starts.length; feature++) {
-      let most = 0;
-      for (let item = starts[feature - 1]!; item < starts[feature]!; item++) most = Math.max(most, cpu[item]!);
-      total += most;
-    }
-  }
-  return total;
+/** If the twins' least priced values come to more than this, no plan fits. */
+export function mostPaid(supply: Supply, prices: RowPrices, shortfall: number, twins: number): number {
+  return worthOf(supply.limits, prices.resources) + mostCharged(supply, prices, shortfall, twins);
+}
+
+/** From the twins' least priced values: the least of one resource that a plan within the other limits takes. */
+export function leastAmount(question: Question, prices: RowPrices, value: number, resource: number): number {
+  const { supply, shortfall, twins } = question;
+  const others = worthOf(supply.limits.with(resource, 0), prices.resources) * (1 + ROUNDING);
+  const rest = value - mostCharged(supply, prices, shortfall, twins.length) - others;
+  return rest > 0 ? rest / prices.resources[resource]! : 0;
 }

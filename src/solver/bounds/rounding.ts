@@ -1,5 +1,6 @@
 import { groupBy } from "../lists.js";
 import type { Plan, Selection } from "../plan.js";
+import type { Prices } from "../prices.js";
 import type { Random } from "../random.js";
 import type { Selector } from "../selector.js";
 import { type Edge, roundDependently } from "./dependent-rounding.js";
@@ -12,7 +13,7 @@ export interface Use extends Edge {
 }
 
 export interface Split {
-  /** Undefined for the twins that mix several options. There are about as many of those as there are bounds. */
+  /** Undefined for the twins that mix several options. There are about as many of those as there are bounds and resources. */
   readonly whole: readonly (Selection | undefined)[];
   readonly uses: readonly Use[];
 }
@@ -70,6 +71,7 @@ function dealOut(twins: number, { shares }: Mixture): Part[][] {
 export function drawPlan(
   question: Question,
   { whole, uses }: Split,
+  prices: Prices,
   random: Random,
   selector: Selector,
 ): Plan | undefined {
@@ -78,9 +80,10 @@ export function drawPlan(
   const plan = whole.map(
     (selection, twin) =>
       selection ??
-      selector.atThreshold(question.twins[twin]!, question.threshold, (quota) =>
-        drawn.some((use) => use.twin === twin && use.right === quota) ? -Infinity : Infinity,
-      ),
+      selector.atThreshold(question.twins[twin]!, question.threshold, {
+        ...prices,
+        quota: (quota) => (drawn.some((use) => use.twin === twin && use.right === quota) ? -Infinity : Infinity),
+      }),
   );
   return plan.every((selection) => selection !== undefined) ? plan : undefined;
 }

@@ -1,41 +1,74 @@
 import type { FlatTwin } from "../flat-twin.js";
-import type { Plan, Selection } from "../plan.js";
-import type { Prices } from "../selector.js";
+import { cpuOf, type Plan, type Selection } from "../plan.js";
+import type { Prices } from "../prices.js";
+import { CPU, isCpuAlone, type Resources } from "../resources.js";
+import { Stock } from "../stock.js";
 import type { Bound } from "../types.js";
 import type { Quota } from "./quotas.js";
 
-/** How many twins use each bounded model, kept up to date while one twin at a time changes. */
+/** What the twins of a server compete for. */
+export interface Supply extends Resources {
+  readonly quotas: readonly Quota[];
+}
+
+/** How many twins use each bounded model, and what they take of each resource, while one twin at a time changes. */
 export class Tally {
-  readonly counts: number[];
+  counts: number[];
+  /** Absent when only the CPU can run out, which each stage counts by itself. */
+  readonly stock: Stock | undefined;
+  private readonly quotas: readonly Quota[];
 
   constructor(
-    private readonly quotas: readonly Quota[],
+    private readonly supply: Supply,
     twins: readonly FlatTwin[] = [],
     plan: Plan = [],
   ) {
-    this.counts = quotas.map(() => 0);
+    this.quotas = supply.quotas;
+    this.counts = supply.quotas.map(() => 0);
+    this.stock = isCpuAlone(supply) ? undefined : new Stock(supply);
     twins.forEach((twin, position) => this.move(twin, undefined, plan[position]!));
+  }
+
+  copy(): Tally {
+    const copy = new Tally(this.supply);
+    copy.counts = this.counts.slice();
+    if (this.stock) Object.assign(copy.stock!, { loads: this.stock.loads.slice(), users: this.stock.users.slice() });
+    return copy;
   }
 
   move(twin: FlatTwin, from: Selection | undefined, to: Selection): void {
     for (const { feature, item, quota } of twin.counted) {
       this.counts[quota]! += Number(to.items[feature] === item) - Number(from?.items[feature] === item);
     }
+    this.stock?.move(twin, from, to);
   }
 
   /** Whether the move breaks no `max`, and takes nothing from a `min` that needs it. */
-  allows(twin: FlatTwin, from: Selection | undefined, to: Selection): boolean {
+  keepsBounds(twin: FlatTwin, from: Selection | undefined, to: Selection): boolean {
     return twin.counted.every(({ feature, item, quota }) => {
       const used = from?.items[feature] === item;
       return used === (to.items[feature] === item) || this.rule(quota, used) === 0;
     });
   }
 
-  /** Prices that confine a twin to the moves that `allows` accepts. */
-  confine(twin: FlatTwin, from: Selection | undefined): Prices | undefined {
+  /** Whether the move keeps the bounds, and the limits of the named resources. */
+  allows(twin: FlatTwin, from: Selection | undefined, to: Selection): boolean {
+    return this.keepsBounds(twin, from, to) && (this.stock?.allows(twin, from, to) ?? true);
+  }
+
+  /** Prices that confine a twin to the moves that `keepsBounds` accepts. */
+  withinBounds(twin: FlatTwin, from: Selection | undefined): Prices | undefined {
     if (twin.counted.length === 0) return undefined;
     const used = from ? quotasUsed(twin, from) : [];
-    return (quota) => this.rule(quota, used.includes(quota));
+    return { quota: (quota) => this.rule(quota, used.includes(quota)) };
+  }
+
+  /** Prices that confine a twin to the moves that `allows` accepts. With named resources, to `spareCpu` too. */
+  confine(twin: FlatTwin, from: Selection | undefined, spareCpu: number): Prices | undefined {
+    const bounded = this.withinBounds(twin, from);
+    if (!this.stock) return bounded;
+    const { resources, shared, room } = this.stock.confine(twin, from, spareCpu);
+    return { quota: bounded?.quota, resources, shared, room };
   }
 
   /** The `max` bounds that keep a new twin from some of its models. */
@@ -52,8 +85,13 @@ export class Tally {
   }
 
   /** Whether every `max` holds, and the `min` bounds are missed by no more than `shortfall`. */
-  holds(shortfall: number): boolean {
+  holdsBounds(shortfall: number): boolean {
     return this.quotas.every(({ max }, quota) => this.counts[quota]! <= max) && this.shortfall() <= shortfall;
+  }
+
+  /** Whether the bounds hold, and no resource is over its limit. */
+  holds(shortfall: number): boolean {
+    return this.holdsBounds(shortfall) && (this.stock?.exceeded ?? -1) < 0;
   }
 
   private rule(quota: number, used: boolean): number {
@@ -67,4 +105,9 @@ export function quotasUsed(twin: FlatTwin, { items }: Selection): number[] {
   const used: number[] = [];
   for (const { feature, item, quota } of twin.counted) if (items[feature] === item) used.push(quota);
   return used;
+}
+
+/** What a plan takes of one resource. */
+export function amountOf(supply: Supply, twins: readonly FlatTwin[], plan: Plan, resource: number): number {
+  return resource === CPU ? cpuOf(plan) : new Tally(supply, twins, plan).stock!.loads[resource]!;
 }

@@ -1,9 +1,10 @@
 import type { FlatTwin } from "../flat-twin.js";
 import type { Running, Start } from "../method.js";
 import { cpuOf, floorOf, type Plan } from "../plan.js";
+import { isCpuAlone } from "../resources.js";
 import type { Selector } from "../selector.js";
-import { findPlan } from "./branching.js";
-import type { Tools } from "./question.js";
+import { findPlan } from "./find-plan.js";
+import { type Tools, withBudget } from "./question.js";
 
 /** Of an average twin's CPU: far above HiGHS's tolerance, and far below any difference that matters. */
 const BIAS = 1e-6;
@@ -27,8 +28,9 @@ export function breakTies(
     if (runs < 0) return 0;
     return runs === item ? -charge : charge;
   };
-  // The question's budget only sets the scale, and leaves room for the bias.
-  const question = { twins, threshold: floorOf(plan), budget: 2 * cpuOf(plan), shortfall, prices, bias };
+  // With the CPU alone the search finds the cheapest plan, so its budget only sets the scale, and leaves room for the bias.
+  const supply = withBudget(tools.supply, isCpuAlone(tools.supply) ? 2 * cpuOf(plan) : budget);
+  const question = { twins, threshold: floorOf(plan), supply, shortfall, prices, bias };
   const preferred = findPlan(tools, question, "any", selector).plan;
   return preferred && cpuOf(preferred) <= budget ? preferred : plan;
 }

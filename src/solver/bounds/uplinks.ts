@@ -1,9 +1,9 @@
-import type { FlatTwin } from "../flat-twin.js";
+import { type FlatTwin, withoutResources } from "../flat-twin.js";
 import type { Start } from "../method.js";
 import { bandwidthOf, carries, type Plan } from "../plan.js";
-import { firstItems, leastBandwidth, type Prices, type Selector } from "../selector.js";
-import { findPlan } from "./branching.js";
+import { firstItems, leastBandwidth, type Selector } from "../selector.js";
 import { cheapestAt } from "./cheapest.js";
+import { findPlan } from "./find-plan.js";
 import type { Tools } from "./question.js";
 import { quotasUsed } from "./tally.js";
 
@@ -14,7 +14,8 @@ const JUST_BELOW = 1 - 1e-7;
 
 /**
  * The uplinks to raise so that the bounds allow a plan at `threshold`: as few as can be found, and none by more than it
- * must. The twin to raise need not be at the floor, since it may be the one that holds a scarce model.
+ * must. The twin to raise need not be at the floor, since it may be the one that holds a scarce model. `tools` has no
+ * resource but the CPU.
  */
 export function uplinksToReach(
   tools: Tools,
@@ -31,7 +32,7 @@ export function uplinksToReach(
       const selection = plan[position]!;
       if (carries(twin, bandwidthOf(twin, selection.items.slice(0, twin.features.length)))) return twin;
       const used = quotasUsed(twin, selection);
-      const sameUses: Prices = (quota) => (used.includes(quota) ? -Infinity : Infinity);
+      const sameUses = { quota: (quota: number) => (used.includes(quota) ? -Infinity : Infinity) };
       const uplink = leastBandwidth(twin, firstItems(twin, threshold), sameUses);
       return carries(twin, uplink) ? twin : { ...twin, uplink };
     });
@@ -42,7 +43,8 @@ export function uplinksToReach(
   for (const [position, own] of start.twins.entries()) {
     while (twins[position] !== own && asks-- > 0) {
       const trimmed = twins.with(position, { ...own, uplink: twins[position]!.uplink * JUST_BELOW });
-      const { plan } = findPlan(tools, { twins: trimmed, threshold, budget: Infinity, shortfall }, "any", selector);
+      const question = { twins: trimmed.map(withoutResources), threshold, supply: tools.supply, shortfall };
+      const { plan } = findPlan(tools, question, "any", selector);
       if (!plan) break;
       twins = raisedFor(plan);
     }
@@ -61,7 +63,8 @@ function payingForUplink(twin: FlatTwin): FlatTwin {
   };
   const ample = twin.bandwidth.reduce((sum, bandwidth) => sum + bandwidth, 0);
   return {
-    ...twin,
+    ...withoutResources(twin),
+    caps: twin.caps.map((cap) => ({ ...cap, weight: extended(cap.weight, [0, 0]) })),
     features: [...twin.features, -1],
     starts: [...twin.starts, items + 2],
     accuracy: extended(twin.accuracy, [Infinity, Infinity]),

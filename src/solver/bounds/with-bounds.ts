@@ -1,23 +1,29 @@
 import type { Method } from "../method.js";
+import { CPU_ALONE } from "../resources.js";
 import { cheapestAt } from "./cheapest.js";
+import { findPlan } from "./find-plan.js";
 import { highestFloor } from "./floor.js";
 import { meetMinimums } from "./minimums.js";
-import type { Tools } from "./question.js";
+import { type Tools, withBudget } from "./question.js";
 import { rearranger, roomFinder } from "./rearrange.js";
 import { breakTies } from "./ties.js";
 import { uplinksToReach } from "./uplinks.js";
 
-/** Section V. The bounds tie the twins together, so a linear program prices them. */
+/** Section V. Bounds and named resources tie the twins together, so a linear program prices them. */
 export function withBounds(tools: Tools): Method {
   // Admission knows only the `max` bounds.
-  const admitting = { ...tools, quotas: tools.quotas.map((quota) => ({ ...quota, min: 0 })) };
+  const { supply } = tools;
+  const admitting = { ...tools, supply: { ...supply, quotas: supply.quotas.map((quota) => ({ ...quota, min: 0 })) } };
+  const boundsAlone = (given: Tools): Tools => ({ ...given, supply: { ...given.supply, ...CPU_ALONE } });
   return {
     rearranger: (...given) => rearranger(admitting, ...given),
-    roomFinder: (...given) => roomFinder(admitting, ...given),
+    roomFinder: (...given) => roomFinder(boundsAlone(admitting), ...given),
     meetMinimums: (...given) => meetMinimums(tools, ...given),
     highestFloor: (...given) => highestFloor(tools, ...given),
+    planAt: ({ twins, shortfall }, threshold, budget, selector) =>
+      findPlan(tools, { twins, threshold, shortfall, supply: withBudget(supply, budget) }, "any", selector),
     cheapestAt: (...given) => cheapestAt(tools, ...given),
-    uplinksToReach: (...given) => uplinksToReach(tools, ...given),
+    uplinksToReach: (...given) => uplinksToReach(boundsAlone(tools), ...given),
     breakTies: (...given) => breakTies(tools, ...given),
   };
 }

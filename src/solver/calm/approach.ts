@@ -1,6 +1,7 @@
 import { quotasUsed } from "../bounds/tally.js";
 import { sameList } from "../lists.js";
 import type { Plan, Selection } from "../plan.js";
+import { CPU } from "../resources.js";
 import { gainOf, type Goal, Mix } from "./mix.js";
 
 /** For each twin, what it runs now. Undefined when that cannot stay, whatever the others do. */
@@ -16,12 +17,12 @@ interface Shift {
 const MOST_LOOKS = 64;
 
 /**
- * Starts from `first`, which has every kept selection, and changes one twin at a time until the goal is met: the twin that does most for what is
- * lacking. CPU is saved with the `lean` selections while there are any. Every other move is to the twin's selection in
- * the best plan, and is final, so the search ends there at the latest.
+ * Starts from `first`, which has every kept selection, and changes one twin at a time until the goal is met: the twin
+ * that does most for what is lacking. A resource is saved with the `lean` selections while there are any. Every other
+ * move is to the twin's selection in the best plan, and is final, so the search ends there at the latest.
  */
 export function approach(goal: Goal, kept: Kept, first: Plan, lean: Kept): Mix {
-  const { twins, best } = goal;
+  const { twins, best, supply } = goal;
   const mix = new Mix(goal, first);
   const final = new Set<number>();
   const next = (queue: number[]): number | undefined => {
@@ -30,32 +31,39 @@ export function approach(goal: Goal, kept: Kept, first: Plan, lean: Kept): Mix {
   };
 
   const everyone = [...twins.keys()];
-  const saving = (to: Kept, position: number): number => first[position]!.cpu - (to[position]?.cpu ?? Infinity);
   const shifts = everyone.map((position) => shiftsOf(goal, position, first[position]!));
-  // A move that shifts a bounded model, or takes CPU, is likely to need other moves in its wake.
-  const savers = ranked(everyone, (position) => saving(best, position) / (1 + shifts[position]!.length));
-  const leaners = ranked(everyone, (position) => saving(lean, position));
-  const mostSaved = leaners.length > 0 ? saving(lean, leaners.at(-1)!) : saving(best, savers.at(-1) ?? 0);
+  const byResource = supply.limits.map((_, resource) => {
+    const amountOf = amountReader(goal, mix, resource);
+    const saving = (to: Kept, position: number): number =>
+      amountOf(position, first[position]!) - (to[position] ? amountOf(position, to[position]) : Infinity);
+    // A move that shifts a bounded model, or takes a resource, is likely to need other moves in its wake.
+    const savers = ranked(everyone, (position) => saving(best, position) / (1 + shifts[position]!.length));
+    const leaners = ranked(everyone, (position) => saving(lean, position));
+    const mostSaved = leaners.length > 0 ? saving(lean, leaners.at(-1)!) : saving(best, savers.at(-1) ?? 0);
+    const wakeOf = (position: number): number => (mostSaved > 0 ? Math.max(0, -saving(best, position)) / mostSaved : 0);
+    // A twin that changes anyway saves at no further restart, so it goes first.
+    leaners.sort((a, b) => Number(!kept[a]) - Number(!kept[b]));
+    return { saving, savers, leaners, wakeOf };
+  });
   const gainers = ranked(everyone, (position) => {
-    const wake = shifts[position]!.length + (mostSaved > 0 ? Math.max(0, -saving(best, position)) / mostSaved : 0);
+    const wake = byResource.reduce((sum, { wakeOf }) => sum + wakeOf(position), shifts[position]!.length);
     return gainOf(twins[position]!, first[position]!, best[position]!) / (1 + wake);
   });
-  // A twin that changes anyway saves CPU at no further restart, so it goes first.
-  leaners.sort((a, b) => Number(!kept[a]) - Number(!kept[b]));
+  const { saving } = byResource[CPU]!;
   const menders = everyone
     .filter((position) => shifts[position]!.length > 0)
     .sort((a, b) => shifts[b]!.length - shifts[a]!.length || saving(best, a) - saving(best, b));
 
   const moved: number[] = [];
-  for (let lack = mix.lack(); lack; lack = mix.lack()) {
-    const leaner = lack === "cpu" ? next(leaners) : undefined;
+  for (let lack = mix.lack(); lack !== undefined; lack = mix.lack()) {
+    const { leaners = [], savers = gainers } = (typeof lack === "number" ? byResource[lack] : undefined) ?? {};
+    const leaner = next(leaners);
     if (leaner !== undefined) {
       mix.set(leaner, lean[leaner]!);
       moved.push(leaner);
       continue;
     }
-    const helper =
-      lack === "bounds" ? takeMender(goal, mix, menders, shifts, final) : next(lack === "cpu" ? savers : gainers);
+    const helper = lack === "bounds" ? takeMender(goal, mix, menders, shifts, final) : next(savers);
     // What helps may be a twin on a lean selection, which no queue expects.
     const position = helper ?? next(moved.filter((other) => !final.has(other))) ?? next(everyone);
     if (position === undefined) break;
@@ -66,6 +74,20 @@ export function approach(goal: Goal, kept: Kept, first: Plan, lean: Kept): Mix {
   // A later move may have made an earlier one needless.
   for (const position of moved.reverse()) if (kept[position]) mix.trySet(position, kept[position]);
   return mix;
+}
+
+/** What a twin's selection takes of a resource, with its part of each shared model that the best plan does without. */
+function amountReader(
+  { twins, supply, tally }: Goal,
+  mix: Mix,
+  resource: number,
+): (position: number, of: Selection) => number {
+  if (resource === CPU) return (_, { cpu }) => cpu;
+  const parts = supply.shared.map(({ load }, shared) =>
+    tally.stock!.users[shared]! > 0 ? 0 : load[resource]! / (mix.tally.stock!.users[shared]! || 1),
+  );
+  return (position, { items, loads }) =>
+    items.reduce((sum, item) => sum + (parts[twins[position]!.sharing?.models[item] ?? -1] ?? 0), loads[resource]!);
 }
 
 /** The positions with a score above 0, the highest last. */
@@ -86,7 +108,7 @@ function shiftsOf({ twins, best }: Goal, position: number, from: Selection): Shi
 
 /** A twin whose move brings a broken bound closer to the best plan's count, and does the bounds the most good in all. */
 function takeMender(
-  { quotas, tally }: Goal,
+  { supply: { quotas }, tally }: Goal,
   mix: Mix,
   menders: number[],
   shifts: readonly Shift[][],

@@ -2,17 +2,19 @@ import type { Quota } from "../bounds/quotas.js";
 import { quotasUsed, Tally } from "../bounds/tally.js";
 import { Draft } from "../draft.js";
 import { liftUntilStuck } from "../leximin.js";
-import { limitsOf } from "../limited-by.js";
+import { isServersLimit, limitsOf } from "../limited-by.js";
 import { sameList } from "../lists.js";
 import type { Running } from "../method.js";
 import { cpuOf, type Plan, type Selection } from "../plan.js";
-import type { Prices, Selector } from "../selector.js";
+import type { Prices } from "../prices.js";
+import { CPU } from "../resources.js";
+import type { Selector } from "../selector.js";
 import { approach, type Kept } from "./approach.js";
 import type { Goal, Mix } from "./mix.js";
 
 /** A plan that meets the goal, and leaves as many twins on their `kept` selections as two greedy searches can. */
 export function fewestChanges(goal: Goal, kept: Kept, running: Running, selector: Selector): Plan {
-  const { twins, quotas, best, gap } = goal;
+  const { twins, supply, best, gap, budget } = goal;
   const changedIn = ({ plan }: Mix): number[] =>
     [...kept.keys()].filter((position) => !kept[position] || !sameList(kept[position].items, plan[position]!.items));
 
@@ -25,11 +27,11 @@ export function fewestChanges(goal: Goal, kept: Kept, running: Running, selector
   if (changedIn(direct).every((position) => !kept[position])) return direct.plan;
 
   // The best plan spreads a cut thinly over many twins. A few can bear it instead, down to the tolerance below the level
-  // at which CPU holds others. That is the floor, unless one weak twin sets it: then it would be no limit at all.
-  const level = cpuLevel(goal);
+  // at which the server holds others. That is the floor, unless one weak twin sets it: then it would be no limit at all.
+  const level = serverLevel(goal);
   const cheapest = (position: number, prices: Prices | undefined): Selection | undefined =>
     selector.atThreshold(twins[position]!, Math.min(level, best[position]!.floor) - gap, prices);
-  const tally = new Tally(quotas);
+  const tally = new Tally(supply);
   kept.forEach((selection, position) => selection && tally.move(twins[position]!, undefined, selection));
   const first = twins.map((twin, position) => {
     if (kept[position]) return kept[position];
@@ -37,12 +39,14 @@ export function fewestChanges(goal: Goal, kept: Kept, running: Running, selector
     const ideal = best[position]!;
     const selection = tally.allows(twin, undefined, ideal)
       ? ideal
-      : (cheapest(position, tally.confine(twin, undefined)) ?? ideal);
+      : (cheapest(position, tally.confine(twin, undefined, budget - (tally.stock?.loads[CPU] ?? 0))) ?? ideal);
     tally.move(twin, undefined, selection);
     return selection;
   });
+  const resources = goal.tally.stock?.scarcity(budget - cpuOf(best));
+  const shared = resources && ((model: number) => (goal.tally.stock!.users[model]! > 0 ? 0 : Infinity));
   const lean = twins.map((twin, position) =>
-    cheapest(position, harmlessTo(quotas, quotasUsed(twin, first[position]!))),
+    cheapest(position, { quota: harmlessTo(supply.quotas, quotasUsed(twin, first[position]!)), resources, shared }),
   );
   const thrifty = approach(goal, kept, first, lean);
   const changed = changedIn(thrifty);
@@ -52,33 +56,33 @@ export function fewestChanges(goal: Goal, kept: Kept, running: Running, selector
   return withSpareSpent(goal, thrifty, short, running, selector);
 }
 
-/** The lowest accuracy in the best plan that only CPU holds back. */
-function cpuLevel({ twins, best, tally }: Goal): number {
+/** The lowest accuracy in the best plan that only the server's resources hold back. */
+function serverLevel({ twins, best, tally, budget }: Goal): number {
+  const spare = budget - cpuOf(best);
   let level = Infinity;
   twins.forEach((twin, position) => {
     const selection = best[position]!;
     if (selection.floor >= level) return;
-    limitsOf(twin, selection, tally).forEach((limit, feature) => {
-      if (limit === "CPU") level = Math.min(level, twin.accuracy[selection.items[feature]!]!);
+    limitsOf(twin, selection, tally, spare).forEach((limit, feature) => {
+      if (isServersLimit(limit)) level = Math.min(level, twin.accuracy[selection.items[feature]!]!);
     });
   });
   return level;
 }
 
 /** Prices under which a twin brings no bound closer to breaking, whatever the other twins do. */
-function harmlessTo(quotas: readonly Quota[], used: readonly number[]): Prices {
+function harmlessTo(quotas: readonly Quota[], used: readonly number[]): Prices["quota"] {
   return (quota) => {
     if (used.includes(quota)) return quotas[quota]!.min > 0 ? -Infinity : 0;
     return quotas[quota]!.max < Infinity ? Infinity : 0;
   };
 }
 
-/** Lifts the twins at these positions with the CPU and the bounded models that all others leave. */
+/** Lifts the twins at these positions with the resources and the bounded models that all others leave. */
 function withSpareSpent(goal: Goal, mix: Mix, positions: number[], running: Running, selector: Selector): Plan {
   const only = <Entry>(list: readonly Entry[]): Entry[] => positions.map((position) => list[position]!);
   const plan = only(mix.plan);
-  const draft = new Draft(only(goal.twins), plan, goal.budget - mix.cpu + cpuOf(plan), goal.quotas);
-  mix.tally.counts.forEach((count, quota) => (draft.tally.counts[quota] = count));
+  const draft = new Draft(only(goal.twins), plan, goal.budget - mix.cpu + cpuOf(plan), mix.tally.copy());
   liftUntilStuck(draft, only(running), selector);
   positions.forEach((position, index) => mix.set(position, draft.plan[index]!));
   return mix.plan;

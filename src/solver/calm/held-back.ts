@@ -1,27 +1,33 @@
-import type { Quota } from "../bounds/quotas.js";
-import { Tally } from "../bounds/tally.js";
+import { type Supply, Tally } from "../bounds/tally.js";
 import type { FlatTwin } from "../flat-twin.js";
-import { limitsOf } from "../limited-by.js";
+import { isServersLimit, limitsOf } from "../limited-by.js";
 import { sameList } from "../lists.js";
-import { floorOf, type Plan } from "../plan.js";
+import { cpuOf, floorOf, type Plan } from "../plan.js";
 import { meanAccuracy } from "../report.js";
 import type { BestPlan, Limit } from "../types.js";
 import type { Calmed } from "./keep-calm.js";
 
 /** Each feature's limit. It is the tolerance exactly where the best plan has a more accurate model. */
-export function limitsBeside(twins: readonly FlatTwin[], { plan, best }: Calmed, quotas: readonly Quota[]): Limit[][] {
-  const tally = new Tally(quotas, twins, plan);
-  const bestTally = plan === best ? tally : new Tally(quotas, twins, best);
-  const sameCounts = sameList(tally.counts, bestTally.counts);
+export function limitsBeside(
+  twins: readonly FlatTwin[],
+  { plan, best }: Calmed,
+  supply: Supply,
+  budget: number,
+): Limit[][] {
+  const tally = new Tally(supply, twins, plan);
+  const bestTally = plan === best ? tally : new Tally(supply, twins, best);
+  const [spare, bestSpare] = [budget - cpuOf(plan), budget - cpuOf(best)];
+  const isSameUse =
+    sameList(tally.counts, bestTally.counts) && sameList(tally.stock?.loads ?? [], bestTally.stock?.loads ?? []);
   return twins.map((twin, position) => {
     const [ours, theirs] = [plan[position]!, best[position]!];
-    const limits = limitsOf(twin, ours, tally);
-    if (sameCounts && sameList(ours.items, theirs.items)) return limits;
-    const bestLimits = limitsOf(twin, theirs, bestTally);
+    const limits = limitsOf(twin, ours, tally, spare);
+    if (isSameUse && sameList(ours.items, theirs.items)) return limits;
+    const bestLimits = limitsOf(twin, theirs, bestTally, bestSpare);
     return limits.map((limit, feature) => {
       if (twin.accuracy[theirs.items[feature]!]! > twin.accuracy[ours.items[feature]!]!) return "Tolerance";
-      // Room that the best plan gives to another feature is not won with more CPU.
-      return limit === "CPU" ? bestLimits[feature]! : limit;
+      // Room that the best plan gives to another feature is not won with more of it.
+      return isServersLimit(limit) ? bestLimits[feature]! : limit;
     });
   });
 }

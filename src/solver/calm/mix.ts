@@ -1,15 +1,15 @@
-import type { Quota } from "../bounds/quotas.js";
-import { Tally } from "../bounds/tally.js";
+import { type Supply, Tally } from "../bounds/tally.js";
 import type { FlatTwin } from "../flat-twin.js";
 import { cpuOf, floorOf, type Plan, type Selection } from "../plan.js";
+import { CPU } from "../resources.js";
 import type { Setup } from "../setup.js";
 
 /** What a plan must meet to stand in for the best one. */
 export interface Goal {
   readonly twins: readonly FlatTwin[];
-  readonly quotas: readonly Quota[];
+  readonly supply: Supply;
   readonly best: Plan;
-  /** How often the best plan uses each bounded model. */
+  /** How often the best plan uses each bounded model, and what it takes of each resource. */
   readonly tally: Tally;
   readonly budget: number;
   /** The tolerance, as `widestGap` gives it. */
@@ -24,11 +24,11 @@ export function widestGap(tolerance: number): number {
   return tolerance + 1e-14;
 }
 
-export function goalOf({ quotas, tolerance }: Setup, twins: readonly FlatTwin[], best: Plan, budget: number): Goal {
+export function goalOf({ supply, tolerance }: Setup, twins: readonly FlatTwin[], best: Plan, budget: number): Goal {
   const features = best.reduce((sum, { items }) => sum + items.length, 0);
   const gap = widestGap(tolerance);
-  const tally = new Tally(quotas, twins, best);
-  return { twins, quotas, best, tally, budget, gap, floor: floorOf(best) - gap, loss: gap * features };
+  const tally = new Tally(supply, twins, best);
+  return { twins, supply, best, tally, budget, gap, floor: floorOf(best) - gap, loss: gap * features };
 }
 
 /** How much more accurate one selection is than another, summed over the features. */
@@ -47,9 +47,9 @@ export class Mix {
     private readonly goal: Goal,
     plan: Plan,
   ) {
-    const { twins, quotas, best } = goal;
+    const { twins, supply, best } = goal;
     this.plan = plan.slice();
-    this.tally = new Tally(quotas, twins, plan);
+    this.tally = new Tally(supply, twins, plan);
     this.cpu = cpuOf(plan);
     this.loss = twins.reduce((sum, twin, position) => sum + gainOf(twin, plan[position]!, best[position]!), 0);
   }
@@ -66,6 +66,8 @@ export class Mix {
   /** Sets the selection only if the goal is met with it. */
   trySet(position: number, selection: Selection): boolean {
     const { cpu, loss } = this;
+    const { stock } = this.tally;
+    const loads = stock?.loads.slice() ?? [];
     const before = this.plan[position]!;
     this.set(position, selection);
     if (this.lack() === undefined) return true;
@@ -73,13 +75,16 @@ export class Mix {
     // Adding and taking away a large cost would lose the small ones.
     this.cpu = cpu;
     this.loss = loss;
+    if (stock) stock.loads = loads;
     return false;
   }
 
-  /** The first part of the goal that is not met. The floor is for the caller to keep. */
-  lack(): "bounds" | "cpu" | "mean" | undefined {
-    if (!this.tally.holds(this.goal.tally.shortfall())) return "bounds";
-    if (this.cpu > this.goal.budget) return "cpu";
+  /** The first part of the goal that is not met: a number is a resource. The floor is for the caller to keep. */
+  lack(): "bounds" | number | "mean" | undefined {
+    if (!this.tally.holdsBounds(this.goal.tally.shortfall())) return "bounds";
+    if (this.cpu > this.goal.budget) return CPU;
+    const exceeded = this.tally.stock?.exceeded ?? -1;
+    if (exceeded >= 0) return exceeded;
     return this.loss > this.goal.loss ? "mean" : undefined;
   }
 }

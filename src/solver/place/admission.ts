@@ -29,7 +29,7 @@ export class PoolAdmission {
     const { pool } = this.packer;
     const { isFixed, home, choice } = pool.twins[twin]!;
     const servers = isFixed ? [home] : pool.tiers.map(([server = 0]) => server).filter((each) => choice.allows[each]);
-    return servers.map((server) => this.level.cpu[formOn(pool, twin, server)]!);
+    return servers.map((server) => this.level.size[formOn(pool, twin, server)]!);
   }
 
   /** Halving keeps the questions few: most pools take all twins at the first. */
@@ -87,9 +87,9 @@ export class PoolAdmission {
     const asksNoMore = (other: number): boolean => {
       const earlier = pool.twins[other]!;
       if (earlier.choice !== choice || earlier.isFixed !== pool.twins[twin]!.isFixed) return false;
-      if (isBounded && (!sameList(earlier.source.features, source.features) || earlier.source.uplink < source.uplink)) {
-        return other === twin;
-      }
+      const { features, uplink, limits } = earlier.source;
+      const isAlike = sameList(features, source.features) && uplink >= source.uplink && limits === source.limits;
+      if (isBounded && !isAlike) return other === twin;
       return this.sizes(other).every((size, tier) => size <= sizes[tier]!);
     };
     const isHopeless = this.refused.some(asksNoMore) || levels.selector.work.exhausted();

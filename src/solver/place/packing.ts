@@ -40,7 +40,7 @@ export class Packing {
   }
 
   size(twin: number, server: number): number {
-    return this.level.cpu[formOn(this.pool, twin, server)]!;
+    return this.level.size[formOn(this.pool, twin, server)]!;
   }
 
   /** Infinity where the twin may not go. */

@@ -4,7 +4,7 @@ import { Selector } from "../selector.js";
 import { checkPool, readOptions } from "../validate.js";
 import { Work } from "../work.js";
 import { PoolAdmission } from "./admission.js";
-import { BoundedServers } from "./bounded.js";
+import { BoundedServers, isBounded } from "./bounded.js";
 import { FloorSearch } from "./floor.js";
 import { Levels } from "./levels.js";
 import { Packer } from "./packer.js";
@@ -25,7 +25,7 @@ export async function place(problem: PoolProblem, options: PlaceOptions = {}): P
   checkPool(problem);
   const pool = readPool(problem);
   const work = new Work(workLimit);
-  const highs = pool.servers.some(({ bounds }) => bounds?.length) ? await GuardedHighs.load() : undefined;
+  const highs = pool.servers.some(isBounded) ? await GuardedHighs.load() : undefined;
   const levels = new Levels(pool, new Selector(epsilon, work));
   const packer = new Packer(pool, levels, new BoundedServers(pool, highs, work), seededRandom(seed));
 

@@ -67,12 +67,16 @@ function addForms(source: PoolTwin, kinds: readonly (string | undefined)[], form
   const first = forms.length;
   return kinds.map((kind) => {
     const { costs = {} } = source;
-    const { features = source.features, uplink = source.uplink } =
-      (kind !== undefined && Object.hasOwn(costs, kind) ? costs[kind] : undefined) ?? {};
+    const {
+      features = source.features,
+      uplink = source.uplink,
+      limits = source.limits,
+    } = (kind !== undefined && Object.hasOwn(costs, kind) ? costs[kind] : undefined) ?? {};
     for (let form = first; form < forms.length; form++) {
-      if (sameList(forms[form]!.features, features) && forms[form]!.uplink === uplink) return form;
+      const known = forms[form]!;
+      if (sameList(known.features, features) && known.uplink === uplink && known.limits === limits) return form;
     }
-    return forms.push({ name: source.name, features, uplink }) - 1;
+    return forms.push({ name: source.name, features, uplink, limits }) - 1;
   });
 }
 

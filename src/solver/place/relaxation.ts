@@ -1,6 +1,6 @@
 /**
- * The proof behind `upperBound`. Give each tier's CPU any price, and let every twin buy where it pays least. If together
- * they still pay more than all the CPU is worth, no placement reaches the level.
+ * The proof behind `upperBound`. Give each tier's capacity any price, and let every twin buy where it pays least. If together
+ * they still pay more than all of it is worth, no placement reaches the level.
  */
 import type { Work } from "../work.js";
 import type { Level } from "./levels.js";
@@ -61,9 +61,9 @@ export class Relaxation {
   }
 
   /** Whether, at the last prices, a twin pays little more on a server than on the best that it may use. */
-  suits({ cpu }: Level, twin: number, server: number): boolean {
+  suits({ size }: Level, twin: number, server: number): boolean {
     const { pool, prices = [] } = this;
-    const pays = (on: number): number => cpu[formOn(pool, twin, on)]! * (prices[pool.tierOf[on]!] ?? 1);
+    const pays = (on: number): number => size[formOn(pool, twin, on)]! * (prices[pool.tierOf[on]!] ?? 1);
     const { allows } = pool.twins[twin]!.choice;
     return pool.tiers.every(([other = 0]) => !allows[other] || pays(server) <= pays(other) * NEAR_ENOUGH);
   }
@@ -99,7 +99,7 @@ export class Relaxation {
       }
     }
     this.work.spend(sizes.length);
-    const worth = supply.reduce((sum, cpu, tier) => sum + cpu * prices[tier]!, 0);
+    const worth = supply.reduce((sum, amount, tier) => sum + amount * prices[tier]!, 0);
     return { prices, demand, overspent: spent === Infinity ? spent : spent > 0 ? spent / worth : 0 };
   }
 }
@@ -113,6 +113,6 @@ interface Answer {
   readonly prices: number[];
   /** By tier. */
   readonly demand: readonly number[];
-  /** What the twins pay, over what the CPU is worth. */
+  /** What the twins pay, over what the capacity is worth. */
   readonly overspent: number;
 }

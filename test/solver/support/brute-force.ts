@@ -12,10 +12,29 @@ function product<T>(choices: readonly (readonly T[])[]): T[][] {
   return choices.reduce<T[][]>((heads, tails) => heads.flatMap((head) => tails.map((tail) => [...head, tail])), [[]]);
 }
 
-/** Every selection within the twin's uplink and its features' least accuracies. */
+/** What the models take of a resource, each for itself. */
+export const ownUse = (models: readonly Model[], name: string) => total(models.map(({ uses }) => uses?.[name] ?? 0));
+
+/** What a plan takes of a resource. A shared model counts once, at the largest figure that any twin gives it. */
+export function useOf(problem: Problem, plan: readonly Model[][], name: string) {
+  const models = joined(plan);
+  const loaded = [...new Set(models.flatMap(({ shared }) => shared?.name ?? []))];
+  const offered = loaded.length > 0 ? problem.twins.flatMap((twin) => twin.features.flatMap((f) => f.models)) : [];
+  const figureOf = (model: string) =>
+    Math.max(...offered.map(({ shared }) => (shared?.name === model ? (shared.uses[name] ?? 0) : 0)));
+  return ownUse(models, name) + total(loaded.map(figureOf));
+}
+
+export const keepsResources = (problem: Problem, plan: readonly Model[][], margin = 1) =>
+  Object.entries(problem.resources ?? {}).every(([name, limit]) => fits(useOf(problem, plan, name), limit * margin));
+
+export const keepsLimits = ({ limits = {} }: Twin, models: readonly Model[]) =>
+  Object.entries(limits).every(([name, limit]) => fits(ownUse(models, name), limit));
+
+/** Every selection within the twin's uplink, its own limits and its features' least accuracies. */
 export function selectionsOf(twin: Twin): Model[][] {
   const allowed = twin.features.map(({ models, minAccuracy = 0 }) => models.filter((m) => m.accuracy >= minAccuracy));
-  return product(allowed).filter((models) => fits(bandwidthOf(models), twin.uplink));
+  return product(allowed).filter((models) => fits(bandwidthOf(models), twin.uplink) && keepsLimits(twin, models));
 }
 
 /** The uses of each bounded model, beside the tightest bounds on it. */
@@ -40,7 +59,7 @@ export const shortfallOf = (uses: ReturnType<typeof usesOf>) =>
 /** A plan's CPU and uses, if it fits and keeps the `max` bounds. */
 function costsIfAllowed(problem: Problem, twins: readonly Twin[], plan: readonly Model[][]) {
   const cpu = total(plan.map(cpuOf));
-  if (!fits(cpu, problem.capacity)) return undefined;
+  if (!fits(cpu, problem.capacity) || !keepsResources(problem, plan)) return undefined;
   const uses = usesOf(problem, twins, plan);
   return uses.every(({ count, max }) => count <= max) ? { cpu, uses } : undefined;
 }

@@ -84,6 +84,41 @@ export function randomProblem(seed: number, flavour: Flavour, withBounds: boolea
   return { capacity, twins, ...(withBounds && { bounds }) };
 }
 
+/**
+ * The problem with memory, an accelerator and limits of the twins' own, and perhaps with shared models. Twins that were
+ * alike stay so, and limits are again often the exact load of some plan.
+ */
+export function withResources(problem: Problem, seed: number, flavour: Flavour, shares: boolean): Problem {
+  const d = dice(seed + 7919);
+  const { cost } = flavours[flavour];
+  const catalogue = range(shares ? 4 : 0).map((model) => ({
+    name: `s${model}`,
+    uses: { memory: cost(d), ...(d.next() < 0.3 && { gpu: cost(d) }) },
+  }));
+  const known = new Map<Twin["features"], Pick<Twin, "features" | "limits">>();
+  const someModels = ({ features }: Pick<Twin, "features">) => features.map(({ models }) => d.pick(models));
+  const ownUse = (models: Model[], name: string) => total(models.map(({ uses }) => uses?.[name] ?? 0));
+  const twins = problem.twins.map((twin): Twin => {
+    const features = twin.features.map((feature) => ({
+      ...feature,
+      models: feature.models.map((model): Model => {
+        const shared = shares && d.next() < 0.7 ? d.pick(catalogue) : undefined;
+        return { ...model, shared, uses: { memory: shared ? 0 : cost(d), ...(d.next() < 0.4 && { gpu: cost(d) }) } };
+      }),
+    }));
+    const limits = d.next() < 0.3 ? { memory: ownUse(someModels({ features }), "memory") } : undefined;
+    if (!known.has(twin.features)) known.set(twin.features, { features, limits });
+    return { ...twin, ...known.get(twin.features) };
+  });
+  const someUse = (name: string) => {
+    const models = twins.flatMap(someModels);
+    const loaded = [...new Set(models.map(({ shared }) => shared))];
+    return (ownUse(models, name) + total(loaded.map((each) => each?.uses[name] ?? 0))) * d.pick([1, 1, 1.2, 1.5, 0.8]);
+  };
+  const capacity = problem.capacity * d.pick([1, 1.5, 3]);
+  return { ...problem, capacity, twins, resources: { memory: someUse("memory"), gpu: someUse("gpu") } };
+}
+
 /** Many twins, few catalogues, and three accuracies that all features share. */
 export function tiedFleet(count: number, withBounds: boolean, seed = 1): Problem {
   const d = dice(seed);

@@ -1,6 +1,17 @@
 import assert from "node:assert/strict";
 import type { Limit, Model, Problem, Solution } from "../../../src/solver/index.js";
-import { bandwidthOf, cpuOf, fits, selectionsOf, sortedAccuracies, usesOf } from "./brute-force.js";
+import {
+  bandwidthOf,
+  cpuOf,
+  fits,
+  keepsLimits,
+  keepsResources,
+  ownUse,
+  selectionsOf,
+  sortedAccuracies,
+  useOf,
+  usesOf,
+} from "./brute-force.js";
 import { total } from "./cases.js";
 
 const assertClose = (actual: number, expected: number) =>
@@ -18,20 +29,25 @@ export function planOf(problem: Problem, solution: Solution) {
 
 /** The plan fits, keeps every `max`, and is what its figures say. For fleets of any size. */
 export function checkFits(problem: Problem, solution: Solution, overcommit = 1) {
-  const names = (list: readonly { name: string }[]) => list.map(({ name }) => name);
-  assert.deepEqual(names(solution.twins), names(problem.twins));
+  const namesIn = (list: readonly { name: string }[]) => list.map(({ name }) => name);
+  assert.deepEqual(namesIn(solution.twins), namesIn(problem.twins));
+  const names = Object.keys(problem.resources ?? {});
   for (const result of solution.twins) assert.equal(result.rejection === undefined, result.admitted);
 
   const { twins, results, plan } = planOf(problem, solution);
   twins.forEach((twin, t) => {
     assert.ok(fits(bandwidthOf(plan[t]), twin.uplink), `${twin.name} exceeds its uplink`);
     twin.features.forEach(({ minAccuracy = 0 }, k) => assert.ok(plan[t][k].accuracy >= minAccuracy));
+    assert.ok(keepsLimits(twin, plan[t]), `${twin.name} exceeds a limit of its own`);
+    for (const name of names) assertClose(results[t].uses?.[name] ?? 0, ownUse(plan[t], name));
     assertClose(results[t].cpu, cpuOf(plan[t]));
     assertClose(results[t].bandwidth, bandwidthOf(plan[t]));
   });
   const cpu = total(plan.map(cpuOf));
   assert.ok(fits(cpu, problem.capacity * overcommit * (1 + 1e-13)), "the plan exceeds the capacity");
   assertClose(solution.cpu, cpu);
+  assert.ok(keepsResources(problem, plan, 1 + 1e-13), "the plan exceeds a resource");
+  for (const name of names) assertClose(solution.uses?.[name] ?? 0, useOf(problem, plan, name));
 
   const accuracies = sortedAccuracies(plan);
   assert.equal(solution.minAccuracy, accuracies[0] ?? null);
@@ -61,17 +77,27 @@ export function checkNothingWasted(problem: Problem, solution: Solution) {
         const after = uses[b].count - own[b].count + count;
         return after <= max && after >= Math.min(min, uses[b].count);
       });
-    const noWorse = selectionsOf(twin).filter((models) => models.every((m, k) => m.accuracy >= plan[t][k].accuracy));
+    const noWorse = selectionsOf({ ...twin, limits: {} }).filter((models) =>
+      models.every((m, k) => m.accuracy >= plan[t][k].accuracy),
+    );
     twin.features.forEach((feature, k) => {
       const lifts = noWorse.filter((models) => models[k].accuracy > plan[t][k].accuracy);
-      const allowed = lifts.filter(keepsBounds);
-      const affordable = allowed.some((models) => fits(others + cpuOf(models), problem.capacity * (1 - 1e-13)));
+      const withinLimits = lifts.filter((models) => keepsLimits(twin, models));
+      const allowed = withinLimits.filter(keepsBounds);
+      const affordable = allowed.some(
+        (models) =>
+          fits(others + cpuOf(models), problem.capacity * (1 - 1e-13)) &&
+          keepsResources(problem, plan.with(t, models), 1 - 1e-13),
+      );
       assert.ok(!affordable, `${twin.name} ${feature.name} could be lifted`);
-      let limit: Limit = "CPU";
-      if (allowed.length === 0) limit = "ModelBound";
-      if (lifts.length === 0) limit = "Uplink";
-      if (feature.models.every((model) => model.accuracy <= plan[t][k].accuracy)) limit = "BestModel";
-      assert.equal(results[t].limitedBy[k], limit);
+      const named = (kind: "Resource" | "TwinLimit", amounts = {}) =>
+        Object.keys(amounts).map((name): Limit => `${kind}:${name}`);
+      let limits: Limit[] = ["CPU", ...named("Resource", problem.resources)];
+      if (allowed.length === 0) limits = ["ModelBound"];
+      if (withinLimits.length === 0) limits = named("TwinLimit", twin.limits);
+      if (lifts.length === 0) limits = ["Uplink"];
+      if (feature.models.every((model) => model.accuracy <= plan[t][k].accuracy)) limits = ["BestModel"];
+      assert.ok(limits.includes(results[t].limitedBy[k]), `${results[t].limitedBy[k]} is none of ${limits.join()}`);
     });
   });
 }

@@ -1,0 +1,118 @@
+import type { Highs, Model } from "highs";
+import type { Work } from "../work.js";
+
+/** A column's coefficients, by row. */
+export type Entries = Map<number, number>;
+
+export interface Row {
+  readonly min: number;
+  readonly max: number;
+}
+
+export interface Optimum {
+  /** By column. */
+  readonly values: ArrayLike<number>;
+  /** By row: what one unit less of its limit would cost. */
+  readonly prices: (row: number) => number;
+}
+
+/** New columns leave the last basis primal feasible, and new bounds leave it dual feasible. */
+const STRATEGIES = { primal: 4, dual: 1 };
+const STEPS_PER_RUN = 100_000;
+const STEPS_PER_ENTRY = 100;
+
+/** One HiGHS model that minimises, and whose work is counted. Its tolerances are absolute, so keep entries near 1. */
+export class LinearProgram {
+  private readonly model: Model;
+  private entries = 0;
+
+  constructor(
+    private readonly highs: Highs,
+    private readonly rows: readonly Row[],
+    simplex: keyof typeof STRATEGIES,
+  ) {
+    this.model = highs.createModel();
+    this.model.options.set({
+      output_flag: false,
+      presolve: "off",
+      dual_feasibility_tolerance: 1e-9,
+      simplex_strategy: STRATEGIES[simplex],
+    });
+    this.model.addRows({
+      lower: Float64Array.from(rows, ({ min }) => Math.max(min, -highs.infinity)),
+      upper: Float64Array.from(rows, ({ max }) => Math.min(max, highs.infinity)),
+      matrix: {
+        format: "csr",
+        numRows: rows.length,
+        numCols: 0,
+        starts: new Int32Array(rows.length + 1),
+        indices: new Int32Array(),
+        values: new Float64Array(),
+      },
+    });
+  }
+
+  /** In one call, since a call into HiGHS costs more than a column. Each may be anything from 0 up. */
+  addColumns(columns: readonly Entries[], cost: Float64Array): void {
+    const starts = [0];
+    const indices: number[] = [];
+    const values: number[] = [];
+    for (const entries of columns) {
+      for (const [row, value] of entries) {
+        if (value === 0) continue;
+        indices.push(row);
+        values.push(value);
+      }
+      starts.push(indices.length);
+    }
+    this.model.addCols({
+      cost,
+      lower: new Float64Array(columns.length),
+      upper: new Float64Array(columns.length).fill(this.highs.infinity),
+      matrix: {
+        format: "csc",
+        numRows: this.rows.length,
+        numCols: columns.length,
+        starts: Int32Array.from(starts),
+        indices: Int32Array.from(indices),
+        values: Float64Array.from(values),
+      },
+    });
+    this.entries += indices.length;
+  }
+
+  /** Of the columns from `from` on. */
+  setCosts(from: number, costs: number[]): void {
+    if (costs.length > 0) this.model.changeColsCost({ kind: "range", from, to: from + costs.length - 1 }, costs);
+  }
+
+  setRanges(from: number, ranges: readonly Row[]): void {
+    const { infinity } = this.highs;
+    if (ranges.length === 0) return;
+    this.model.changeColsBounds(
+      { kind: "range", from, to: from + ranges.length - 1 },
+      Float64Array.from(ranges, ({ min }) => Math.max(min, -infinity)),
+      Float64Array.from(ranges, ({ max }) => Math.min(max, infinity)),
+    );
+  }
+
+  /** Undefined when the work runs out, or HiGHS finds no optimum. */
+  solve(work: Work): Optimum | "Infeasible" | undefined {
+    const { model } = this;
+    if (work.exhausted()) return undefined;
+    const stepsPerIteration = 2000 + this.entries;
+    model.options.set("simplex_iteration_limit", Math.min(Math.ceil(work.left / stepsPerIteration), 2 ** 30));
+    const { modelStatus } = model.run();
+    const iterations = Math.max(0, Number(model.info.get("simplex_iteration_count")));
+    work.spend(STEPS_PER_RUN + STEPS_PER_ENTRY * this.entries + stepsPerIteration * iterations);
+    const { optimal, infeasible } = this.highs.constants.modelStatus;
+    if (modelStatus !== optimal) return modelStatus === infeasible ? "Infeasible" : undefined;
+    const { colValue, rowDual } = model.getSolution();
+    return { values: colValue, prices: (row) => -rowDual[row]! };
+  }
+
+  /** The model lives in WebAssembly memory, which no garbage collector frees. */
+  dispose(): void {
+    this.model.dispose();
+  }
+}

@@ -1,0 +1,190 @@
+/**
+ * A shared model costs the same however many twins use it, which no price on one use can say. So this branches on which
+ * of them are loaded, and leaves each loaded set to the search that knows no shared models.
+ */
+import { ROUNDING } from "../knapsack/problem.js";
+import { CPU, worthOf } from "../resources.js";
+import type { Selector } from "../selector.js";
+import { branch, Incumbent } from "./branching.js";
+import { ClassProgram, type Decided, type Member, membersOf, type Suggestion } from "./class-program.js";
+import { greedyPlan } from "./greedy.js";
+import {
+  type Answer,
+  evenPrices,
+  type Goal,
+  leastAmount,
+  type Question,
+  type RowPrices,
+  type Tools,
+} from "./question.js";
+
+/** Trying one loaded set costs about as much as this many nodes. */
+const NODES_PER_TRY = 8;
+const WHOLE = 1e-6;
+
+interface Node {
+  readonly decided: Decided;
+  /** Present once the program has found no room here. That is only a hint, so the node waits until all others are done. */
+  readonly doubt?: Suggestion | "Infeasible";
+}
+
+export function chooseLoaded(tools: Tools, question: Question, goal: Goal, selector: Selector): Answer {
+  return new LoadedSearch(tools, question, goal, selector).run();
+}
+
+class LoadedSearch {
+  private readonly best: Incumbent;
+  private readonly resource: number;
+  private members: readonly Member[] = [];
+  /** Whether each set that was tried has been settled for certain. */
+  private readonly tried = new Map<string, boolean>();
+  private prices: RowPrices;
+  private least = 0;
+  private nodesLeft = 0;
+
+  constructor(
+    private readonly tools: Tools,
+    private readonly question: Question,
+    private readonly goal: Goal,
+    private readonly selector: Selector,
+  ) {
+    this.best = new Incumbent(question, goal);
+    this.resource = goal === "any" ? CPU : goal;
+    this.prices = question.prices ?? evenPrices(question.supply);
+  }
+
+  run(): Answer {
+    const { tools, question, goal, best } = this;
+    best.offer(greedyPlan(question, this.selector));
+    let isComplete = false;
+    if (!best.isFinal) {
+      this.members = membersOf(question);
+      const program = tools.highs.attempt((highs) => new ClassProgram(highs, question, goal, this.members));
+      try {
+        isComplete = program !== undefined && this.search(program);
+      } finally {
+        if (program) tools.highs.release(program);
+      }
+    }
+    const gap = isComplete ? 0 : best.amount - this.least;
+    return { plan: best.plan, refuted: !best.plan && isComplete, prices: this.prices, gap };
+  }
+
+  /** Returns whether it has settled every loaded set. */
+  private search(program: ClassProgram): boolean {
+    const { best } = this;
+    const nodes: Node[] = [{ decided: new Map() }];
+    let isSettled = true;
+    this.nodesLeft = 50 + Math.min(2000, Math.floor(20_000 / (program.offered.length || 1) ** 1.2));
+    for (let node = nodes.pop(); node; node = nodes.pop()) {
+      if (this.nodesLeft-- <= 0 || best.isFinal) return false;
+      const { decided, doubt } = node;
+      if (doubt && this.refutes(decided, doubt)) continue;
+      const hint = doubt ?? this.tools.highs.attempt(() => program.solve(decided, this.selector.work));
+      if (!hint) return false;
+      if (!doubt && hint !== "Infeasible" && decided.size === 0) {
+        [this.prices, this.least] = [hint.prices, hint.loads[this.resource]!];
+      }
+      if (!doubt && (hint === "Infeasible" || hint.breaksBounds || !this.hasRoom(hint.loads))) {
+        nodes.unshift({ decided, doubt: hint });
+        continue;
+      }
+
+      const open = program.offered.filter((shared) => !decided.has(shared));
+      if (open.length === 0) {
+        isSettled = this.trySet(program.offered.filter((shared) => decided.get(shared))) && isSettled;
+        continue;
+      }
+      const shareOf = (shared: number): number => (hint === "Infeasible" ? 0 : hint.loaded[shared]!);
+      if (!doubt && hint !== "Infeasible") this.tryRoundedUp(program.offered, hint);
+      const next = this.mostOpen(open, shareOf);
+      for (const isLoaded of [shareOf(next) < 0.5, shareOf(next) >= 0.5]) {
+        nodes.push({ decided: new Map(decided).set(next, isLoaded) });
+      }
+    }
+    return isSettled;
+  }
+
+  private hasRoom(loads: readonly number[]): boolean {
+    const limits = this.question.supply.limits.with(this.resource, this.best.cutoff);
+    // While one resource is minimised, the program lets the others give a little.
+    const give = (resource: number): number => (this.goal === "any" || this.goal === resource ? 1e-7 : 2e-4);
+    return loads.every((load, resource) => load <= limits[resource]! * (1 + give(resource)));
+  }
+
+  /** The one whose rounding would move the most load, or else one that is in use. */
+  private mostOpen(open: readonly number[], shareOf: (shared: number) => number): number {
+    const { shared: models, limits } = this.question.supply;
+    const weights = limits.map((limit) => 1 / (limit || 1));
+    const stakeOf = (shared: number): number =>
+      (Math.min(shareOf(shared), 1 - shareOf(shared)) + WHOLE * shareOf(shared)) *
+      worthOf(models[shared]!.load, weights);
+    return open.reduce((most, shared) => (stakeOf(shared) > stakeOf(most) ? shared : most));
+  }
+
+  private tryRoundedUp(offered: readonly number[], { loaded, loads }: Suggestion): void {
+    const { shared: models } = this.question.supply;
+    const set = offered.filter((shared) => loaded[shared]! > WHOLE);
+    const whole = loads.map((load, resource) =>
+      set.reduce((sum, shared) => sum + (1 - loaded[shared]!) * models[shared]!.load[resource]!, load),
+    );
+    if (this.hasRoom(whole)) this.trySet(set);
+  }
+
+  /** Plans with just these models loaded. Returns whether that leaves no doubt about the set. */
+  private trySet(set: readonly number[]): boolean {
+    const { question, best } = this;
+    const known = this.tried.get(set.join());
+    if (known !== undefined) return known;
+    const { supply } = question;
+    const limits = supply.limits
+      .with(this.resource, best.cutoff)
+      .map((limit, resource) => set.reduce((left, shared) => left - supply.shared[shared]!.load[resource]!, limit));
+    let isSettled = true;
+    if (limits.every((left) => left >= 0)) {
+      this.nodesLeft -= NODES_PER_TRY;
+      const isLoaded = new Set(set);
+      const weightless = supply.shared.map((model) => ({ ...model, load: model.load.map(() => 0) }));
+      const inner: Question = {
+        ...question,
+        supply: { ...supply, limits, shared: weightless },
+        prices: this.prices,
+        shared: (shared) => (isLoaded.has(shared) ? 0 : Infinity),
+      };
+      const { plan, gap } = branch(this.tools, inner, this.goal, this.selector);
+      best.offer(plan);
+      isSettled = gap === 0;
+    }
+    this.tried.set(set.join(), isSettled);
+    return isSettled;
+  }
+
+  /** The proof, from the twins' own knapsacks. The program only suggests the prices. */
+  private refutes(decided: Decided, doubt: Suggestion | "Infeasible"): boolean {
+    const { question, selector } = this;
+    const { shared: models } = question.supply;
+    const { prices, charges } = doubt === "Infeasible" ? { prices: this.prices, charges: () => 0 } : doubt;
+    const collected = models.map(() => 0);
+    let value = 0;
+    for (const [member, { twins, first }] of this.members.entries()) {
+      const chargeOf = (shared: number, item: number): number =>
+        decided.has(shared) ? (decided.get(shared) ? 0 : Infinity) : charges(member, item);
+      const charged = {
+        quota: (quota: number) => prices.quotas[quota]!,
+        resources: prices.resources,
+        shared: chargeOf,
+      };
+      for (const twin of twins) value += selector.from(twin, first, charged)?.lower ?? Infinity;
+      twins[0].sharing?.models.forEach((shared, item) => {
+        if (shared >= 0) collected[shared]! += charges(member, item) * twins.length;
+      });
+    }
+    models.forEach(({ load }, shared) => {
+      const worth = worthOf(load, prices.resources);
+      // An open model's users may have paid more than it costs, and that is given back.
+      if (!decided.has(shared)) value -= Math.max(0, collected[shared]! * (1 + ROUNDING) - worth);
+      else if (decided.get(shared)) value += worth;
+    });
+    return leastAmount(question, prices, value, this.resource) > this.best.cutoff;
+  }
+}

@@ -1,0 +1,116 @@
+import { describe, expect, test } from "vitest";
+import { leastCapacity, type Problem, type Solution, solve } from "../../src/solver/index.js";
+import { admitted, bestPlan, closestPlans, shortfallOf, usesOf } from "./support/brute-force.js";
+import { allFlavours, dice, type Flavour, nowRunning, randomProblem, seeds, withResources } from "./support/cases.js";
+import { checkFits, checkNothingWasted, forEachSeed, planOf } from "./support/checker.js";
+
+const ways: [string, boolean, boolean][] = [
+  ["memory and an accelerator", false, false],
+  ["those and bounds", true, false],
+  ["shared models", false, true],
+  ["shared models and bounds", true, true],
+];
+
+/** The problem with what its bottleneck asks for, each figure scaled by `factorOf`. Only admitted twins stay. */
+function granted(problem: Problem, solution: Solution, factorOf: (position: number) => number = () => 1): Problem {
+  const { bottleneck } = solution;
+  let result = { ...problem, twins: planOf(problem, solution).twins };
+  [bottleneck!, ...bottleneck!.also].forEach(({ twin: name, limitedBy, needs }, position) => {
+    const amount = needs! * factorOf(position);
+    const [kind, resource] = limitedBy.split(":");
+    const twins = result.twins.map((twin) => {
+      if (twin.name !== name) return twin;
+      if (kind === "TwinLimit") return { ...twin, limits: { ...twin.limits, [resource]: amount } };
+      return kind === "Uplink" ? { ...twin, uplink: amount } : twin;
+    });
+    const resources = kind === "Resource" ? { ...result.resources, [resource]: amount } : result.resources;
+    result = { ...result, twins, resources, capacity: kind === "CPU" ? amount : result.capacity };
+  });
+  return result;
+}
+
+describe.each(ways)("with %s", (_, withBounds, shares) => {
+  const draw = (seed: number, flavour: Flavour) =>
+    withResources(randomProblem(seed, flavour, withBounds), seed, flavour, shares);
+
+  test.each(allFlavours)("admission and floor equal brute force, and nothing is wasted: %s", (flavour) =>
+    forEachSeed(seeds(60), async (seed) => {
+      const problem = draw(seed, flavour);
+      const solution = await solve(problem);
+      checkFits(problem, solution);
+      checkNothingWasted(problem, solution);
+
+      const { twins, plan } = planOf(problem, solution);
+      expect(twins).toEqual(admitted(problem));
+      const best = bestPlan(problem, twins);
+      expect(shortfallOf(usesOf(problem, twins, plan))).toBe(best.shortfall);
+      expect(solution.minAccuracy).toBe(best.accuracies[0] ?? null);
+      expect(solution.optimal).toBe(true);
+    }),
+  );
+
+  test("the order of the input does not matter, and a plan that runs stays", () =>
+    forEachSeed(seeds(40), async (seed) => {
+      const problem = draw(seed, seed % 2 ? "distinct" : "ties and zero costs");
+      const solution = await solve(problem);
+      const shuffled = await solve({ ...problem, twins: dice(seed).shuffle(problem.twins) });
+      expect(shuffled.twins).toEqual(expect.arrayContaining([...solution.twins]));
+      expect((await solve(nowRunning(problem, solution))).twins).toEqual(solution.twins);
+    }));
+
+  test("leastCapacity is the least CPU of any plan within the other limits", () =>
+    forEachSeed(seeds(40), async (seed) => {
+      const problem = { ...draw(seed, "distinct"), capacity: Infinity };
+      const target = dice(seed).pick([0, 0.1, 0.25]);
+      const plans = closestPlans(problem, admitted(problem)).filter(({ accuracies }) => accuracies[0] >= target);
+      const answer = await leastCapacity(problem, target);
+      if (plans.length === 0) return expect(answer).toBeNull();
+      expect(answer).toBeCloseTo(Math.min(...plans.map(({ cpu }) => cpu)), 8);
+    }));
+
+  test("under a tolerance the plan fits, stays close to the best, and is kept", () =>
+    forEachSeed(seeds(40), async (seed) => {
+      const before = draw(seed, "distinct");
+      const resources = { ...before.resources, memory: before.resources!.memory * dice(seed).pick([0.8, 1.3]) };
+      const problem = { ...nowRunning(before, await solve(before)), resources };
+      const [calm, best] = [await solve(problem, { tolerance: 0.15 }), await solve(problem)];
+      checkFits(problem, calm);
+      expect(calm.minAccuracy ?? 1).toBeGreaterThanOrEqual((best.minAccuracy ?? 1) - 0.15 - 1e-12);
+      expect((await solve(nowRunning(problem, calm), { tolerance: 0.15 })).twins).toEqual(calm.twins);
+    }));
+
+  test("at the work limit, the plan fits and its bound is honest", () =>
+    forEachSeed(seeds(60), async (seed) => {
+      const problem = draw(seed, "distinct");
+      const solution = await solve(problem, { workLimit: dice(seed).pick([0, 1e3, 5e3, 3e6]) });
+      checkFits(problem, solution);
+      const { twins, plan } = planOf(problem, solution);
+      const best = bestPlan(problem, twins);
+      const comparable = shortfallOf(usesOf(problem, twins, plan)) === best.shortfall;
+      if (comparable) expect(solution.upperBound ?? 0).toBeGreaterThanOrEqual(best.accuracies[0] ?? 0);
+      if (solution.optimal) expect(solution.minAccuracy).toBe(best.accuracies[0] ?? null);
+    }));
+});
+
+test.each([false, true])(
+  "the bottleneck's needs are enough, and less of any is not: shared models %s",
+  async (shares) => {
+    const named = new Set<string>();
+    await forEachSeed(seeds(200), async (seed) => {
+      const problem = withResources(randomProblem(seed, "distinct", false), seed, "distinct", shares);
+      const solution = await solve(problem);
+      const { bottleneck, minAccuracy } = solution;
+      if (bottleneck?.nextAccuracy === undefined) return;
+      const floorOf = (changed: Problem) =>
+        admitted(changed).length < changed.twins.length ? -1 : bestPlan(changed, changed.twins).accuracies[0];
+      expect(bottleneck.nextAccuracy).toBeGreaterThan(minAccuracy!);
+      expect(floorOf(granted(problem, solution))).toBe(bottleneck.nextAccuracy);
+      [bottleneck, ...bottleneck.also].forEach(({ limitedBy }, cut) => {
+        named.add(limitedBy);
+        const less = granted(problem, solution, (position) => (position === cut ? 1 - 1e-6 : 1));
+        expect(floorOf(less)).toBeLessThanOrEqual(minAccuracy!);
+      });
+    });
+    expect([...named].sort()).toEqual(["CPU", "Resource:gpu", "Resource:memory", "TwinLimit:memory", "Uplink"]);
+  },
+);
