@@ -1,5 +1,7 @@
 /** What load one twin holds on a server: that of its pods, of the pods yet to be made, and of writes on their way. */
-import { added, combine, larger, scaled, sum, type Load } from "./budget/load.js";
+import { isHeld } from "../api/resources.js";
+import type { ResolvedTwin } from "../plan/resolve-twin.js";
+import { added, combine, larger, sum, type Load } from "./budget/load.js";
 import { isSameVersion, type Carried, type Version } from "./objects/pod-spec.js";
 import type { PodView } from "./objects/pod.js";
 import { bookedOn, loadOf, readLoads, type DeliveryRecord, type LoadByServer } from "./objects/record.js";
@@ -25,6 +27,8 @@ export interface Account {
   readonly isCutOff: (pod: PodView) => boolean;
   /** The load of a selection that is on no record, by the twin's spec. */
   readonly estimate: (selection: string) => DeliveryRecord | undefined;
+  /** Its spec as numbers, for one pod. That takes time, so it is asked only of a twin that has more than CPU. */
+  readonly resolve: () => ResolvedTwin | undefined;
 }
 
 export function isOfWorkload({ workload }: Pick<Account, "workload">, pod: PodView): boolean {
@@ -54,11 +58,34 @@ function runs(account: Account, pod: Pick<PodView, keyof Version | "boundTo">, r
   return isSameVersion(pod, { configMap: account.configMap, selection: record.selection, node: record.node });
 }
 
-/** One pod's part of a record's load. A workload at zero may lend its template to pods that are not its own. */
+/**
+ * One pod's part of a record's load: its share of the work, and all the memory of its models. A workload at zero may lend
+ * its template to pods that are not its own.
+ */
 export function shareOf(account: Account, record: DeliveryRecord | undefined): LoadByServer {
   if (!record) return {};
   const sharing = account.workload?.replicas || livePods(account).filter((pod) => runs(account, pod, record)).length;
-  return { [record.server]: scaled(loadOf(record), 1 / (record.copies ?? Math.max(1, sharing))) };
+  const [working, holding] = [record.copies ?? Math.max(1, sharing), record.pods ?? 1];
+  const parts = Object.entries(loadOf(record)).map(
+    ([resource, amount]) => [resource, isHeld(resource) ? amount / holding : amount * (1 / working)] as const,
+  );
+  return { [record.server]: Object.fromEntries(parts) };
+}
+
+/** The most that a pod holds while it takes up a record's selection. */
+const mostUnder = (account: Account, record: DeliveryRecord): Load =>
+  larger(shareOf(account, record)[record.server] ?? {}, record.loaded ?? {});
+
+/** A pod of an earlier selection may have been annotated before its twin stated anything but CPU. */
+function earlierLoads(account: Account, { selection, annotation }: Carried): LoadByServer {
+  const isComplete = annotation && (annotation.uses ?? !account.record?.uses);
+  if (isComplete || selection === undefined) return readLoads(annotation);
+  const estimated = shareOf(account, account.estimate(selection));
+  if (!annotation) return estimated;
+  const [estimate] = Object.values(estimated);
+  return Object.fromEntries(
+    Object.entries(readLoads(annotation)).map(([server, load]) => [server, { ...estimate, ...load }]),
+  );
 }
 
 /** What a pod holds, or each pod that is made from a template. */
@@ -67,15 +94,13 @@ export function loadsOf(
   pod: Carried & Partial<Pick<PodView, "terminating" | "boundTo">>,
 ): LoadByServer {
   const { record, isFileTakenUp } = account;
-  const annotated = pod.annotation && readLoads(pod.annotation.cpu);
-  if (record && runs(account, pod, record)) {
-    const share = shareOf(account, record);
-    if (pod.selection !== undefined) return (pod.terminating && annotated) || share;
-    if (isFileTakenUp && !pod.terminating) return share;
-    // The file may reach the pod at any moment, and until then it runs what it did.
-    return { ...annotated, [record.server]: larger(share[record.server] ?? {}, annotated?.[record.server] ?? {}) };
-  }
-  return annotated ?? (pod.selection === undefined ? {} : shareOf(account, account.estimate(pod.selection)));
+  if (!record || !runs(account, pod, record)) return earlierLoads(account, pod);
+  const annotated = pod.annotation && readLoads(pod.annotation);
+  const share = shareOf(account, record);
+  if (pod.selection !== undefined) return pod.terminating && annotated ? earlierLoads(account, pod) : share;
+  if (isFileTakenUp && !pod.terminating) return share;
+  // The file may reach the pod at any moment, and until then it runs what it did.
+  return { ...annotated, [record.server]: larger(mostUnder(account, record), annotated?.[record.server] ?? {}) };
 }
 
 /** What runs now. A twin that names no workload is taken to run what it was given. */
@@ -136,6 +161,6 @@ export function peakOnWayTo(record: DeliveryRecord, account: Account, newPods: O
   if (!account.pods?.length) return loadOf(record);
   const each = shareOf(account, record)[record.server] ?? {};
   const loadOfPod = (pod: PodView): Load =>
-    larger(loadsOf(account, pod)[record.server] ?? {}, runs(account, pod, record) ? each : {});
+    larger(loadsOf(account, pod)[record.server] ?? {}, runs(account, pod, record) ? mostUnder(account, record) : {});
   return larger(loadOf(record), peak(account, loadOfPod, { ...newPods, each }));
 }

@@ -2,7 +2,7 @@
 import { findCondition } from "../api/conditions.js";
 import { splitKey } from "../api/names.js";
 import { keepsSelection, type Assignment } from "../plan/decision.js";
-import { assignmentOf, type DeliveryRecord } from "./objects/record.js";
+import { assignmentOf, loadOf, type DeliveryRecord } from "./objects/record.js";
 import { allowsNamespace, type ResolvedServer } from "../plan/resolve-server.js";
 import { heldOn, livePods, runningOn } from "./account.js";
 import type { Holding } from "./budget/budget.js";
@@ -92,7 +92,7 @@ export function otherLoads(
  */
 export function closesRing(view: Snapshot, mover: TwinView): boolean {
   const origin = view.ledger.get(mover.key)?.record;
-  if (!origin || origin.cpu === 0 || origin.server === mover.serverKey) return false;
+  if (!origin || !exceeds(loadOf(origin)) || origin.server === mover.serverKey) return false;
   const reached = new Set([mover.serverKey]);
   for (const server of reached) {
     for (const twin of view.twinsAt(view.ledger.twinsOn(server))) {

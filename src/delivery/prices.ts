@@ -1,49 +1,117 @@
 /** What a selection costs, where no plan says. */
 import type { FeatureStatus } from "../api/digital-twin.js";
+import { isHeld, MEMORY } from "../api/resources.js";
 import { isAbove } from "../api/units.js";
 import type { ResolvedTwin } from "../plan/resolve-twin.js";
-import { selectedModels } from "../plan/selection.js";
-import { sum } from "./budget/load.js";
+import { REJECTED_SELECTION, selectedModels } from "../plan/selection.js";
+import { added, isSameLoad, larger, only, type Load } from "./budget/load.js";
 import { ifReadable } from "./objects/parse.js";
-import { wantedMillicores, type DeliveryRecord } from "./objects/record.js";
+import { loadOf, usesIn, wantedRequest, type DeliveryRecord } from "./objects/record.js";
 
-/**
- * The CPU of a selection that no record or annotation prices, as after a rollback to a template from before there
- * were any. A model that the twin no longer lists counts as its feature's dearest.
- */
-export function estimateCPU(twin: ResolvedTwin, selection: string): number | undefined {
-  const cpu = ifReadable(selection, (text) => {
-    const { features } = JSON.parse(text) as { features: Record<string, { model: string; periodSeconds: number }> };
-    const loads = twin.features.map(({ name, models, periodSeconds }) => {
-      const choice = Object.hasOwn(features, name) ? features[name] : undefined;
-      if (!choice) return 0;
-      const load =
-        models.find((model) => model.name === choice.model)?.cpu ?? Math.max(...models.map(({ cpu }) => cpu));
-      return (load * periodSeconds) / choice.periodSeconds;
-    });
-    return sum(loads);
+interface Choice {
+  readonly model: string;
+  readonly periodSeconds: number;
+  readonly config?: Readonly<Record<string, string>> | undefined;
+}
+
+function choicesIn(selection: string): Map<string, Choice> {
+  return new Map(Object.entries((JSON.parse(selection) as { features: Record<string, Choice> }).features));
+}
+
+/** In seconds. */
+export function longestPeriod(selection: string): number {
+  return Math.max(0, ...Array.from(ifReadable(selection, choicesIn)?.values() ?? [], (each) => each.periodSeconds));
+}
+
+/** A program loads a model again if its config has changed. */
+function isSameModel(a: Choice, b: Omit<Choice, "periodSeconds"> | undefined): boolean {
+  const settings = Object.keys({ ...a.config, ...b?.config });
+  return a.model === b?.model && settings.every((key) => a.config?.[key] === b.config?.[key]);
+}
+
+function multiplied(load: Load, heldBy: number, rateBy: (rate: number) => number): Load {
+  return Object.fromEntries(
+    Object.entries(load).map(([resource, amount]) => [resource, isHeld(resource) ? amount * heldBy : rateBy(amount)]),
+  );
+}
+
+/** A model that the twin no longer lists counts as its feature's dearest, in each resource. */
+function loadOfChoices(twin: ResolvedTwin, choices: ReadonlyMap<string, Choice>): Load {
+  const loads = twin.features.map(({ name, models, periodSeconds }) => {
+    const choice = choices.get(name);
+    if (!choice) return {};
+    const listed = models.find((model) => model.name === choice.model);
+    const load = listed ? loadOf(listed) : larger(...models.map(loadOf));
+    return multiplied(load, 1, (rate) => (rate * periodSeconds) / choice.periodSeconds);
   });
-  return cpu !== undefined && Number.isFinite(cpu) && cpu >= 0 ? cpu : undefined;
+  return added([{ cpu: 0 }, ...loads]);
+}
+
+/** The load of a selection that no record or annotation prices, as after a rollback to a template from before there were any. */
+export function estimateLoad(twin: ResolvedTwin, selection: string): Load | undefined {
+  const load = ifReadable(selection, (text) => loadOfChoices(twin, choicesIn(text)));
+  const isSane = load && Object.values(load).every((amount) => Number.isFinite(amount) && amount >= 0);
+  // As in the plan, a rejected twin counts for nothing.
+  const base = selection === REJECTED_SELECTION ? 0 : twin.baseMemory * twin.pods;
+  return isSane ? added([load, { [MEMORY]: base }]) : undefined;
+}
+
+/** What a pod has to hold for the models of `selection` that `before` lacks. */
+export function incomingLoad(twin: ResolvedTwin, selection: string, before: string): Load {
+  const loaded = ifReadable(before, choicesIn);
+  const incoming = [...choicesIn(selection)].filter(([feature, choice]) => !isSameModel(choice, loaded?.get(feature)));
+  return only(loadOfChoices(twin, new Map(incoming)), isHeld);
 }
 
 /** The CPU of a selection that twinpick made. Undefined when the twin no longer lists all of its models. */
 export function exactCPU(twin: ResolvedTwin, selection: string): number | undefined {
   const isListed = ({ name, model }: FeatureStatus): boolean =>
     twin.features.some((feature) => feature.name === name && feature.models.some((each) => each.name === model));
-  return selectedModels(selection).every(isListed) ? estimateCPU(twin, selection) : undefined;
+  return selectedModels(selection).every(isListed) ? estimateLoad(twin, selection)?.cpu : undefined;
 }
 
 /** A record at its measured load. A new measurement is a fact to record, not growth that may wait. */
-export function repriced(
+export function remeasured(
   record: DeliveryRecord,
   target: DeliveryRecord,
   measuredCPU: () => number | undefined,
 ): DeliveryRecord {
-  if (record.server !== target.server) return record;
   const stays = record.selection === target.selection && record.copies === target.copies;
   const { cpu = record.cpu, uplink } = stays ? target : { cpu: measuredCPU(), uplink: record.uplink };
   const isSameCPU = stays ? cpu === record.cpu : !isAbove(cpu, record.cpu) && !isAbove(record.cpu, cpu);
   if (isSameCPU && uplink === record.uplink) return record;
   // A new request in the template would restart the pods for every new figure.
-  return { ...record, cpu, uplink, request: { kept: wantedMillicores(record), ...record.request } };
+  return { ...record, cpu, uplink, request: { kept: wantedRequest("cpu", record), ...record.request } };
+}
+
+/** What a record's selection uses by the spec of today, on `pods` pods. Its own figures stay if that has other models. */
+function usesNow(record: DeliveryRecord, twin: ResolvedTwin | undefined, pods: number): Load | undefined {
+  const recorded = multiplied(record.uses ?? {}, pods / (record.pods ?? 1), (rate) => rate);
+  const estimate = twin && estimateLoad(twin, record.selection);
+  if (!twin || !estimate) return usesIn(recorded);
+  const isListed = ([name, choice]: [string, Choice]): boolean =>
+    twin.features.some(
+      (feature) =>
+        feature.name === name &&
+        feature.models.some(({ name, config }) => isSameModel(choice, { model: name, config })),
+    );
+  const stated = multiplied(estimate, pods, (rate) => rate * (record.copies ?? 1));
+  return usesIn([...choicesIn(record.selection)].every(isListed) ? stated : { ...stated, ...recorded });
+}
+
+/** A record with the memory and accelerators that the spec now states. The pods hold those already, so they do not wait. */
+export function restated(
+  record: DeliveryRecord,
+  target: DeliveryRecord,
+  replicas: number,
+  resolve: () => ResolvedTwin | undefined,
+): DeliveryRecord {
+  const stays = record.selection === target.selection && record.copies === target.copies;
+  const uses = stays ? target.uses : usesNow(record, resolve(), replicas);
+  const pods = uses && replicas > 1 ? replicas : undefined;
+  if (isSameLoad(uses, record.uses) && pods === record.pods) return record;
+  const updated = { ...record, uses, pods };
+  // Another amount is worth another try.
+  const isSameRequest = wantedRequest("memory", updated) === wantedRequest("memory", record);
+  return isSameRequest ? updated : { ...updated, memoryRequest: undefined };
 }

@@ -3,6 +3,7 @@ import type { TwinStatus, WorkloadSpec } from "../api/digital-twin.js";
 import { keyOf, splitKey, type Named } from "../api/names.js";
 import type { TwinPlacement } from "../api/placement.js";
 import { workloadKeyOf } from "../plan/references.js";
+import type { ResolvedTwin } from "../plan/resolve-twin.js";
 import type { Account } from "./account.js";
 import type { ConfigMapView, Ledger } from "./ledger.js";
 import type { Host } from "./objects/pin.js";
@@ -28,6 +29,8 @@ export interface PodReport {
   readonly models: string;
   /** The change of file that was under way when the pod went over to these models. */
   readonly since: number | undefined;
+  /** Whether it has more models in memory than it runs. Undefined when it does not say. */
+  readonly holdsMore?: boolean | undefined;
 }
 
 export interface Lookup<View> {
@@ -61,6 +64,7 @@ export interface Snapshot {
   readonly pods: { readonly refused: Lookup<PodView>; warningAbout(uid: string): string | undefined };
   readonly costs: {
     estimate(twinKey: string, selection: string, last: DeliveryRecord | undefined): DeliveryRecord | undefined;
+    resolve(twinKey: string): ResolvedTwin | undefined;
     measuredCPU(twinKey: string, record: DeliveryRecord): number | undefined;
   };
   /** What each pod last said on its twin's `workload.metrics`, by its UID. */
@@ -100,5 +104,6 @@ export function accountOf(snapshot: Snapshot, twinKey: string): Account {
     pods: snapshot.podsOf(twinKey, workload?.key),
     isCutOff: (pod) => pod.node !== undefined && snapshot.nodes.isDown(pod.boundTo),
     estimate: (selection) => snapshot.costs.estimate(twinKey, selection, record),
+    resolve: () => snapshot.costs.resolve(twinKey),
   };
 }

@@ -4,6 +4,7 @@ import type { WorkloadSpec } from "../api/digital-twin.js";
 import { awaitsRestOfBundle, type Decision } from "../plan/decision.js";
 import { workloadClaimed, workloadKeyOf } from "../plan/references.js";
 import type { ResolvedServer } from "../plan/resolve-server.js";
+import { REJECTED_SELECTION } from "../plan/selection.js";
 import { followsFile, isElsewhere, type Account } from "./account.js";
 import { rolloutOf, type Rollout, type Witnesses } from "./drivers/rollout.js";
 import { accountOf, type Snapshot, type TwinView } from "./snapshot.js";
@@ -11,7 +12,7 @@ import type { PodEdit, PodView } from "./objects/pod.js";
 import { rejectedRecord, withoutBookings, type DeliveryRecord } from "./objects/record.js";
 import { findDestination, type Destination } from "./objects/workload-access.js";
 import { closesRing, isCredible, readyReason } from "./other-loads.js";
-import { repriced } from "./prices.js";
+import { remeasured, restated } from "./prices.js";
 
 export interface Twin extends Account, Witnesses {
   readonly key: string;
@@ -48,8 +49,8 @@ export interface Pass extends Pick<Twin, "timers" | "failureOf"> {
 export interface Decided {
   readonly twin: TwinView;
   readonly decision: Decision;
-  /** How many times the selection runs in the decision's load. */
-  readonly copies: number;
+  /** Those of its workload that the decision's load is for, and at least 1. */
+  readonly replicas: number;
 }
 
 /** Whether another shard has delivered a later spec than this replica has seen. */
@@ -64,13 +65,31 @@ export function storedRecord({ configMaps, ledger }: Snapshot, twin: TwinView): 
   return owner?.uid === twin.uid && record?.intact && ledger.writing(twin.key).length === 0 ? record : undefined;
 }
 
-function targetOf({ twin, decision, copies }: Decided, node: string | undefined): DeliveryRecord | undefined {
+function targetOf({ twin, decision, replicas }: Decided, node: string | undefined): DeliveryRecord | undefined {
   const { selection, assignment } = decision;
   if (selection === undefined) return undefined;
   if (!assignment) return rejectedRecord(twin.serverKey, node);
-  const { cpu, uplink } = assignment;
-  const isEach = twin.workload?.replicaLoad === "Each";
-  return { selection, server: twin.serverKey, cpu, uplink, copies: isEach ? copies : undefined, node };
+  const { cpu, uses, uplink } = assignment;
+  const copies = twin.workload?.replicaLoad === "Each" ? replicas : undefined;
+  const pods = uses && replicas > 1 ? replicas : undefined;
+  return { selection, server: twin.serverKey, cpu, uplink, uses, pods, copies, node };
+}
+
+/** A stored record at the load that its selection is now known to have. */
+function repriced(
+  { snapshot, server }: Pass,
+  decided: Decided,
+  stored: DeliveryRecord,
+  target: DeliveryRecord,
+): DeliveryRecord {
+  const { twin, decision, replicas } = decided;
+  if (!server || stored.server !== target.server || stored.interim || decision.selection === undefined) return stored;
+  const isMeasured = server.margin !== undefined && twin.status?.measured !== undefined && !decision.cause;
+  const record = isMeasured ? remeasured(stored, target, () => snapshot.costs.measuredCPU(twin.key, stored)) : stored;
+  const hasMoreThanCPU = (stored.uses ?? target.uses) !== undefined || Object.keys(server.resources).length > 0;
+  return hasMoreThanCPU && stored.selection !== REJECTED_SELECTION
+    ? restated(record, target, replicas, () => snapshot.costs.resolve(twin.key))
+    : record;
 }
 
 /** Old and new pods read one file, and the old ones' server has no room booked for the new models. */
@@ -95,11 +114,7 @@ export function observeTwin(pass: Pass, decided: Decided, blockedBy: Cause | und
   const target = isChangingNode ? rejectedRecord(planned.server, planned.node) : planned;
 
   const stored = storedRecord(snapshot, twin);
-  const isMeasured = server?.margin !== undefined && twin.status?.measured !== undefined && !decision.cause;
-  const account =
-    isMeasured && stored
-      ? { ...recorded, record: repriced(stored, target, () => snapshot.costs.measuredCPU(key, stored)) }
-      : recorded;
+  const account = stored ? { ...recorded, record: repriced(pass, decided, stored, target) } : recorded;
 
   // It is not restarted just to be told that something has yet to be applied.
   const leavesWorkload =

@@ -1,9 +1,10 @@
 /** The words for a twin that has to wait for others. */
 import type { Cause } from "../api/conditions.js";
 import { splitKey } from "../api/names.js";
-import { formatCores } from "../api/units.js";
+import { describeAmount, formatAmount, resourceWords } from "../api/resources.js";
 import { compareText } from "../plan/selection.js";
 import type { Budget, Wait } from "./budget/budget.js";
+import { excess, type Load } from "./budget/load.js";
 import { titleOf, type WorkloadView } from "./objects/workload.js";
 import type { Twin } from "./twin.js";
 
@@ -30,32 +31,61 @@ function blockerNames(keys: readonly string[], stuck: ReadonlySet<string>): (nam
   };
 }
 
-/** `holders` are those that hold more than they are to keep. */
+/** A twin that holds more than it is to keep. */
+export interface Holder {
+  readonly key: string;
+  readonly held: Load;
+  readonly keeps: Load;
+}
+
+function neverSideBySide(workload: WorkloadView, resource: string, amount: number): Cause {
+  return {
+    reason: "RolloutStuck",
+    message:
+      `${titleOf(workload)} would run its old and new pods together, and the server has no room for their ` +
+      `${describeAmount(resource, amount)}. Set its strategy to Recreate, or spec.workload.update to Reload.`,
+  };
+}
+
 export function waitExplainer(
-  { restarting, overlapping, maxRestarts }: Budget,
+  { changing, restarting, overlapping, maxRestarts }: Budget,
   twins: readonly Twin[],
-  holders: readonly { readonly key: string }[],
-): (wait: Wait, namespace: string) => Cause {
+  holders: readonly Holder[],
+): (wait: Wait, twin: Twin) => Cause {
   const stuck = new Set(twins.filter(({ rollout }) => rollout.phase === "Stuck").map(({ key }) => key));
   const ahead = {
-    Room: blockerNames(
-      holders.map(({ key }) => key),
-      stuck,
-    ),
+    Change: blockerNames([...changing], stuck),
     Restart: blockerNames([...restarting], stuck),
     Overlap: blockerNames([...overlapping], stuck),
   };
-  return (wait, namespace) => {
-    const waiting = `Waiting for ${ahead[wait.waitsFor](namespace)} to`;
-    if (wait.waitsFor === "Room") {
-      const message = `${waiting} give up CPU before this twin takes ${formatCores(wait.amount)}.`;
-      return { reason: "WaitingForCapacity", message };
+  const byResource = new Map<string, ReturnType<typeof blockerNames>>();
+  const holdersOf = (resource: string): ReturnType<typeof blockerNames> => {
+    const holds = ({ key, held, keeps }: Holder): string[] => (excess(held, keeps).includes(resource) ? [key] : []);
+    const names = byResource.get(resource) ?? blockerNames(holders.flatMap(holds), stuck);
+    byResource.set(resource, names);
+    return names;
+  };
+
+  const explain = (wait: Wait, { namespace, workload }: Twin): Cause => {
+    if (!("resource" in wait)) {
+      const why =
+        wait.waitsFor === "Restart"
+          ? `the server's maxRestarts allows ${maxRestarts} at once`
+          : "restarts whose old and new pods do not both fit go one at a time";
+      const message = `Waiting for ${ahead[wait.waitsFor](namespace)} to finish rolling out: ${why}.`;
+      return { reason: "WaitingForRestart", message };
     }
-    const why =
-      wait.waitsFor === "Restart"
-        ? `the server's maxRestarts allows ${maxRestarts} at once`
-        : "restarts whose old and new pods do not both fit go one at a time";
-    return { reason: "WaitingForRestart", message: `${waiting} finish rolling out: ${why}.` };
+    const { waitsFor, resource, amount, isHopeless } = wait;
+    if (waitsFor === "RoomForBoth" && isHopeless && workload) return neverSideBySide(workload, resource, amount);
+    const message =
+      waitsFor === "Room"
+        ? `Waiting for ${holdersOf(resource)(namespace)} to give up ${resourceWords(resource)} before this twin takes ${formatAmount(resource, amount)}.`
+        : `Waiting for ${ahead.Change(namespace)} to finish changing, since this twin's old and new models need ${describeAmount(resource, amount)} together.`;
+    return { reason: "WaitingForCapacity", message };
+  };
+  return (wait, twin) => {
+    const { reason, message } = explain(wait, twin);
+    return { reason, message: twin.record?.interim ? `${message} Its models stop first, to make room.` : message };
   };
 }
 

@@ -1,8 +1,7 @@
 import { isCause, isWaiting } from "../api/conditions.js";
 import { splitKey } from "../api/names.js";
-import { isAbove } from "../api/units.js";
 import { runBatch } from "../kube/run-batch.js";
-import { cpuCeiling } from "../plan/resolve-server.js";
+import { overloadOf } from "../plan/resolve-server.js";
 import type { Context, ServerContext } from "./context.js";
 import { Deliverer, type Survey, type TwinOutcome } from "./deliver/deliverer.js";
 import { Reporter } from "./report/reporter.js";
@@ -76,20 +75,15 @@ export class ServerReconciler {
 
   private async report({ entry, result }: Planned, { outcomes, running: load }: Survey): Promise<void> {
     const { metrics, gate, signal } = this.context;
-    const running = load && (load.cpu ?? 0);
     if (isCause(result)) metrics.removeServer(this.key);
     else {
       const waiting = outcomes.filter((each) => isWaiting(reasonOf(each))).length;
       metrics.recordServer(this.key, result.plan, { server: result.server, waiting, running: load });
     }
     const writes = outcomes.flatMap((each) => this.reporter.forTwin(each) ?? []);
-    const isOverloaded = !isCause(result) && isAbove(running ?? 0, cpuCeiling(result.server));
+    const overload = load && !isCause(result) ? overloadOf(result.server, load) : undefined;
     const reportServer = async (): Promise<void> => {
-      await this.reporter.forServer(
-        entry,
-        isCause(result) ? result : result.plan,
-        isOverloaded ? { cpu: running ?? 0 } : undefined,
-      )?.();
+      await this.reporter.forServer(entry, isCause(result) ? result : result.plan, overload)?.();
     };
     if (writes.length > FEW_STATUSES) await reportServer();
     const isInterrupted = this.worklist.interruptionBy("Spec", "Delivery");

@@ -20,6 +20,7 @@ function family(name: string, help: string, samples: readonly Sample[]): string 
 export function metricsText(
   tallies: readonly Tally[],
   runs: (tally: Tally) => boolean,
+  loaded: number,
   uplink: number | undefined,
 ): string {
   const perModel = (name: string, help: string, value: (tally: Tally) => number | undefined): string =>
@@ -30,6 +31,7 @@ export function metricsText(
     );
   return [
     perModel("twinpick_model_running", "1 for the model that runs now.", (tally) => Number(runs(tally))),
+    family("twinpick_models_loaded", "Models in memory, whether they load, run or unload.", [["", loaded]]),
     perModel("twinpick_updates_total", "Updates finished.", (tally) => tally.updates),
     perModel("twinpick_updates_late_total", "Updates that missed their period, or were dropped.", ({ late }) => late),
     perModel("twinpick_update_cpu_seconds_total", "Core time of the finished updates.", (tally) => tally.cpuSeconds),

@@ -16,6 +16,8 @@ export class Models<Model> {
   /** Models just replaced, which stay for the inputs that are on their way to them. */
   private readonly outgoing = new Map<string, { loaded: Loaded<Model>; timer: NodeJS.Timeout }>();
   private readonly unloading = new Set<Promise<unknown>>();
+  /** By feature and id, from the start of a load until the model has been unloaded, which ends the promise. */
+  private readonly inMemory = new Map<string, Promise<void>>();
   private attempt = new AbortController();
 
   constructor(
@@ -24,6 +26,11 @@ export class Models<Model> {
     private readonly switched: (running: readonly Choice[]) => void,
     private readonly report: Report,
   ) {}
+
+  /** How many models load, run, or have yet to be unloaded. */
+  get count(): number {
+    return this.inMemory.size;
+  }
 
   running(feature: string): Choice | undefined {
     return this.current.get(feature)?.choice;
@@ -44,11 +51,13 @@ export class Models<Model> {
     this.attempt.abort();
     const attempt = (this.attempt = new AbortController());
     const ready: [Choice, Loaded<Model>][] = [];
+    const abandon = (): void => ready.splice(0).forEach(([, unwanted]) => unwanted.release());
+    attempt.signal.addEventListener("abort", abandon);
     for (const choice of choices) {
       const loaded = this.find(choice.feature, choice.id)?.hold() ?? (await this.load(choice, attempt.signal));
       if (loaded) ready.push([choice, loaded]);
       if (attempt.signal.aborted) {
-        for (const [, unwanted] of ready) unwanted.release();
+        abandon();
         return;
       }
     }
@@ -65,25 +74,47 @@ export class Models<Model> {
   /** Tries until the model has loaded or is no longer wanted. */
   private async load(choice: Choice, signal: AbortSignal): Promise<Loaded<Model> | undefined> {
     const wanted = (): boolean => !signal.aborted;
+    const key = `${choice.id} ${choice.feature}`;
+    // The operator counts a model's memory once, so a copy that is on its way out goes first.
+    while (wanted() && this.inMemory.has(key)) await this.inMemory.get(key);
+    if (!wanted()) return undefined;
+    const forget = this.remember(key);
     for (let delay = FIRST_RETRY_MS; wanted(); delay = Math.min(2 * delay, LAST_RETRY_MS)) {
       try {
         const model = await this.meter.exclude(() => this.program.load(choice, signal));
-        return new Loaded<Model>(choice, model, () => this.unload(model, choice));
+        return new Loaded<Model>(choice, model, () => this.unload(model, choice, forget));
       } catch (error) {
         if (wanted()) this.report(`cannot load ${nameOf(choice)}, and will try again in ${delay / 1000} s`, error);
         await sleep(delay, undefined, { signal }).catch(() => undefined);
       }
     }
+    forget();
     return undefined;
   }
 
-  private unload(model: Model, choice: Choice): void {
+  /** Returns what to call once the model is out of memory. */
+  private remember(key: string): () => void {
+    let end: () => void;
+    this.inMemory.set(key, new Promise((resolve) => (end = resolve)));
+    return () => {
+      this.inMemory.delete(key);
+      end();
+    };
+  }
+
+  private unload(model: Model, choice: Choice, forget: () => void): void {
     const { unload } = this.program;
-    if (!unload) return;
+    if (!unload) {
+      forget();
+      return;
+    }
     const done: Promise<unknown> = this.meter
       .exclude(() => unload(model, choice))
       .catch((error: unknown) => this.report(`cannot unload ${nameOf(choice)}`, error))
-      .finally(() => this.unloading.delete(done));
+      .finally(() => {
+        this.unloading.delete(done);
+        forget();
+      });
     this.unloading.add(done);
   }
 

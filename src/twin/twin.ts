@@ -95,7 +95,13 @@ export async function startTwin<Model, Input = void, Output = void>(
   const server = await serveMetrics(
     options.metricsHost ?? (process.env.TWINPICK_METRICS_HOST || undefined),
     options.metricsPort ?? portFromEnvironment(),
-    () => metricsText(tallies.all(), ({ feature, model }) => models.running(feature)?.model === model, uplink),
+    () =>
+      metricsText(
+        tallies.all(),
+        ({ feature, model }) => models.running(feature)?.model === model,
+        models.count,
+        uplink,
+      ),
   );
   if (options.handleSignals ?? true) for (const signal of SIGNALS) process.on(signal, exit);
 

@@ -1,61 +1,8 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { nextSteps } from "../../src/delivery/next-steps.js";
-import { Timers } from "../../src/delivery/timers.js";
-import { SimulatedTwin, STYLES, type Style } from "./support/simulation.js";
-
-const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
-const always = () => true;
-
-class Server {
-  readonly twins: SimulatedTwin[];
-  private readonly timers = new Timers();
-  private now = 0;
-
-  constructor(
-    styles: Style[],
-    public ceiling: number,
-    readonly maxRestarts = 1,
-  ) {
-    this.twins = styles.map((style, index) => new SimulatedTwin(`t${index}`, style));
-  }
-
-  get load() {
-    return sum(this.twins.map(({ load }) => load));
-  }
-
-  outcomes(targets: number[]) {
-    this.timers.begin((this.now += 1000));
-    const twins = this.twins.map((twin, index) => twin.observe(targets[index]!, this.timers));
-    const { ceiling, maxRestarts } = this;
-    const outcomes = nextSteps({ limits: { cpu: ceiling }, maxRestarts, twins, others: [], atRest: {} });
-    return twins.map(({ key }) => outcomes.get(key)!).map(({ step, progress }) => (step ? { step } : { progress }));
-  }
-
-  /** One pass, of whose writes any may be lost, and then a moment in the cluster. */
-  round(targets: number[], happens = always, check = () => {}) {
-    const outcomes = this.outcomes(targets);
-    outcomes.forEach((outcome, index) => {
-      if ("step" in outcome && happens()) this.twins[index]!.apply(outcome.step);
-      check();
-    });
-    for (const twin of this.twins) {
-      twin.tick(happens);
-      check();
-    }
-    return outcomes;
-  }
-
-  settle(targets: number[], check?: () => void) {
-    const isAtRest = () => this.round(targets, always, check).every((each: any) => each.progress === "Delivered");
-    for (let round = 0; round < 150 && !(isAtRest() && isAtRest() && isAtRest()); round++);
-    expect(this.outcomes(targets)).toEqual(targets.map(() => ({ progress: "Delivered" })));
-    expect(this.twins.map(({ load }) => load)).toEqual(targets);
-    expect(this.twins.map(({ record }) => record!.held ?? record!.rolling)).toEqual(targets.map(() => undefined));
-    return this;
-  }
-}
+import { always, Server, sum } from "./support/server.js";
+import { STYLES } from "./support/simulation.js";
 
 const TWINS = 5;
 const list = <T>(item: fc.Arbitrary<T>) => fc.array(item, { minLength: TWINS, maxLength: TWINS });

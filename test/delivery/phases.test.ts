@@ -5,6 +5,7 @@ import { driverFor } from "../../src/delivery/drivers/index.js";
 import { PHASES, phaseIn } from "../../src/delivery/drivers/phases.js";
 import { nextSteps } from "../../src/delivery/next-steps.js";
 import { Timers } from "../../src/delivery/timers.js";
+import type { Target } from "./support/models.js";
 import { SimulatedTwin, type Style } from "./support/simulation.js";
 
 function arrowsUnder(heading: string) {
@@ -21,11 +22,15 @@ class Story {
   readonly twin: SimulatedTwin;
   private readonly timers = new Timers();
   private now = 0;
-  private target = 8;
   private phase = "Running";
 
-  constructor(style: Style) {
+  constructor(
+    style: Style,
+    private target: Target = 8,
+    memoryLimit?: number,
+  ) {
     this.twin = new SimulatedTwin("a", style);
+    if (memoryLimit) this.twin.limitMemory(memoryLimit);
     this.play();
     this.arrows.clear();
   }
@@ -37,7 +42,7 @@ class Story {
     return this.play();
   }
 
-  changeTo(target: number) {
+  changeTo(target: Target) {
     return this.after(() => {}, target);
   }
 
@@ -71,6 +76,8 @@ const stories = {
   ],
   Reload: [
     new Story("Reload").changeTo(1),
+    new Story("Reload", [8, 8]).changeTo([1, 1]),
+    new Story("Reload", [8, 8], 11).changeTo([1, 1]),
     new Story("Reload").after(breaks(true), 1).after(breaks(false)),
     new Story("Reload").after(label("false"), 1).after(label("true")),
     new Story("Reload").after((twin) => (twin.restartsOnResize = true)).changeTo(1),
@@ -90,6 +97,6 @@ test("every phase is in a diagram", () => {
 
 test("explain reads from a status the phase that it was written in", () => {
   const reported = Object.values(stories).flatMap((all) => all.flatMap((story) => [...story.reported]));
-  expect(new Set(reported.map(([phase]) => phase)).size).toBe(8);
+  expect(new Set(reported.map(([phase]) => phase)).size).toBe(10);
   expect(reported.filter(([phase, read]) => phase !== read)).toEqual([]);
 });

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { isFreedBy, isOverCPU } from "../../src/delivery/objects/refusal.js";
+import { isFreedBy, isOverRequest } from "../../src/delivery/objects/refusal.js";
 
 const unscheduled = (why: string) => `is not scheduled: 0/3 nodes are available: ${why}.`;
 const quota = (name: string, resource: string, used = "1", limited = "1") =>
@@ -23,8 +23,10 @@ test.each([
   [denied("CPU requests above 50m need approval"), true],
   [denied("resources.requests.cpu is too high"), true],
   [denied('the image of yolo-cpu and "cpu" is not signed'), false],
-])("%s is over the CPU request: %s", (words, expected) => {
-  expect(isOverCPU({ words, needs: {}, node: undefined })).toBe(expected);
+])("%s is over the CPU request: %s, and so for memory", (words, expected) => {
+  const swapped = words.replace(/cpu|memory/gi, (name) => (name === "memory" ? "cpu" : "memory"));
+  expect(isOverRequest("cpu", { words, needs: {}, node: undefined })).toBe(expected);
+  expect(isOverRequest("memory", { words: swapped, needs: {}, node: undefined })).toBe(expected);
 });
 
 const old: any = { boundTo: "n1", needs: { cpu: 1, gpu: 1 } };
@@ -32,6 +34,12 @@ const old: any = { boundTo: "n1", needs: { cpu: 1, gpu: 1 } };
 test.each([
   ["an accelerator that it holds", unscheduled("1 Insufficient gpu"), {}, true],
   ["the same, with a larger CPU request", unscheduled("1 Insufficient gpu"), { needs: { cpu: 2, gpu: 1 } }, true],
+  [
+    "the same, with a larger memory request of the user's",
+    unscheduled("1 Insufficient gpu"),
+    { needs: { memory: 2 } },
+    false,
+  ],
   ["more CPU than it holds", unscheduled("1 Insufficient cpu"), { needs: { cpu: 2 } }, false],
   ["more accelerators than it holds", unscheduled("1 Insufficient gpu"), { needs: { gpu: 2 } }, false],
   ["an accelerator on another Node", unscheduled("1 Insufficient gpu"), { node: "n2" }, false],
@@ -54,5 +62,5 @@ test.each([
   ["a quota that was lowered below its use", quota("rule", "requests.memory", "1Gi", "900Mi"), {}, false],
   ["a Node that it does not match", unscheduled("3 node(s) didn't match Pod's node affinity/selector"), {}, false],
 ])("when a new pod lacks %s, the old one's end helps or not", (_, words, more, expected) => {
-  expect(isFreedBy(old, { words, needs: old.needs, node: undefined, ...more })).toBe(expected);
+  expect(isFreedBy(old, { words, needs: old.needs, node: undefined, ...more }, ["cpu"])).toBe(expected);
 });

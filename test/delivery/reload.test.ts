@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { modelsSignature, reloadOf } from "../../src/delivery/drivers/reload.js";
+import { modelsSignature, reloadOf } from "../../src/delivery/drivers/file-change.js";
 import type { PodReport } from "../../src/delivery/snapshot.js";
 import { Timers } from "../../src/delivery/timers.js";
 

@@ -13,7 +13,7 @@ function stuckAfter({ refusal = NO_ROOM, request = 10, endsAfter = 30, wasStuck 
     updated: 0,
     refusal,
     strategy: { type: "Overlap" },
-    template: { scheduling: {}, needs: { cpu: request } },
+    template: { containers: [], scheduling: {}, needs: { cpu: request } },
   };
   const old = { workload: "a", terminating: true, admission: "Admitted", needs: { cpu: 80 } };
   const timers = new Timers();

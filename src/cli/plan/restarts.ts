@@ -47,7 +47,7 @@ function reasonFor(before: Template | undefined, after: Template | undefined): R
   if (before.settings !== after.settings) return "WorkloadChanged";
   if (before.node !== after.node) return "Moved";
   if (before.selection !== after.selection) return "SelectionChanged";
-  return before.millicores === after.millicores ? undefined : "CPURequestChanged";
+  return before.requests?.cpu === after.requests?.cpu ? undefined : "CPURequestChanged";
 }
 
 /** The workloads whose pod template differs between two plans. A twin to which nothing is delivered leaves its own alone. */

@@ -9,6 +9,8 @@ export interface Holding {
   readonly settled?: Footprint;
   /** Once it has also made the shrink that is due, if it can. */
   readonly least?: Footprint;
+  /** It has a change under way that will end unaided. One that is letting go of a load need not say so. */
+  readonly isChanging?: boolean;
   /** It has one of the places for restarts. */
   readonly isRestarting?: boolean;
   /** It runs its old and new models side by side. */
@@ -22,7 +24,9 @@ export interface Change {
   readonly peak: Footprint;
   readonly peakStoppingFirst: Footprint;
   readonly after: Footprint;
+  /** Whether they may stop first to keep any limit, and whether to keep a strict one, when nothing else helps. */
   readonly canStopFirst?: boolean | undefined;
+  readonly canStopAsLastResort?: boolean | undefined;
   /** Resources that it takes more of, if only within what it still holds. After a cut, that too has to wait. */
   readonly regrows?: readonly string[];
   /** Nothing that the twins hold is in use beyond `peak`, so the peak replaces their holding. */
@@ -41,22 +45,32 @@ export interface Grant {
   readonly needsRoom: boolean;
 }
 
-/** A wait for room is hopeless if there will be none even after every shrink that is due. */
+/**
+ * A twin may lack room for its new models, or within a strict limit, room for them beside its old ones. Either wait is
+ * hopeless if not even every shrink that is due will end it.
+ */
 export type Wait =
-  | { readonly waitsFor: "Room"; readonly resource: string; readonly amount: number; readonly isHopeless: boolean }
+  | {
+      readonly waitsFor: "Room" | "RoomForBoth";
+      readonly resource: string;
+      readonly amount: number;
+      readonly isHopeless: boolean;
+    }
   | { readonly waitsFor: "Restart" | "Overlap" };
 
 type Horizon = "now" | "settled" | "least";
 
 export class Budget {
+  readonly changing = new Set<string>();
   readonly restarting = new Set<string>();
   readonly overlapping = new Set<string>();
   private readonly tallies = { now: new Tally(), settled: new Tally(), least: new Tally() };
 
-  /** A resource with no limit is free. */
+  /** A resource with no limit is free. A strict limit is never exceeded, not even for a moment. */
   constructor(
     private readonly limits: Load,
     readonly maxRestarts: number,
+    private readonly isStrict: (resource: string) => boolean = () => false,
   ) {}
 
   get isOver(): boolean {
@@ -68,6 +82,7 @@ export class Budget {
     this.tallies.now.set(twin, now);
     this.tallies.settled.set(twin, settled);
     this.tallies.least.set(twin, least);
+    if (holding.isChanging || (settled !== now && exceeds(totalOf(now), totalOf(settled)))) this.changing.add(twin);
     if (holding.isRestarting) this.restarting.add(twin);
     if (holding.isOverlapping) this.overlapping.add(twin);
   }
@@ -92,8 +107,9 @@ export class Budget {
     return ranked.sort((a, b) => a.rank - b.rank || a.need - b.need).map(({ item }) => item);
   }
 
-  ask(change: Change): Grant | Wait {
-    const answer = this.findRoom(change);
+  /** `isLastResort` is for one change at a time, when no other is under way and none can start. */
+  ask(change: Change, isLastResort = false): Grant | Wait {
+    const answer = this.findRoom(change, isLastResort);
     const hasPlace = change.twins.some((twin) => this.restarting.has(twin)) || this.restarting.size < this.maxRestarts;
     return "waitsFor" in answer || !change.disrupts || hasPlace ? answer : { waitsFor: "Restart" };
   }
@@ -110,11 +126,28 @@ export class Budget {
     for (const twin of rest) this.hold(twin, { now: NO_FOOTPRINT });
   }
 
-  private findRoom(change: Change): Grant | Wait {
+  /**
+   * Of changes that all wait for room, those that only wait for each other: each needs more of one resource, and holds
+   * too much of another. None if the end of all of them would still not make room.
+   */
+  deadlocked(waiting: readonly Change[]): Change[] {
+    const heldBy = ({ twins }: Change): Load => totalOf(this.tallies.now.of(twins));
+    const gains = (change: Change): string[] => excess(totalOf(change.after), heldBy(change));
+    const trading = waiting.filter((each) => gains(each).length > 0 && exceeds(heldBy(each), totalOf(each.after)));
+    const [twins, after] = [trading.flatMap((each) => each.twins), together(trading.map((each) => each.after))];
+    return this.lacking("settled", twins, after, trading.flatMap(gains)) === undefined ? trading : [];
+  }
+
+  private findRoom(change: Change, isLastResort: boolean): Grant | Wait {
     const { twins, peak, peakStoppingFirst, after, canStopFirst = false, regrows = [] } = change;
+    const { canStopAsLastResort = canStopFirst } = change;
     const { now, settled } = this.tallies;
     const doubled = excess(now.total(twins, peak), now.total(twins, peakStoppingFirst));
-    if (change.isUncounted) return { stopsFirst: doubled.length > 0 && canStopFirst, needsRoom: false };
+    const doubledStrictly = doubled.filter(this.isStrict);
+    if (change.isUncounted) {
+      const stopsFirst = doubledStrictly.length > 0 ? canStopAsLastResort : doubled.length > 0 && canStopFirst;
+      return { stopsFirst, needsRoom: false };
+    }
     const held = now.of(twins);
     const wait = (resource: string, load: Load): Wait => {
       const isHopeless = this.lacking("least", twins, after) !== undefined;
@@ -126,9 +159,10 @@ export class Budget {
     if (short !== undefined) return wait(short, totalOf(after));
     const grows = grown.length > 0;
 
-    const shortForBoth =
-      this.lacking("now", twins, peak, doubled) ??
-      this.lacking("now", twins, change.replacesHolding ? peak : held, doubled);
+    const shortOf = (resources: string[]): string | undefined =>
+      this.lacking("now", twins, peak, resources) ??
+      this.lacking("now", twins, change.replacesHolding ? peak : held, resources);
+    const shortForBoth = shortOf(doubled);
     if (shortForBoth === undefined) return { stopsFirst: false, needsRoom: grows || doubled.length > 0 };
 
     // Old and new models will take less together once the twins' own earlier change has ended.
@@ -136,8 +170,16 @@ export class Budget {
     const both = isSettling ? together([settled.of(twins), after]) : peak;
     const overlap = { own: smaller(both.own, peak.own), shared: both.shared };
     // A shrink waits only for what is under way: two that waited for each other would never start.
-    const willFit = this.lacking(grows ? "least" : "settled", twins, overlap, doubled) === undefined;
-    if (willFit) return wait(shortForBoth, totalOf(overlap));
+    const willFit = (resources: string[]): boolean =>
+      this.lacking(grows ? "least" : "settled", twins, overlap, resources) === undefined;
+
+    const resource = shortOf(doubledStrictly);
+    if (resource !== undefined) {
+      if (isLastResort && canStopAsLastResort) return { stopsFirst: true, needsRoom: grows };
+      const isHopeless = !canStopAsLastResort && !willFit(doubledStrictly);
+      return { waitsFor: "RoomForBoth", resource, amount: totalOf(overlap)[resource] ?? 0, isHopeless };
+    }
+    if (willFit(doubled)) return wait(shortForBoth, totalOf(overlap));
 
     // Old and new will never fit together. If they cannot be kept apart, such overloads go one at a time.
     const isNext = canStopFirst || [...this.overlapping].every((twin) => twins.includes(twin));

@@ -20,9 +20,15 @@ export const larger = (...loads: Load[]): Load => combine(loads, (amounts) => Ma
 export const smaller = (...loads: Load[]): Load => combine(loads, (amounts) => Math.min(...amounts));
 export const scaled = (load: Load, factor: number): Load => combine([load], ([amount = 0]) => amount * factor);
 
+export function only(load: Load, isWanted: (resource: string) => boolean): Load {
+  return Object.fromEntries(Object.entries(load).filter(([resource]) => isWanted(resource)));
+}
+
 /** The resources of which `load` has more than `other`. */
 export function excess(load: Load, other: Load = {}): string[] {
   return Object.keys(load).filter((resource) => isAbove(load[resource] ?? 0, other[resource] ?? 0));
 }
 
 export const exceeds = (load: Load, other?: Load): boolean => excess(load, other).length > 0;
+
+export const isSameLoad = (a: Load = {}, b: Load = {}): boolean => !exceeds(a, b) && !exceeds(b, a);

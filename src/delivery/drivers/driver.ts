@@ -2,7 +2,7 @@
 import type { WorkloadSpec } from "../../api/digital-twin.js";
 import type { Change, Grant } from "../budget/budget.js";
 import type { PodEdit } from "../objects/pod.js";
-import { isSameRecord, type DeliveryRecord } from "../objects/record.js";
+import { isSameRecord, type DeliveryRecord, type Priced } from "../objects/record.js";
 import type { Contents, WorkloadPatch } from "../objects/workload-patch.js";
 import type { WorkloadView } from "../objects/workload.js";
 import type { Twin } from "../twin.js";
@@ -30,7 +30,7 @@ export interface Course extends Standing {
 
 export interface Driver {
   /** The parts of an assignment that stand in the pod template, so that a change to them restarts the pods. */
-  inTemplate(assigned: Pick<DeliveryRecord, "selection" | "cpu" | "copies">, spec: WorkloadSpec | undefined): Contents;
+  inTemplate(assigned: Priced & Pick<DeliveryRecord, "selection">, spec: WorkloadSpec | undefined): Contents;
   courseTo(target: DeliveryRecord, twin: Twin): Course;
 }
 

@@ -6,9 +6,11 @@ const UNDER_WAY = {
   StoppingOld: "its old pods stop before new ones start",
   RollingOut: "it is making its new pods",
   Settling: "it waits for its new pods to be Ready, or its old ones to end",
+  Emptying: "its models stop first, since the new ones do not fit beside them",
   Written: "the kubelet has yet to hear of the new file",
   Announced: "its pods have yet to take up the new file",
-  Resizing: "its containers restart for their new CPU request",
+  Unloading: "its pods have yet to unload their old models",
+  Resizing: "its containers restart for their new",
 } as const;
 type UnderWay = keyof typeof UNDER_WAY;
 
@@ -19,7 +21,7 @@ export type Phase = (typeof PHASES)[number];
 
 export interface Standing {
   readonly phase: Phase;
-  /** What the phase alone does not say: why it is Blocked or Stuck, or why its CPU request is missing. */
+  /** What the phase alone does not say: why it is Blocked or Stuck, or why a request is missing. */
   readonly cause?: Cause | undefined;
 }
 
@@ -27,15 +29,16 @@ export const stuck = (message: string): Standing => ({ phase: "Stuck", cause: { 
 
 export const isUnderWay = (phase: Phase): phase is UnderWay => phase in UNDER_WAY;
 
-export function underWay(workload: string, phase: UnderWay): Cause {
-  return { reason: "RollingOut", message: `${workload} has not finished its change: ${UNDER_WAY[phase]}.` };
+/** `rest` ends the sentence of a phase that leaves it open. */
+export function underWay(workload: string, phase: UnderWay, rest = ""): Cause {
+  return { reason: "RollingOut", message: `${workload} has not finished its change: ${UNDER_WAY[phase]}${rest}.` };
 }
 
-/** The phase of an admitted twin that is not Ready, from that condition. A missing CPU request hides it. */
+/** The phase of an admitted twin that is not Ready, from that condition. A missing request hides it. */
 export function phaseIn({ reason, message }: Pick<Condition, "reason" | "message">): Phase | undefined {
   if (isWaiting(reason)) return "Waiting";
   if (reason === "RolloutStuck") return "Stuck";
   if (reason.startsWith("Request")) return undefined;
   if (reason !== "RollingOut" && reason !== "OverlappingRollout") return "Blocked";
-  return CHANGING.find((phase) => message.endsWith(`${UNDER_WAY[phase]}.`)) ?? "RollingOut";
+  return CHANGING.find((phase) => message.includes(`: ${UNDER_WAY[phase]}`)) ?? "RollingOut";
 }

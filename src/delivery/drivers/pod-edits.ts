@@ -3,7 +3,7 @@ import { LOAD_ANNOTATION } from "../../api/names.js";
 import { isOfWorkload, livePods, loadsOf } from "../account.js";
 import { formatLoad } from "../objects/pod-spec.js";
 import type { PodEdit, PodView } from "../objects/pod.js";
-import { storeLoads } from "../objects/record.js";
+import { isSameLoads, storeLoads } from "../objects/record.js";
 import type { Twin } from "../twin.js";
 
 export const editablePods = (twin: Twin): PodView[] => (twin.workload?.managed ? livePods(twin) : []);
@@ -15,8 +15,7 @@ export function annotations(twin: Twin): PodEdit[] {
     const { selection, annotation } = pod;
     const reload = selection === undefined ? twin.record?.reload : undefined;
     const loads = loadsOf(twin, pod);
-    if (JSON.stringify(storeLoads(loads)) === JSON.stringify(annotation?.cpu ?? {}) && reload === annotation?.reload)
-      return [];
+    if (isSameLoads(storeLoads(loads), annotation) && reload === annotation?.reload) return [];
     const text = formatLoad(twin.name, selection, loads, { reload, restart: annotation?.restart });
     return { verb: "annotate", pod, patch: { metadata: { annotations: { [LOAD_ANNOTATION]: text } } } };
   });

@@ -2,87 +2,58 @@
  * A change of models in pods that go on running: the ConfigMap, an annotation that makes the kubelet refresh the file,
  * then the pods' word. Only to get the volume or another Node do they restart, and then as any others do.
  */
-import { duration } from "../../api/units.js";
-import { compareText, selectedModels } from "../../plan/selection.js";
-import { followsFile, livePods } from "../account.js";
+import { describeAmount, formatAmount, isHeld, MEMORY, resourceWords } from "../../api/resources.js";
+import { REJECTED_SELECTION } from "../../plan/selection.js";
+import { loadsOf, shareOf } from "../account.js";
+import type { Grant } from "../budget/budget.js";
+import { added, exceeds, larger, only, scaled, type Load } from "../budget/load.js";
 import { NO_FOOTPRINT } from "../budget/tally.js";
-import type { PodView } from "../objects/pod.js";
-import { holding, isSameAssignment, shortHash, type DeliveryRecord } from "../objects/record.js";
+import { holding, usesIn, type DeliveryRecord } from "../objects/record.js";
+import { byRequest } from "../objects/requests.js";
 import type { Contents } from "../objects/workload-patch.js";
+import { titleOf } from "../objects/workload.js";
+import { incomingLoad } from "../prices.js";
 import type { Twin } from "../twin.js";
-import { requestRefusal } from "./cpu-request.js";
-import type { Course, Driver } from "./driver.js";
-import { stuck, type Standing } from "./phases.js";
-import { resizableMillicores, resizesOf, type Resizes } from "./resize.js";
+import type { Course, Driver, Step } from "./driver.js";
+import { followers, reloadOf } from "./file-change.js";
+import { isUnderWay, stuck, underWay, type Standing } from "./phases.js";
+import { firstRequest, resizesOf, type Resizes } from "./resize.js";
 import { restartInto } from "./restart.js";
 import { DEADLINE_MS } from "./rollout.js";
+import { withRequests } from "./template-requests.js";
 
-/** For the kubelet to hear of the ConfigMap, and again for it to write the file. */
-const KUBELET_MS = 1000;
-/** By when a kubelet with default settings has refreshed the file unasked. */
-const KUBELET_SYNC_MS = 120_000;
-/** On top of the delay, before a pod that still reports other models counts as stuck. */
-const PATIENCE_MS = 30_000;
-const DEFAULT_DELAY = "5s";
+const heldByOnePod = (record: DeliveryRecord, twin: Twin): Load =>
+  only(shareOf(twin, record)[record.server] ?? {}, isHeld);
 
-export function modelsSignature(modelByFeature: Iterable<readonly [string, string]>): string {
-  return shortHash(JSON.stringify([...modelByFeature].sort(([a], [b]) => compareText(a, b))), 12);
-}
-
-const followers = (twin: Twin): PodView[] => livePods(twin).filter((pod) => followsFile(twin, pod));
-
-/** How far the change of file that the record names has come. Undefined once it is over. */
-export function reloadOf(twin: Twin): Standing | undefined {
-  const { key, spec, timers, snapshot, wasStuck } = twin;
-  const { reload: change, selection = "" } = twin.record ?? {};
-  const pods = followers(twin);
-  if (change === undefined || pods.length === 0) return undefined;
-
-  const wanted =
-    spec?.metrics && selection && modelsSignature(selectedModels(selection).map(({ name, model }) => [name, model]));
-  const reports = pods.map(({ uid, name }) => ({ name, ...(wanted && snapshot.reports.get(uid)) }));
-  // A pod that had these models before the change shows nothing by reporting them: only their config may be new.
-  if (reports.every(({ since, models }) => since === change && models === wanted)) return undefined;
-
-  const delayMs = (duration.parse(spec?.reloadDelay ?? DEFAULT_DELAY) ?? 0) * 1000;
-  const writtenFor = (ms: number): boolean => timers.hasLasted(`${key} written`, String(change), ms);
-  if (!writtenFor(KUBELET_MS)) return { phase: "Written" };
-  const isAnnotated = pods.every(({ annotation }) => annotation?.reload === change);
-  const hadFileFor = (ms: number): boolean =>
-    isAnnotated
-      ? timers.hasLasted(`${key} annotated`, String(change), KUBELET_MS + ms)
-      : writtenFor(KUBELET_SYNC_MS + ms);
-  const behind = reports.find(({ models = wanted }) => models !== wanted);
-  if (!behind) return hadFileFor(delayMs) ? undefined : { phase: "Announced" };
-  if (!wasStuck && !hadFileFor(delayMs + PATIENCE_MS)) return { phase: "Announced" };
-  return stuck(
-    `Pod ${behind.name} has the new selection, but reports other models. Look at its log, or raise reloadDelay.`,
-  );
+/** What a pod has in memory once it has loaded the models of `target` beside all that it may hold now. */
+function loadedOnWayTo(target: DeliveryRecord, twin: Twin): Load {
+  const { selection: before = "", reload } = twin.record ?? {};
+  const after = heldByOnePod(target, twin);
+  if (before === REJECTED_SELECTION && reload === undefined) return after;
+  const held = only(larger(...followers(twin).flatMap((pod) => Object.values(loadsOf(twin, pod)))), isHeld);
+  const resolved = exceeds(after) && exceeds(held) ? twin.resolve() : undefined;
+  return larger(after, added([held, resolved ? incomingLoad(resolved, target.selection, before) : after]));
 }
 
 /** The record names a change of file, and books the old models, until the pods have taken it up. */
 function withReload(target: DeliveryRecord, twin: Twin, isPending: boolean): DeliveryRecord {
+  const { record, stored, serial } = twin;
+  const pods = followers(twin).length;
   // An edit by hand may have reached the pods too.
-  const isNew = target.selection !== twin.stored?.selection;
-  const reload = isNew ? followers(twin).length > 0 && twin.serial + 1 : isPending && twin.record?.reload;
-  return reload ? { ...holding(target, twin.record), reload } : target;
-}
-
-/** A pod with no request at all cannot be resized, so it gets a first one with the volume, unless that is refused. */
-function withFirstRequest(target: DeliveryRecord, twin: Twin): [DeliveryRecord, Contents] {
-  const { spec, destination, record } = twin;
-  if (!spec?.setCPURequest || !destination) return [target, {}];
-  const refusal = isSameAssignment(target, record) && (record?.request?.refusal ?? requestRefusal(twin, destination));
-  if (refusal) return [{ ...target, request: { refusal } }, {}];
-  const { workload, container } = destination;
-  const isFirst = workload.template.configMap !== twin.configMap && !container.cpuRequest && !container.cpuLimit;
-  return [target, { millicores: isFirst ? resizableMillicores(target) : "keep" }];
+  const isNew = target.selection !== stored?.selection;
+  const reload = isNew ? pods > 0 && serial + 1 : isPending && record?.reload;
+  if (!reload) return target;
+  const loaded = target.selection === record?.selection ? record.loaded : usesIn(loadedOnWayTo(target, twin));
+  return { ...holding(target, record, scaled(loaded ?? {}, pods)), reload, loaded };
 }
 
 /** A resize that restarts its container takes a place among the restarts, and the pods go one at a time. */
 function restartingResize(record: DeliveryRecord, inTemplate: Contents, twin: Twin, resizes: Resizes): Course {
   const course = restartInto({ ...record, rolling: true }, inTemplate, twin);
-  if (resizes.isRestarting) return { ...course, phase: "Resizing" };
+  if (resizes.restartsFor && twin.workload) {
+    const cause = underWay(titleOf(twin.workload), "Resizing", ` ${resourceWords(resizes.restartsFor)} request`);
+    return { ...course, phase: "Resizing", cause };
+  }
   const edits = resizes.restarting.filter((edit) => twin.failureOf(edit) === undefined).slice(0, 1);
   return {
     ...course,
@@ -99,25 +70,75 @@ function restartingResize(record: DeliveryRecord, inTemplate: Contents, twin: Tw
   };
 }
 
+/** The course on which the pods load a record's models while they run what they have. */
+function reloadInto(reloading: DeliveryRecord, twin: Twin, reload: Standing | undefined): Course {
+  const { key, timers, serial } = twin;
+  const choices = byRequest((resource) => firstRequest(resource, reloading, twin));
+  const { record, requests } = withRequests(reloading, choices);
+  const course = restartInto(record, { requests }, twin);
+
+  const resizes = resizesOf(twin);
+  // An annotation that came before the kubelet had heard of the ConfigMap would be wasted.
+  const isTooEarly =
+    twin.record?.reload !== undefined && ((reload?.phase ?? "Written") === "Written" || resizes.awaitsMemory);
+  const edits = [...course.edits.filter(({ verb }) => !isTooEarly || verb !== "annotate"), ...resizes.quiet];
+  if (course.phase !== "Running") return { ...course, edits };
+
+  const isOverdue = resizes.restartsFor && timers.hasLasted(`${key} resizing`, String(serial), DEADLINE_MS);
+  const restartsFor = isOverdue ? undefined : resizes.restartsFor;
+  if (restartsFor ?? resizes.restarting.length > 0) {
+    return { ...restartingResize(record, { requests }, twin, { ...resizes, restartsFor }), edits };
+  }
+  return { ...course, cause: reload ? undefined : resizes.cause, ...reload, edits };
+}
+
+/** A course on which nothing new is written for now. */
+const halted = (why: Standing): Course => ({ ...why, edits: [], nextWrite: () => undefined });
+
+/** The pod with the lowest memory limit, which during a rollout may be lower than the template's. */
+function tightestPod(twin: Twin): { name: string; limit: number } | undefined {
+  const limited = followers(twin).flatMap(({ name, containers }) => {
+    const limit = containers.find((each) => each.name === twin.destination?.container.name)?.memory.limit;
+    return limit === undefined ? [] : { name, limit };
+  });
+  return limited.sort((a, b) => a.limit - b.limit)[0];
+}
+
+/**
+ * The course to models that need memory beside the old ones. Where the container or the server has none, the pods first
+ * get an empty selection. That books the new models' load, so that nobody else takes their room.
+ */
+function loadBeside(target: DeliveryRecord, record: DeliveryRecord, twin: Twin, reload: Standing | undefined): Course {
+  const { name = "", limit = Infinity } = tightestPod(twin) ?? {};
+  const needs = heldByOnePod(target, twin)[MEMORY] ?? 0;
+  if (needs > limit) {
+    const message = `Pod ${name} is limited to ${formatAmount(MEMORY, limit)}, and its next models need ${describeAmount(MEMORY, needs)}. Replace it.`;
+    return halted(twin.rollout.phase === "Running" ? stuck(message) : twin.rollout);
+  }
+  const direct = reloadInto(record, twin, reload);
+  if (twin.record?.selection === REJECTED_SELECTION && twin.record.reload === undefined) return direct;
+
+  const empty = { ...target, selection: REJECTED_SELECTION, interim: true } as const;
+  const emptying = (): Course => reloadInto(withReload(empty, twin, reload !== undefined), twin, reload);
+  if ((record.loaded?.[MEMORY] ?? 0) <= limit) {
+    const nextWrite = (grant: Grant): Step | undefined => (grant.stopsFirst ? emptying() : direct).nextWrite(grant);
+    return exceeds(record.loaded ?? {}, heldByOnePod(target, twin)) ? { ...direct, nextWrite } : direct;
+  }
+  // The end of the last change may yet make room.
+  const isSettling = twin.record?.reload !== undefined && reload?.phase !== "Stuck";
+  return isSettling ? halted(reload ?? { phase: "Waiting" }) : emptying();
+}
+
 export const reloadDriver: Driver = {
   inTemplate: () => ({}),
 
   courseTo(target, twin) {
-    const { key, timers, serial } = twin;
     const reload = reloadOf(twin);
-    const [record, inTemplate] = withFirstRequest(withReload(target, twin, reload !== undefined), twin);
-    const course = restartInto(record, inTemplate, twin);
-
-    const resizes = resizesOf(twin);
-    // An annotation that came before the kubelet had heard of the ConfigMap would be wasted.
-    const isTooEarly = twin.record?.reload !== undefined && (reload?.phase ?? "Written") === "Written";
-    const edits = [...course.edits.filter(({ verb }) => !isTooEarly || verb !== "annotate"), ...resizes.quiet];
-    if (course.phase !== "Running") return { ...course, edits };
-
-    const isRestarting = resizes.isRestarting && !timers.hasLasted(`${key} resizing`, String(serial), DEADLINE_MS);
-    if (isRestarting || resizes.restarting.length > 0) {
-      return { ...restartingResize(record, inTemplate, twin, { ...resizes, isRestarting }), edits };
+    const bringsModels = target.selection !== REJECTED_SELECTION && target.selection !== twin.record?.selection;
+    if (bringsModels && twin.record?.interim && twin.record.reload !== undefined) {
+      return halted(reload && !isUnderWay(reload.phase) ? reload : { phase: "Emptying" });
     }
-    return { ...course, cause: reload ? undefined : resizes.cause, ...reload, edits };
+    const record = withReload(target, twin, reload !== undefined);
+    return bringsModels && record.loaded ? loadBeside(target, record, twin, reload) : reloadInto(record, twin, reload);
   },
 };

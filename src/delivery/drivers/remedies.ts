@@ -2,6 +2,7 @@
 import { REJECTED_SELECTION } from "../../plan/selection.js";
 import { workingPod } from "../account.js";
 import { isSameAssignment, readLoads, type DeliveryRecord } from "../objects/record.js";
+import { byRequest } from "../objects/requests.js";
 import { canBorrowRecreate } from "../objects/stop-first.js";
 import type { Destination } from "../objects/workload-access.js";
 import { isOurs, patchFor, type WorkloadPatch } from "../objects/workload-patch.js";
@@ -15,7 +16,8 @@ import { DEADLINE_MS, podsInTheWay } from "./rollout.js";
 export function mustStopFirst(twin: Twin): boolean {
   const { workload, rollout, record } = twin;
   if (rollout.phase !== "Stuck" || !workload || !canBorrowRecreate(workload)) return false;
-  const isStopping = record?.selection === REJECTED_SELECTION && workload.outdated > 0;
+  const stopsInPlace = record?.interim === true && workload.template.selection === undefined;
+  const isStopping = record?.selection === REJECTED_SELECTION && !stopsInPlace && workload.outdated > 0;
   return isStopping || podsInTheWay(twin, rollout.refusal).length > 0;
 }
 
@@ -28,14 +30,16 @@ function patchBack(twin: Twin, destination: Destination): WorkloadPatch | undefi
   if (!pod && destination.workload.template.pin?.field !== "nodeName") return undefined;
   if (pod?.configMap === undefined) return patchFor(destination, {});
   const { selection, node, annotation, containers } = pod;
-  const { name, cpuRequest } = destination.container;
-  const isRequestInTemplate = selection !== undefined && isOurs(cpuRequest);
+  const { container } = destination;
+  const running = containers.find(({ name }) => name === container.name);
   return patchFor(destination, {
     twin: annotation?.twin ?? twin.name,
     selection,
-    loads: readLoads(annotation?.cpu),
+    loads: readLoads(annotation),
     restart: annotation?.restart,
-    millicores: isRequestInTemplate ? containers.find((each) => each.name === name)?.request : "keep",
+    requests: byRequest((resource) =>
+      selection !== undefined && isOurs(container[resource].request) ? running?.[resource].request : "keep",
+    ),
     host: twin.snapshot.nodes.hostOf(node),
   });
 }

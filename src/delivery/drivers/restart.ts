@@ -5,27 +5,31 @@
 import { peakOnWayTo, shareOf } from "../account.js";
 import type { Change, Grant } from "../budget/budget.js";
 import { excess } from "../budget/load.js";
-import { holding, isSameAssignment, loadOf, wantedMillicores, type DeliveryRecord } from "../objects/record.js";
+import { holding, isSameAssignment, loadOf, wantedRequest, type DeliveryRecord } from "../objects/record.js";
+import { byRequest, REQUESTS } from "../objects/requests.js";
 import { mayStopFirst, withStopFirst } from "../objects/stop-first.js";
 import type { Contents } from "../objects/workload-patch.js";
 import type { Twin } from "../twin.js";
-import { withRequest } from "./cpu-request.js";
 import { recordWrite, type Course, type Driver, type Step } from "./driver.js";
 import { nextPatch, type NextPatch } from "./next-patch.js";
 import { stuck, type Standing } from "./phases.js";
 import { annotations, deletions } from "./pod-edits.js";
 import { withdrawal } from "./remedies.js";
 import { pausedMessage } from "./rollout.js";
+import { requestForNewPods, withRequests } from "./template-requests.js";
 
 export const restartDriver: Driver = {
   inTemplate: (assigned, spec) => ({
     selection: assigned.selection,
-    millicores: spec?.setCPURequest ? wantedMillicores(assigned) : undefined,
+    requests: byRequest((resource) =>
+      spec?.[REQUESTS[resource].setting] ? wantedRequest(resource, assigned) : undefined,
+    ),
   }),
 
   courseTo(target, twin) {
-    const { record, inTemplate, cause } = withRequest(target, this.inTemplate(target, twin.spec), twin);
-    const course = restartInto(record, inTemplate, twin);
+    const choices = byRequest((resource) => requestForNewPods(resource, target, twin));
+    const { record, requests, cause } = withRequests(target, choices);
+    const course = restartInto(record, { selection: target.selection, requests }, twin);
     return { ...course, cause: course.cause ?? cause };
   },
 };
@@ -70,9 +74,10 @@ function peakOf(record: DeliveryRecord, { patch, newPods: count, isRemedy }: Nex
   return {
     twins: [twin.key],
     peak: { own: peakOnWayTo(record, twin, { count, strategy }) },
-    peakStoppingFirst: { own: peakOnWayTo(record, twin, { count, strategy: apart }) },
+    peakStoppingFirst: { own: peakOnWayTo({ ...record, loaded: undefined }, twin, { count, strategy: apart }) },
     after: { own: loadOf(record) },
     canStopFirst: workload && mayStopFirst(workload),
+    canStopAsLastResort: !restarts || !workload?.strategy.isChosen,
     // A stuck twin's load would otherwise stay as it is.
     regrows: twin.record && rollout.phase !== "Stuck" ? excess(after, before) : [],
     // A peak that was booked for a restart which a rollback has undone must not be what the repair waits for.

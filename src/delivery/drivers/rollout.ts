@@ -1,8 +1,11 @@
 /** How far a workload's pods are on their way to its template and, if they are getting no closer, why. */
+import { isHeld } from "../../api/resources.js";
 import { isOfWorkload, livePods, ownPods, podsToCome, type Account } from "../account.js";
 import { isSameVersion } from "../objects/pod-spec.js";
 import type { PodView } from "../objects/pod.js";
 import { isFreedBy, type Refusal } from "../objects/refusal.js";
+import { REQUESTED } from "../objects/requests.js";
+import { isOurs } from "../objects/workload-patch.js";
 import { isRolledOut, titleOf, type WorkloadView } from "../objects/workload.js";
 import type { Snapshot } from "../snapshot.js";
 import type { Timers } from "../timers.js";
@@ -92,8 +95,10 @@ export function findObstacle(account: Pods, snapshot: Witnesses["snapshot"]): Ob
 /** The old pods whose end would free what a refused one lacks. */
 export function podsInTheWay(account: Pick<Account, "pods" | "workload">, refusal: Refusal | undefined): PodView[] {
   if (!refusal || !account.workload) return [];
+  const { containers } = account.workload.template;
+  const revocable = REQUESTED.filter((name) => !isHeld(name) || containers.some((each) => isOurs(each[name].request)));
   // A new pod that has its Node, and cannot start there, is not in its own way.
-  return ownPods(account).filter((pod) => pod.admission && !pod.creating && isFreedBy(pod, refusal));
+  return ownPods(account).filter((pod) => pod.admission && !pod.creating && isFreedBy(pod, refusal, revocable));
 }
 
 /**

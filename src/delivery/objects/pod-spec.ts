@@ -1,12 +1,12 @@
 /** What a pod and a pod template have in common: the selection that they carry, its load, and what they ask for. */
 import * as z from "zod";
 import * as names from "../../api/names.js";
-import { cores, parseAmount, quantity, toMillicores } from "../../api/units.js";
+import { quantity } from "../../api/units.js";
 import { unescapeVariable } from "../../plan/selection.js";
 import { added, type Load } from "../budget/load.js";
 import { ifReadable } from "./parse.js";
 import { readPin, type Scheduling } from "./pin.js";
-import { configMapName, shortHash, storeLoads, type LoadByServer } from "./record.js";
+import { configMapName, shortHash, storeLoads, usesSchema, type LoadByServer } from "./record.js";
 
 export interface RawContainer {
   readonly name: string;
@@ -39,6 +39,7 @@ const loadAnnotationSchema = z.object({
   /** A hash of the selection in its variables. Absent for a pod that follows the file. */
   selection: z.string().optional(),
   cpu: z.record(z.string(), z.number().nonnegative()),
+  uses: z.record(z.string(), usesSchema).optional(),
   /** The change of file that the kubelet has been told of. */
   reload: z.number().optional(),
   /** Sets a template apart from an earlier one whose pod was still stopping. */
@@ -73,7 +74,7 @@ export function formatLoad(
   loads: LoadByServer,
   { reload, restart }: Pick<LoadAnnotation, "reload" | "restart">,
 ): string {
-  return JSON.stringify({ twin, selection: hashOf(selection), cpu: storeLoads(loads), reload, restart });
+  return JSON.stringify({ twin, selection: hashOf(selection), ...storeLoads(loads), reload, restart });
 }
 
 const parseLoad = (text: string): LoadAnnotation => loadAnnotationSchema.parse(JSON.parse(text));
@@ -116,9 +117,4 @@ export function carriedBy({ metadata, spec }: RawTemplate): Carried {
     node,
     needs: needsOf(spec, node !== undefined),
   };
-}
-
-export function millicoresOf(amount: string | undefined): number | undefined {
-  const cpu = parseAmount(cores, amount);
-  return cpu === undefined ? undefined : toMillicores(cpu);
 }

@@ -2,18 +2,22 @@
 import type { Named } from "../../api/names.js";
 import { workloadKeyOf } from "../../plan/references.js";
 import type { Metadata } from "./ownership.js";
-import { carriedBy, CONTAINER_LISTS, millicoresOf } from "./pod-spec.js";
+import { carriedBy, CONTAINER_LISTS } from "./pod-spec.js";
 import type { Carried, ContainerList, RawContainer, RawTemplate } from "./pod-spec.js";
+import { byRequest, unitsIn, type ByRequest, type Requested } from "./requests.js";
 
-export interface PodContainer {
-  readonly name: string;
-  readonly list: ContainerList;
-  /** In millicores. */
+/** What a container has of one resource, in millicores or bytes. */
+export interface Sizing {
   readonly request: number | undefined;
   readonly limit: number | undefined;
   /** Whether a resize restarts it, and whether the kubelet has yet to carry out the last one. */
   readonly restartsOnResize: boolean;
   readonly isResizing: boolean;
+}
+
+export interface PodContainer extends ByRequest<Sizing> {
+  readonly name: string;
+  readonly list: ContainerList;
 }
 
 export interface PodView extends Named, Carried {
@@ -44,6 +48,8 @@ export interface PodView extends Named, Carried {
 
 export interface PodEdit {
   readonly verb: "annotate" | "resize" | "delete";
+  /** Of a resize. */
+  readonly resource?: Requested;
   readonly pod: PodView;
   /** A strategic merge patch. */
   readonly patch?: { readonly metadata?: object; readonly spec?: object };
@@ -115,18 +121,26 @@ function workloadOf({ metadata: { namespace = "", ownerReferences, labels } }: R
   return workloadKeyOf(namespace, { kind: "Deployment", name: owner.name.slice(0, -suffix.length) });
 }
 
+/** One object for all containers that state nothing, since every pod is kept. */
+const UNSIZED: Sizing = { request: undefined, limit: undefined, restartsOnResize: false, isResizing: false };
+
+function sizingOf(resource: Requested, container: RawContainer, status: ContainerStatus | undefined): Sizing {
+  const { resources, resizePolicy = [] } = container;
+  const [request, limit, granted] = [resources?.requests, resources?.limits, status?.resources?.requests].map(
+    (amounts) => unitsIn(resource, amounts?.[resource]),
+  );
+  const restartsOnResize = resizePolicy.some(
+    ({ resourceName, restartPolicy }) => resourceName === resource && restartPolicy !== "NotRequired",
+  );
+  if ((request ?? limit ?? granted) === undefined && !restartsOnResize) return UNSIZED;
+  return { request, limit, restartsOnResize, isResizing: granted !== undefined && granted !== request };
+}
+
 function viewContainer(list: ContainerList, container: RawContainer, statuses: ContainerStatus[]): PodContainer {
-  const { name, resources, resizePolicy = [] } = container;
-  const request = millicoresOf(resources?.requests?.cpu);
-  const granted = millicoresOf(statuses.find((status) => status.name === name)?.resources?.requests?.cpu);
-  return {
-    name,
-    list,
-    request,
-    limit: millicoresOf(resources?.limits?.cpu),
-    restartsOnResize: resizePolicy.some((each) => each.resourceName === "cpu" && each.restartPolicy !== "NotRequired"),
-    isResizing: granted !== undefined && granted !== request,
-  };
+  const { name } = container;
+  const status = statuses.find((each) => each.name === name);
+  const { cpu, memory } = byRequest((resource) => sizingOf(resource, container, status));
+  return { name, list, cpu, memory };
 }
 
 /**

@@ -1,20 +1,25 @@
 /** What a twin's ConfigMap says about the load that it was given. A new leader reads the ledger from these. */
 import { createHash } from "node:crypto";
 import * as z from "zod";
-import { toMillicores } from "../../api/units.js";
+import { CPU, isHeld, isResource } from "../../api/resources.js";
 import type { Assignment } from "../../plan/decision.js";
 import { REJECTED_SELECTION, selectedModels } from "../../plan/selection.js";
-import { exceeds, larger, type Load } from "../budget/load.js";
+import { exceeds, isSameLoad, larger, only, type Load } from "../budget/load.js";
 import { ifReadable } from "./parse.js";
+import { REQUESTED, REQUESTS, type Requested } from "./requests.js";
 
 const cores = z.number().nonnegative();
 
+/** A load without its CPU, which the first releases stored by itself. */
+export const usesSchema = z.record(z.string().refine(isResource), z.number().nonnegative());
+
+/** Requests are in millicores, or in bytes. */
 const requestSchema = z.object({
-  /** The last CPU request, in millicores, with which a pod ran. */
+  /** The last request with which a pod ran. */
   fallback: z.number().optional(),
   /** Why no pod could run with the selection's own. */
   refusal: z.string().optional(),
-  /** The request, in millicores, that stays while only a measurement has changed the load. */
+  /** The request that stays while only a measurement has changed the load. */
   kept: z.number().optional(),
 });
 export type RequestRecord = z.output<typeof requestSchema>;
@@ -25,17 +30,26 @@ const recordSchema = z.object({
   server: z.string(),
   cpu: cores,
   uplink: z.string(),
+  /** All but CPU, and the number of pods whose memory that includes, if there are several. */
+  uses: usesSchema.optional(),
+  pods: z.int().positive().optional(),
+  /** The selection is empty only to make way for the twin's next one. */
+  interim: z.literal(true).optional(),
   /** Under `replicaLoad: Each`, the replicas that `cpu` is for. */
   copies: z.int().positive().optional(),
   /** The Node to which a placed twin's pods are pinned. */
   node: z.string().optional(),
-  /** The most that a change under way may put on each server. */
+  /** The most that a change under way may put on each server: of CPU, and of all else. */
   held: z.record(z.string(), cores).optional(),
+  heldUses: z.record(z.string(), usesSchema).optional(),
   /** The twin has one of its server's `maxRestarts` places. */
   rolling: z.literal(true).optional(),
   /** Names a change of file that the pods have yet to take up. */
   reload: z.number().optional(),
+  /** Until they have, what each may have in memory: its old and new models together. */
+  loaded: usesSchema.optional(),
   request: requestSchema.optional(),
+  memoryRequest: requestSchema.optional(),
   /** The kubelet's refusal, for which the selection is kept out of the workload, and the workload's generation then. */
   withdrawn: z.object({ refusal: z.string(), generation: z.number() }).optional(),
   /** The twin's generation at the write, which a replica with an older cache must not go back on. */
@@ -60,16 +74,43 @@ export interface StoredRecord extends DeliveryRecord, Pick<Fields, "generation" 
 
 export type LoadByServer = Readonly<Record<string, Load>>;
 
-/** Records and annotations store CPU alone. These three are where that meets the budget's vectors. */
-export const loadOf = ({ cpu }: Pick<DeliveryRecord, "cpu">): Load => ({ cpu });
-
-export function readLoads(stored: Readonly<Record<string, number>> = {}): LoadByServer {
-  return Object.fromEntries(Object.entries(stored).map(([server, cpu]) => [server, loadOf({ cpu })]));
+/** Loads by server, as records and annotations store them. `uses` is absent where there is nothing but CPU. */
+export interface StoredLoads {
+  readonly cpu?: Readonly<Record<string, number>> | undefined;
+  readonly uses?: LoadByServer | undefined;
 }
 
-export function storeLoads(loads: LoadByServer): Record<string, number> {
-  return Object.fromEntries(Object.entries(loads).map(([server, { cpu = 0 }]) => [server, cpu]));
+export const loadOf = ({ cpu, uses }: Pick<DeliveryRecord, "cpu" | "uses">): Load => ({ ...uses, cpu });
+
+export function usesIn(load: Load): Load | undefined {
+  const uses = only(load, (resource) => resource !== CPU && load[resource] !== 0);
+  return exceeds(uses) ? uses : undefined;
 }
+
+export function readLoads({ cpu = {}, uses }: StoredLoads = {}): LoadByServer {
+  return Object.fromEntries(
+    Object.entries(cpu).map(([server, cpu]) => [server, loadOf({ cpu, uses: uses?.[server] })]),
+  );
+}
+
+export function storeLoads(loads: LoadByServer): StoredLoads {
+  const cpu: Record<string, number> = {};
+  let uses: Record<string, Load> | undefined;
+  for (const [server, load] of Object.entries(loads)) {
+    cpu[server] = load[CPU] ?? 0;
+    const rest = usesIn(load);
+    if (rest) uses = { ...uses, [server]: rest };
+  }
+  return { cpu, uses };
+}
+
+export function isSameLoads(a: StoredLoads, b: StoredLoads = {}): boolean {
+  const isSameOn = (server: string): boolean =>
+    a.cpu?.[server] === b.cpu?.[server] && isSameLoad(a.uses?.[server], b.uses?.[server]);
+  return Object.keys({ ...a.cpu, ...b.cpu }).every(isSameOn);
+}
+
+const heldBy = (record: DeliveryRecord | undefined): StoredLoads => ({ cpu: record?.held, uses: record?.heldUses });
 
 export function shortHash(text: string, length: number): string {
   return createHash("sha256").update(text).digest("hex").slice(0, length);
@@ -79,27 +120,39 @@ export function rejectedRecord(server: string, node?: string): DeliveryRecord {
   return { selection: REJECTED_SELECTION, server, cpu: 0, uplink: "0bps", node };
 }
 
-export function withoutBookings({ selection, server, cpu, uplink, copies, node }: DeliveryRecord): DeliveryRecord {
-  return { selection, server, cpu, uplink, copies, node };
+export function withoutBookings(record: DeliveryRecord): DeliveryRecord {
+  const { selection, server, cpu, uplink, uses, pods, interim, copies, node } = record;
+  return { selection, server, cpu, uplink, uses, pods, interim, copies, node };
 }
 
-/** The CPU request of one of its pods. */
-export function wantedMillicores({ cpu, copies = 1 }: Pick<DeliveryRecord, "cpu" | "copies">): number {
-  return toMillicores(cpu / copies);
+export type Priced = Pick<DeliveryRecord, "cpu" | "uses" | "copies" | "pods">;
+
+/** The request of one of its pods. */
+export function wantedRequest(resource: Requested, record: Priced): number {
+  const parts = (isHeld(resource) ? record.pods : record.copies) ?? 1;
+  return REQUESTS[resource].toUnits((loadOf(record)[resource] ?? 0) / parts);
 }
 
-const ASSIGNED = ["server", "cpu", "uplink", "copies", "node", "selection"] as const;
+export const requestIn = (resource: Requested, record: DeliveryRecord | undefined): RequestRecord | undefined =>
+  record?.[REQUESTS[resource].recordField];
+
+const ASSIGNED = ["server", "cpu", "uplink", "pods", "interim", "copies", "node", "selection"] as const;
 
 export function isSameAssignment(a: DeliveryRecord, b: DeliveryRecord | undefined): boolean {
-  return ASSIGNED.every((field) => a[field] === b?.[field]);
+  return ASSIGNED.every((field) => a[field] === b?.[field]) && isSameLoad(a.uses, b?.uses);
 }
 
 export function isSameRecord(a: DeliveryRecord, b: DeliveryRecord | undefined): boolean {
   if (!b || !isSameAssignment(a, b) || a.rolling !== b.rolling || a.reload !== b.reload) return false;
+  const isSameRequest = (resource: Requested): boolean =>
+    (["fallback", "refusal", "kept"] as const).every(
+      (key) => requestIn(resource, a)?.[key] === requestIn(resource, b)?.[key],
+    );
   return (
     a.withdrawn?.generation === b.withdrawn?.generation &&
-    (["fallback", "refusal", "kept"] as const).every((key) => a.request?.[key] === b.request?.[key]) &&
-    [...serversOf(a), ...serversOf(b)].every((server) => a.held?.[server] === b.held?.[server])
+    REQUESTED.every(isSameRequest) &&
+    isSameLoads(heldBy(a), heldBy(b)) &&
+    isSameLoad(a.loaded, b.loaded)
   );
 }
 
@@ -108,7 +161,11 @@ function digestOf(record: DeliveryRecord, generation: number): string {
   // Only where they are set, so that a record from before these fields keeps its digest.
   const rest = (copies ?? reload ?? request) === undefined ? [] : [copies, reload, request?.fallback, request?.refusal];
   const later = [request?.kept, node, withdrawn?.refusal, withdrawn?.generation].filter((each) => each !== undefined);
-  return shortHash(JSON.stringify([selection, server, cpu, uplink, held, rolling, generation, ...rest, ...later]), 16);
+  const { uses, pods, interim, heldUses, loaded, memoryRequest } = record;
+  const beyondCPU = [uses, pods, interim, heldUses, loaded, memoryRequest?.fallback, memoryRequest?.refusal];
+  const latest = beyondCPU.some((each) => each !== undefined) ? [beyondCPU] : [];
+  const fields = [selection, server, cpu, uplink, held, rolling, generation, ...rest, ...later, ...latest];
+  return shortHash(JSON.stringify(fields), 16);
 }
 
 /** The schema drops the selection, and puts the other fields in its own order. */
@@ -131,7 +188,7 @@ export function assignedOn(server: string, record: DeliveryRecord | undefined): 
 
 /** The load that a record books on a server: that of its selection, or the peak of a change under way. */
 export function bookedOn(server: string, record: DeliveryRecord | undefined): Load {
-  return larger(assignedOn(server, record), readLoads(record?.held)[server] ?? {});
+  return larger(assignedOn(server, record), readLoads(heldBy(record))[server] ?? {});
 }
 
 export function serversOf(record: DeliveryRecord | undefined): string[] {
@@ -144,13 +201,14 @@ export function holding(record: DeliveryRecord, earlier: DeliveryRecord | undefi
     const load = larger(bookedOn(server, record), bookedOn(server, earlier), server === record.server ? peak : {});
     return exceeds(load, assignedOn(server, record)) ? [[server, load] as const] : [];
   });
-  return { ...record, held: above.length > 0 ? storeLoads(Object.fromEntries(above)) : undefined };
+  const { cpu, uses } = above.length > 0 ? storeLoads(Object.fromEntries(above)) : {};
+  return { ...record, held: cpu, heldUses: uses };
 }
 
-export function assignmentOf({ selection, server, cpu, uplink }: DeliveryRecord): Assignment | undefined {
+export function assignmentOf({ selection, server, cpu, uses, uplink }: DeliveryRecord): Assignment | undefined {
   if (selection === REJECTED_SELECTION) return undefined;
   // An edited selection is worthless, but its load still counts.
-  return { server, cpu, uplink, features: selection === "" ? [] : selectedModels(selection) };
+  return { server, cpu, ...(uses && { uses }), uplink, features: selection === "" ? [] : selectedModels(selection) };
 }
 
 const MAX_NAME_LENGTH = 253;

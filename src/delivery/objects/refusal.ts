@@ -2,6 +2,7 @@
 import { quantity } from "../../api/units.js";
 import { excess, type Load } from "../budget/load.js";
 import type { PodView } from "./pod.js";
+import { byRequest, type Requested } from "./requests.js";
 
 export interface Refusal {
   /** Those of the scheduler, the kubelet, a quota, a LimitRange or a webhook. */
@@ -20,16 +21,26 @@ const TAKEN_ANYWHERE = /exceeded quota|ReadWriteOncePod|Multi-Attach/;
 /** The closed Node may be the old pod's own, and a new pod could then not follow it there. */
 const NODE_CLOSED = /were unschedulable|untolerated taint \{node\.kubernetes\.io/;
 
-/** How the scheduler, the kubelet, a quota, a LimitRange and the API server's validation each name the CPU request. */
-const OVER_CPU =
-  /Insufficient cpu(?![\w/-]|\.\w)|OutOfcpu|requested: (\S*,)?(requests\.)?cpu=|(minimum|maximum) cpu usage|cpu max limit to request ratio|equal to cpu limit/;
-/** A webhook or a policy has words of its own, where "cpu" must stand alone to be no part of a name. */
-const DENIED_OVER_CPU = /denied (the )?request: (.*[\s(]|.*requests\.)?cpu(?![\w/-]|\.\w)/is;
+/** A resource's name must stand alone, to be no part of another name. */
+const ENDS = String.raw`(?![\w/-]|\.\w)`;
+
+/** How the scheduler, the kubelet, a quota, a LimitRange and the API server's validation each name a request. */
+const OVER = byRequest(
+  (name) =>
+    new RegExp(
+      String.raw`Insufficient ${name}${ENDS}|OutOf${name}|requested: (\S*,)?(requests\.)?${name}=|(minimum|maximum) ${name} usage|${name} max limit to request ratio|equal to ${name} limit`,
+    ),
+);
+/** A webhook or a policy has words of its own. */
+const DENIED_OVER = byRequest(
+  (name) => new RegExp(String.raw`denied (the )?request: (.*[\s(]|.*requests\.)?${name}${ENDS}`, "is"),
+);
 
 /** What follows "preemption:" is about other pods that might give way. */
 const ownPart = (words: string): string => words.split("preemption:")[0] ?? "";
 
-export const isOverCPU = ({ words }: Refusal): boolean => OVER_CPU.test(ownPart(words)) || DENIED_OVER_CPU.test(words);
+export const isOverRequest = (resource: Requested, { words }: Refusal): boolean =>
+  OVER[resource].test(ownPart(words)) || DENIED_OVER[resource].test(words);
 
 /** A quota that was lowered below what is in use has no room for the old pod's equal either. */
 function isOverdrawn(words: string): boolean {
@@ -44,13 +55,16 @@ function isOverdrawn(words: string): boolean {
 
 /**
  * Whether the end of `old` frees what the refused pod lacks. It must hold all that the new one asks for, or stopping
- * it could leave the twin with no pod. A larger CPU request may pass, since twinpick takes back one that is refused.
+ * it could leave the twin with no pod. A larger request may pass if it is `revocable`: twinpick takes it back
+ * once it is refused.
  */
-export function isFreedBy(old: PodView, refusal: Refusal): boolean {
+export function isFreedBy(old: PodView, refusal: Refusal, revocable: readonly Requested[]): boolean {
   const { words, needs, node = old.boundTo } = refusal;
   const isTakenByIt = TAKEN_ANYWHERE.test(words)
     ? !isOverdrawn(words)
     : TAKEN_ON_NODE.test(ownPart(words)) && node === old.boundTo && !NODE_CLOSED.test(words);
-  const hasEnough = excess(needs, old.needs).every((need) => need === "cpu" && !isOverCPU(refusal));
+  const hasEnough = excess(needs, old.needs).every((need) =>
+    revocable.some((resource) => resource === need && !isOverRequest(resource, refusal)),
+  );
   return isTakenByIt && hasEnough;
 }

@@ -12,6 +12,7 @@ const DEFAULT_FIELDS: FieldSet = {
   "f:type": {},
 };
 
+/** With several replicas it takes down more than any rolling update would, which only a lack of memory is worth. */
 export function mayStopFirst({ strategy, replicas }: WorkloadView): boolean {
   return !strategy.isChosen && replicas === 1;
 }

@@ -7,6 +7,7 @@ import { ifReadable } from "./parse.js";
 import { readPin, type Pin, type Scheduling } from "./pin.js";
 import { carriedBy, CONTAINER_LISTS, selectionIn } from "./pod-spec.js";
 import type { Carried, ContainerList, RawContainer, RawTemplate } from "./pod-spec.js";
+import { byRequest, unitsIn, type ByRequest, type Requested } from "./requests.js";
 
 /** A field that twinpick sets, as it stands. */
 export interface Field {
@@ -15,7 +16,15 @@ export interface Field {
   readonly setBy: string | undefined;
 }
 
-export interface ContainerView {
+/** What a container asks for of one resource. */
+export interface Demand {
+  /** One that a rollback or an import brought may be the user's own: it is overwritten on request, never removed. */
+  readonly request: (Field & { readonly isCopied: boolean }) | undefined;
+  /** In millicores or bytes. */
+  readonly limit: number | undefined;
+}
+
+export interface ContainerView extends ByRequest<Demand> {
   readonly name: string;
   readonly list: ContainerList;
   /** Only twinpick's variables. */
@@ -23,9 +32,6 @@ export interface ContainerView {
   /** The volume mounted at twinpick's folder or over its file, with the path as it is spelled. */
   readonly mount: (Field & { readonly path: string; readonly isSubPath: boolean }) | undefined;
   readonly mountsVolumeElsewhere: boolean;
-  /** One that a rollback or an import brought may be the user's own: it is overwritten on request, never removed. */
-  readonly cpuRequest: (Field & { readonly isCopied: boolean }) | undefined;
-  readonly cpuLimit: string | undefined;
 }
 
 export interface TemplateView extends Carried {
@@ -50,10 +56,15 @@ function field(ownership: Ownership, path: FieldPath, value: string | undefined,
   return { value, setBy: isPlainlyOurs ? ownership.authorOf(path) : ownership.others(path)[0]?.manager };
 }
 
-function viewRequest(ownership: Ownership, at: FieldPath, container: RawContainer): ContainerView["cpuRequest"] {
-  const value = container.resources?.requests?.cpu;
+function viewRequest(
+  ownership: Ownership,
+  at: FieldPath,
+  container: RawContainer,
+  resource: Requested,
+): Demand["request"] {
+  const value = container.resources?.requests?.[resource];
   if (value === undefined) return undefined;
-  const path = [...at, "resources", "requests", "cpu"];
+  const path = [...at, "resources", "requests", resource];
   const [other] = ownership.others(path);
   if (!other && ownership.isTwinpicks(path)) return { value, setBy: undefined, isCopied: false };
   const selectionOwners = ownership.others([...at, "env", { name: names.SELECTION_VARIABLE }]);
@@ -61,6 +72,9 @@ function viewRequest(ownership: Ownership, at: FieldPath, container: RawContaine
   const isCopied = cameWithSelection && ownership.authorOf(path) === undefined;
   return { value, setBy: other?.manager ?? "unknown", isCopied };
 }
+
+/** One object for all containers that state nothing, since every workload is kept. */
+const NO_DEMAND: Demand = { request: undefined, limit: undefined };
 
 function viewContainer(ownership: Ownership, list: ContainerList, container: RawContainer): ContainerView {
   const { name, env = [], volumeMounts = [], resources } = container;
@@ -79,6 +93,11 @@ function viewContainer(ownership: Ownership, list: ContainerList, container: Raw
     volumeMounts.find(({ mountPath }) => posix.resolve("/", mountPath) === path);
   const mount = mountAt(`${names.MOUNT_PATH}/${names.SELECTION_KEY}`) ?? mountAt(names.MOUNT_PATH);
   const isPlain = mount?.name === names.VOLUME_NAME && mount.mountPath === names.MOUNT_PATH;
+  const { cpu, memory } = byRequest((resource) => {
+    const request = viewRequest(ownership, at, container, resource);
+    const limit = unitsIn(resource, resources?.limits?.[resource]);
+    return (request ?? limit) === undefined ? NO_DEMAND : { request, limit };
+  });
   return {
     name,
     list,
@@ -91,8 +110,8 @@ function viewContainer(ownership: Ownership, list: ContainerList, container: Raw
       isSubPath: Boolean(mount.subPath ?? mount.subPathExpr),
     },
     mountsVolumeElsewhere: volumeMounts.some((each) => each !== mount && each.name === names.VOLUME_NAME),
-    cpuRequest: viewRequest(ownership, at, container),
-    cpuLimit: resources?.limits?.cpu,
+    cpu,
+    memory,
   };
 }
 

@@ -1,8 +1,9 @@
 /** The patches that put a selection into a workload's template, and take it out again. */
 import * as names from "../../api/names.js";
 import { pinChange, pinFor, type Host } from "./pin.js";
-import { CONTAINER_LISTS, formatLoad, millicoresOf } from "./pod-spec.js";
+import { CONTAINER_LISTS, formatLoad } from "./pod-spec.js";
 import { configMapName, type LoadByServer } from "./record.js";
+import { REQUESTED, REQUESTS, unitsIn, type ByRequest, type Requested } from "./requests.js";
 import { variablesFor, type ContainerView, type Field } from "./template.js";
 import type { WorkloadView } from "./workload.js";
 
@@ -20,8 +21,8 @@ export interface Contents {
   readonly selection?: string | undefined;
   /** Of one pod. */
   readonly loads?: LoadByServer;
-  /** The CPU request. "keep" leaves it as it is. */
-  readonly millicores?: number | "keep" | undefined;
+  /** In millicores or bytes. "keep" leaves a request as it is. */
+  readonly requests?: ByRequest<number | "keep" | undefined>;
   /** See `restartMark`. */
   readonly restart?: number | undefined;
   /** Where its pods are to run. */
@@ -35,9 +36,11 @@ export const isOurs = (field: Field | undefined): boolean => field !== undefined
 export const variablesOf = ({ selection }: Contents): Map<string, string> =>
   selection === undefined ? new Map<string, string>() : variablesFor(selection);
 
-function requestChange({ cpuRequest }: ContainerView, { millicores }: Contents): string | null | undefined {
-  if (millicores === undefined) return isOurs(cpuRequest) ? null : undefined;
-  return millicores === "keep" || millicores === millicoresOf(cpuRequest?.value) ? undefined : `${millicores}m`;
+function requestChange(resource: Requested, container: ContainerView, contents: Contents): string | null | undefined {
+  const [{ request }, wanted] = [container[resource], contents.requests?.[resource]];
+  if (wanted === undefined) return isOurs(request) ? null : undefined;
+  const stays = wanted === "keep" || wanted === unitsIn(resource, request?.value);
+  return stays ? undefined : REQUESTS[resource].format(wanted);
 }
 
 function containerChanges(container: ContainerView, contents: Contents): object[] {
@@ -56,11 +59,13 @@ function containerChanges(container: ContainerView, contents: Contents): object[
     contents.twin !== undefined
       ? !isMounted && { name: names.VOLUME_NAME, readOnly: true }
       : isMounted && isOurs(mount) && DELETE;
-  const cpu = requestChange(container, contents);
+  const requests = REQUESTED.map(
+    (resource) => [resource, requestChange(resource, container, contents)] as const,
+  ).filter(([, change]) => change !== undefined);
   const changes = {
     ...(env.length > 0 && { env }),
     ...(mountChange && { volumeMounts: [{ mountPath: names.MOUNT_PATH, ...mountChange }] }),
-    ...(cpu !== undefined && { resources: { requests: { cpu } } }),
+    ...(requests.length > 0 && { resources: { requests: Object.fromEntries(requests) } }),
   };
   return Object.keys(changes).length > 0 ? [{ name, ...changes }] : [];
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { TwinStatus, WorkloadSpec } from "../../api/digital-twin.js";
 import type { ServerStatus } from "../../api/execution-server.js";
 import { keyOf, splitKey } from "../../api/names.js";
@@ -9,7 +10,6 @@ import { serversOf } from "../../delivery/objects/record.js";
 import { viewWorkload, type RawWorkload, type WorkloadView } from "../../delivery/objects/workload.js";
 import { WatchCache, type WatchContext } from "../../kube/watch-cache.js";
 import { workloadKeyOf } from "../../plan/references.js";
-import { copiesOf } from "../../plan/resolve-twin.js";
 import { bySeniority } from "../../plan/seniority.js";
 import { OWN_CONFIG_MAPS, toConfigMapEntry, type ConfigMapEntry, type RawConfigMap } from "./config-maps.js";
 import * as entries from "./entries.js";
@@ -17,7 +17,7 @@ import type { CustomObject, Entry, ServerEntry, TwinEntry } from "./entries.js";
 import { NodeCache } from "./node-cache.js";
 import { configMapKeyOfPod, PodCache } from "./pod-cache.js";
 import { CLASSES, CONFIG_MAPS, SERVERS, TWINS, WORKLOADS } from "./resources.js";
-import { TwinCosts } from "./twin-costs.js";
+import { podFactsOf, TwinCosts } from "./twin-costs.js";
 
 /** What a change means for work under way on a server, from the most urgent to the least. */
 export type ChangeKind = "Capacity" | "Spec" | "Delivery" | "Status";
@@ -291,8 +291,8 @@ export class ClusterCache implements Snapshot {
     this.workloadsByTwin.move(key, [before], [carried]);
     this.workloadsByServer.move(key, wasOn, isOn);
     for (const twin of this.twinsAt(this.twinsByWorkload.get(key))) {
-      const isScaled = copiesOf(twin.workload, previous?.replicas) !== copiesOf(twin.workload, current?.replicas);
-      this.touch(twin.key, isScaled ? "Spec" : "Delivery");
+      const hasSameCosts = isDeepStrictEqual(podFactsOf(twin, previous), podFactsOf(twin, current));
+      this.touch(twin.key, hasSameCosts ? "Delivery" : "Spec");
     }
     if (before) this.touch(before, "Delivery", ...wasOn);
     if (!current) this.pods.refused.delete(key);

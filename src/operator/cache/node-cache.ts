@@ -58,7 +58,12 @@ export class NodeCache {
       for (const name of this.hosted.keys()) this.hosted.get(name).forEach((key) => healthChanged(key));
     };
     const onChange = (name: string, before: NodeEntry | undefined, after: NodeEntry | undefined): void => {
-      if (!before || !after || before.allocatableCPU !== after.allocatableCPU) {
+      if (
+        !before ||
+        !after ||
+        before.allocatableCPU !== after.allocatableCPU ||
+        before.allocatableMemory !== after.allocatableMemory
+      ) {
         for (const key of this.followers.get(name)) capacityChanged(key);
       }
       if (before?.isReady !== after?.isReady || before?.isCordoned !== after?.isCordoned) {

@@ -1,12 +1,14 @@
 import { isCause } from "../../api/conditions.js";
 import type { Measured } from "../../api/digital-twin.js";
 import * as units from "../../api/units.js";
-import { estimateCPU, exactCPU } from "../../delivery/prices.js";
-import type { DeliveryRecord } from "../../delivery/objects/record.js";
+import { estimateLoad, exactCPU } from "../../delivery/prices.js";
+import { usesIn, type DeliveryRecord } from "../../delivery/objects/record.js";
+import { findContainer } from "../../delivery/objects/workload-access.js";
+import type { WorkloadView } from "../../delivery/objects/workload.js";
 import type { Lookup } from "../../delivery/snapshot.js";
 import { withMeasured } from "../../plan/measured-costs.js";
 import { classResolver } from "../../plan/resolve-class.js";
-import { copiesOf, resolveTwin, type ResolvedTwin } from "../../plan/resolve-twin.js";
+import { resolveTwin, type ResolvedTwin } from "../../plan/resolve-twin.js";
 import type { Entry, ServerEntry, TwinEntry } from "./entries.js";
 import { unpackSpec } from "./packed-spec.js";
 
@@ -14,14 +16,28 @@ interface Sources {
   readonly servers: Lookup<ServerEntry>;
   readonly twins: Lookup<TwinEntry>;
   readonly classes: Lookup<Entry>;
-  workloadOf(twin: TwinEntry): { readonly replicas: number } | undefined;
+  workloadOf(twin: TwinEntry): WorkloadView | undefined;
+}
+
+/** What a twin's workload adds to its costs. */
+export interface PodFacts {
+  /** At least 1. */
+  readonly replicas: number;
+  /** Of the container that gets the models, in bytes. */
+  readonly memoryLimit?: number;
+}
+
+export function podFactsOf(twin: TwinEntry, workload: WorkloadView | undefined): PodFacts {
+  const replicas = Math.max(1, workload?.replicas ?? 1);
+  const memoryLimit = workload && findContainer(workload, twin.workload?.container)?.memory.limit;
+  // To Kubernetes, a limit of zero is none.
+  return memoryLimit ? { replicas, memoryLimit } : { replicas };
 }
 
 /** All that a twin's costs on its server are made from. While it stays the same, so do they. */
-export interface CostFingerprint {
+export interface CostFingerprint extends PodFacts {
   /** Of its spec, its class and its server's clock. */
   readonly declared: string;
-  readonly copies: number;
   /** From the status alone, so that nothing is delivered for a figure that the next leader would not find. */
   readonly measured: Measured | undefined;
 }
@@ -30,15 +46,20 @@ export interface CostFingerprint {
 export class TwinCosts {
   /** A twin that waits is asked about on every pass. */
   private readonly priced = new WeakMap<Measured, { readonly question: string; readonly cpu: number | undefined }>();
+  /** A twin that changes gets a new entry with its next status, so nothing is kept for one at rest. */
+  private readonly resolved = new WeakMap<
+    TwinEntry,
+    { readonly declared: string; readonly twin: ResolvedTwin | undefined }
+  >();
 
   constructor(private readonly view: Sources) {}
 
   fingerprintOf(twin: TwinEntry): CostFingerprint {
-    const { specId, classKey = "", serverKey, workload, status } = twin;
+    const { specId, classKey = "", serverKey, status } = twin;
     const server = this.view.servers.get(serverKey);
     return {
       declared: JSON.stringify([specId, this.view.classes.get(classKey)?.specId, server?.clock]),
-      copies: copiesOf(workload, this.view.workloadOf(twin)?.replicas),
+      ...podFactsOf(twin, this.view.workloadOf(twin)),
       measured: server?.margin === undefined ? undefined : status?.measured,
     };
   }
@@ -51,15 +72,25 @@ export class TwinCosts {
     return isCause(resolved) ? undefined : resolved;
   }
 
+  /** For one pod. */
+  resolve(twinKey: string): ResolvedTwin | undefined {
+    const entry = this.view.twins.get(twinKey);
+    if (!entry) return undefined;
+    const { declared } = this.fingerprintOf(entry);
+    if (this.resolved.get(entry)?.declared !== declared)
+      this.resolved.set(entry, { declared, twin: this.declared(entry) });
+    return this.resolved.get(entry)?.twin;
+  }
+
   /** The load of a pod's selection that is on no record. The pod is annotated with the result. */
   estimate(twinKey: string, selection: string, record: DeliveryRecord | undefined): DeliveryRecord | undefined {
     const twin = this.view.twins.get(twinKey);
     if (!twin) return record;
     const server = record?.server ?? twin.serverKey;
     const planned = this.planned(twin, server);
-    const cpu = planned && estimateCPU(planned, selection);
+    const load = planned && estimateLoad(planned, selection);
     const copies = twin.workload?.replicaLoad === "Each" ? 1 : undefined;
-    return cpu === undefined ? record : { selection, server, cpu, uplink: "0bps", copies };
+    return load ? { selection, server, cpu: load.cpu ?? 0, uses: usesIn(load), uplink: "0bps", copies } : record;
   }
 
   measuredCPU(twinKey: string, { selection, server, copies }: DeliveryRecord): number | undefined {

@@ -3,12 +3,12 @@ import { splitKey } from "../../api/names.js";
 import { runningOn } from "../../delivery/account.js";
 import { added, type Load } from "../../delivery/budget/load.js";
 import { nextSteps, type Outcome } from "../../delivery/next-steps.js";
-import { bookedOn, loadOf } from "../../delivery/objects/record.js";
+import { bookedOn } from "../../delivery/objects/record.js";
 import { otherLoads } from "../../delivery/other-loads.js";
 import { Timers } from "../../delivery/timers.js";
 import { isBehind, observeTwin } from "../../delivery/twin.js";
 import { runBatch } from "../../kube/run-batch.js";
-import { cpuCeiling } from "../../plan/resolve-server.js";
+import { ceilings } from "../../plan/resolve-server.js";
 import type { ServerContext } from "../context.js";
 import type { Planned } from "../solve/server-planner.js";
 import type { Attempt } from "../write-gate.js";
@@ -104,7 +104,7 @@ export class Deliverer {
     const observed = new Set(twins.map(({ key }) => key));
     const others = server ? otherLoads(view, server, (key) => this.loads.has(key) || observed.has(key)) : [];
     const steps = nextSteps({
-      limits: server ? loadOf({ cpu: cpuCeiling(server) }) : {},
+      limits: server ? ceilings(server) : {},
       doubt: this.capacityDoubt(planned),
       maxRestarts: restartLimit(server?.spec.maxRestarts ?? 1, planned.workloads),
       twins,
@@ -142,7 +142,7 @@ export class Deliverer {
       return {
         twin,
         decision: decided.decision,
-        copies: decided.costs.copies,
+        replicas: decided.costs.replicas,
         configMap: view.configMaps.get(twin.configMapKey),
       };
     });

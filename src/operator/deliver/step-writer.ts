@@ -30,7 +30,8 @@ function attemptFor(
   { twin, decision: { selection = "", assignment } }: DeliveryTarget,
   kind: Attempt["kind"],
 ): Attempt {
-  return { kind, key: twin.key, intent: `${twin.specId} ${assignment?.cpu ?? 0} ${selection}` };
+  const uses = assignment?.uses ? JSON.stringify(assignment.uses) : "";
+  return { kind, key: twin.key, intent: `${twin.specId} ${assignment?.cpu ?? 0}${uses} ${selection}` };
 }
 
 const lookAt = ({ configMapKey, uid }: TwinEntry): Attempt => ({ kind: "read", key: configMapKey, intent: uid });
@@ -40,10 +41,10 @@ const isAnothers = ({ isAdoptable, owner }: ConfigMapEntry, twin: TwinEntry): bo
   !isAdoptable && owner?.name !== twin.name;
 
 /** By name, since a StatefulSet's pod may come back just as it was. */
-function podAttempt({ verb, pod, patch }: PodEdit): Attempt {
+function podAttempt({ verb, resource, pod, patch }: PodEdit): Attempt {
   return {
     kind: "pod",
-    key: `${verb} ${keyOf(pod)}`,
+    key: `${verb} ${resource ? `${resource} of ` : ""}${keyOf(pod)}`,
     intent: patch ? pod.uid + JSON.stringify(patch) : (pod.revision ?? ""),
   };
 }
@@ -142,9 +143,9 @@ export class StepWriter {
     { view, patch, delivers }: Step & { write: "Workload" },
   ): Promise<WriteResult> {
     const { key, intent } = attemptFor(target, "repair");
-    const { request } = this.context.view.ledger.get(key)?.record ?? {};
+    const { request, memoryRequest, interim } = this.context.view.ledger.get(key)?.record ?? {};
     if (!(await this.context.writer.workload(view, patch))) return "Conflict";
-    const state = `${view.uid} ${intent} ${JSON.stringify(request)}`;
+    const state = `${view.uid} ${intent} ${JSON.stringify([request, memoryRequest, interim])}`;
     const isRepeat = delivers && this.patched.get(key) === state;
     this.patched.set(key, state);
     return isRepeat ? "Repaired" : "Written";

@@ -6,7 +6,7 @@ import { sum } from "../../delivery/budget/load.js";
 import { accountOf } from "../../delivery/snapshot.js";
 import type { PodView } from "../../delivery/objects/pod.js";
 import { REJECTED_SELECTION, selectedModels } from "../../plan/selection.js";
-import { modelsSignature } from "../../delivery/drivers/reload.js";
+import { modelsSignature } from "../../delivery/drivers/file-change.js";
 import { messageOf } from "../../kube/errors.js";
 import { copiesOf } from "../../plan/resolve-twin.js";
 import type { TwinEntry } from "../cache/entries.js";
@@ -150,9 +150,11 @@ export class Measurer {
     const known = view.reports.get(pod.uid);
     if (!reading && performance.now() - health.heardAt < TRUST_MS) return;
     const models = reading?.running && modelsSignature(reading.running);
-    if (models === known?.models) return;
+    const holdsMore = reading?.loaded === undefined ? undefined : reading.loaded > (reading.running?.size ?? 0);
+    if (models === known?.models && holdsMore === known?.holdsMore) return;
     if (models === undefined) view.reports.delete(pod.uid);
-    else view.reports.set(pod.uid, { models, since: known && change });
+    else
+      view.reports.set(pod.uid, { models, since: models === known?.models ? known.since : known && change, holdsMore });
     if (view.ledger.get(twinKey)?.record.reload !== undefined) view.touch(twinKey, "Delivery");
   }
 

@@ -12,6 +12,8 @@ export interface ModelCounters {
 export interface Reading {
   /** The model of each feature. Undefined when the program does not say, and empty when it says that none runs. */
   readonly running: ReadonlyMap<string, string> | undefined;
+  /** How many models it has in memory, whether they load, run or unload. */
+  readonly loaded?: number | undefined;
   readonly models: readonly Readonly<ModelCounters>[];
   /** In bits per second. */
   readonly uplink?: number | undefined;
@@ -28,11 +30,12 @@ const COUNTERS = new Map<string, "updates" | "late" | "cpuSeconds" | "inputBytes
   ["twinpick_update_input_bytes_total", "inputBytes"],
 ]);
 const RUNNING = "twinpick_model_running";
+const LOADED = "twinpick_models_loaded";
 const UPLINK = "twinpick_uplink_bits_per_second";
 const PROCESS_CPU = "process_cpu_seconds_total";
 
 const KNOWN_LINE = new RegExp(
-  `(?:^|\\n)[ \\t]*(${[...COUNTERS.keys(), RUNNING, UPLINK, PROCESS_CPU].join("|")})(?![\\w:])([^\\n]*)`,
+  `(?:^|\\n)[ \\t]*(${[...COUNTERS.keys(), RUNNING, LOADED, UPLINK, PROCESS_CPU].join("|")})(?![\\w:])([^\\n]*)`,
   "g",
 );
 const DECLARES_RUNNING = new RegExp(`^# (?:TYPE|HELP) ${RUNNING} `, "m");
@@ -77,7 +80,7 @@ function parseSample(text: string): { feature?: string; model?: string; value: n
 export function parseReading(text: string): Reading {
   let running = DECLARES_RUNNING.test(text) ? new Map<string, string>() : undefined;
   const models = new Map<string, ModelCounters>();
-  let uplink: number | undefined, processCpuSeconds: number | undefined;
+  let loaded: number | undefined, uplink: number | undefined, processCpuSeconds: number | undefined;
   let isKnown = running !== undefined || /^# (?:TYPE|HELP) twinpick_/m.test(text);
   for (const [, name = "", rest = ""] of text.matchAll(KNOWN_LINE)) {
     const sample = rest.length <= LONGEST_LINE ? parseSample(rest) : undefined;
@@ -86,6 +89,7 @@ export function parseReading(text: string): Reading {
     const { feature, model, value } = sample;
     if (!(value >= 0 && value <= LARGEST_VALUE)) continue;
     if (name === UPLINK) uplink = Math.min(uplink ?? value, value);
+    else if (name === LOADED) loaded = (loaded ?? 0) + value;
     else if (name === PROCESS_CPU) processCpuSeconds = (processCpuSeconds ?? 0) + value;
     if (feature === undefined || model === undefined) continue;
 
@@ -104,5 +108,5 @@ export function parseReading(text: string): Reading {
   if (!isKnown) throw new Error("the page has none of twinpick's metrics");
   const countsUpdates = text.includes("twinpick_updates_total");
   const timesUpdates = text.includes("twinpick_update_cpu_seconds");
-  return { running, models: [...models.values()], uplink, processCpuSeconds, countsUpdates, timesUpdates };
+  return { running, loaded, models: [...models.values()], uplink, processCpuSeconds, countsUpdates, timesUpdates };
 }

@@ -2,6 +2,8 @@
 import { isCause } from "../../api/conditions.js";
 import { splitKey } from "../../api/names.js";
 import type { NodeState, TwinPlacement } from "../../api/placement.js";
+import { exceeds } from "../../delivery/budget/load.js";
+import { loadOf } from "../../delivery/objects/record.js";
 import { keptRecord, strandedOn } from "../../delivery/other-loads.js";
 import type { Pool } from "../../plan/pools.js";
 import { lastPlacement } from "../../plan/references.js";
@@ -16,7 +18,7 @@ import type { PlaceRequest, RequestedTwin } from "../solve/worker-protocol.js";
 function placementOf(view: ClusterCache, twin: TwinEntry): TwinPlacement {
   const last = lastPlacement(twin.namespace, twin.status);
   const record = last.server === undefined ? view.ledger.get(twin.key)?.record : undefined;
-  return record && record.cpu > 0 ? { server: splitKey(record.server).name } : last;
+  return record && exceeds(loadOf(record)) ? { server: splitKey(record.server).name } : last;
 }
 
 export function poolRequest(view: ClusterCache, pool: Pool, states: ReadonlyMap<string, NodeState>): PlaceRequest {

@@ -9,6 +9,7 @@ import { serverStatus, twinStatus, type Observation } from "../../plan/statuses.
 import type { ServerContext } from "../context.js";
 import type { TwinOutcome } from "../deliver/deliverer.js";
 import type { CustomObject, Entry, ServerEntry } from "../cache/entries.js";
+import { podFactsOf } from "../cache/twin-costs.js";
 import { serverEvents, twinEvents } from "./status-events.js";
 
 export type StatusWrite = () => Promise<unknown>;
@@ -38,7 +39,7 @@ export class Reporter {
     const { view, measurer, worklist } = this.context;
     const isStopping = !decision.assignment && exceeds(held) && twin.status?.server === this.serverKey;
     const facts = {
-      replicas: view.workloadOf(twin)?.replicas,
+      ...podFactsOf(twin, view.workloadOf(twin)),
       measured: measurer.figuresOf(twin),
       placement: twin.placement,
       holdsLoadOn: isStopping ? this.serverKey : undefined,

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { isCause, isWaiting, type Cause } from "../../api/conditions.js";
+import { isSameLoad } from "../../delivery/budget/load.js";
 import { keptRecord, readyReason, strandedOn } from "../../delivery/other-loads.js";
 import { assignmentOf } from "../../delivery/objects/record.js";
 import { restoredModels } from "../../delivery/restored.js";
@@ -77,7 +78,7 @@ export class ServerPlanner {
     const stranded = strandedOn(view, server);
     const { mode, allowedNamespaces } = server.spec;
     const terms = JSON.stringify([server.clock, server.margin, mode, allowedNamespaces, entry?.nodeName]);
-    const inputs = JSON.stringify([entry?.specId, server.capacity, stranded]);
+    const inputs = JSON.stringify([entry?.specId, server.capacity, server.resources, stranded]);
     const stale =
       last?.terms === terms ? [...worklist.twins].filter((key) => !this.stillHolds(key, server)) : undefined;
     const isSame = last?.inputs === inputs && stale?.length === 0;
@@ -133,7 +134,9 @@ export class ServerPlanner {
     if (!isDeepStrictEqual(this.inputsOf(twin).costs, decided.costs)) return false;
     const { cause, assignment } = decided.decision;
     const reservesDelivery = server.spec.mode === "Apply" && keepsSelection(cause?.reason ?? "");
-    return !reservesDelivery || assignment?.cpu === this.delivered(twin)?.cpu;
+    if (!reservesDelivery) return true;
+    const delivered = this.delivered(twin);
+    return assignment?.cpu === delivered?.cpu && isSameLoad(assignment?.uses, delivered?.uses);
   }
 
   private delivered(twin: TwinEntry): Assignment | undefined {
@@ -146,8 +149,8 @@ export class ServerPlanner {
     const decided = this.twins.get(twin.key);
     const isDecided = decided?.uid === twin.uid;
     const reason = isDecided ? (decided.decision.cause?.reason ?? "Admitted") : readyReason(twin);
-    const trustsStatus =
-      isWaiting(reason) || server.spec.mode === "Recommend" || !this.context.view.ledger.get(twin.key);
+    const record = this.context.view.ledger.get(twin.key)?.record;
+    const trustsStatus = isWaiting(reason) || server.spec.mode === "Recommend" || !record || record.interim;
     const assignment = isDecided
       ? decided.decision.assignment
       : trustsStatus

@@ -45,11 +45,8 @@ function resolverOf(twin: RequestedTwin, findClass: FindClass): TwinResolver {
   const { clock, margin } = known?.source?.server ?? {};
   const earlier =
     known?.source && isDeepStrictEqual(known.source.costs, costs) ? [{ clock, margin, twin: known.member.twin }] : [];
-  return twinResolver(
-    { namespace, spec: () => unpackSpec(spec), replicas: costs.copies, measured: costs.measured },
-    findClass,
-    earlier,
-  );
+  const { replicas, memoryLimit, measured } = costs;
+  return twinResolver({ namespace, spec: () => unpackSpec(spec), replicas, memoryLimit, measured }, findClass, earlier);
 }
 
 function keptBy({ delivered }: RequestedTwin): Assignment | undefined {

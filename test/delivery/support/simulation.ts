@@ -1,6 +1,7 @@
 /** Workload controllers and a kubelet in miniature, so that the pure rules can meet thousands of interleavings. */
 import type { Account } from "../../../src/delivery/account.js";
 import type { Step } from "../../../src/delivery/drivers/driver.js";
+import { modelsSignature } from "../../../src/delivery/drivers/file-change.js";
 import { rolloutOf } from "../../../src/delivery/drivers/rollout.js";
 import { viewPod, type PodView } from "../../../src/delivery/objects/pod.js";
 import type { DeliveryRecord } from "../../../src/delivery/objects/record.js";
@@ -9,25 +10,17 @@ import { findDestination } from "../../../src/delivery/objects/workload-access.j
 import { viewWorkload } from "../../../src/delivery/objects/workload.js";
 import type { Timers } from "../../../src/delivery/timers.js";
 import type { Twin } from "../../../src/delivery/twin.js";
+import { assignment, BASE, cpuOf, memoryOf, modelsIn, resolved, SERVER, type Target } from "./models.js";
 
-export const SERVER = "ns/hall";
 export const STYLES = ["Default", "Recreate", "StatefulSet", "Reload", "ChosenOverlap"] as const;
 export type Style = (typeof STYLES)[number];
-
-/** The model's name is its load. */
-export const assignment = (cpu: number) => ({
-  selection: JSON.stringify({ admitted: true, features: { f: { model: String(cpu), accuracy: 1 } } }),
-  server: SERVER,
-  cpu,
-  uplink: "0bps",
-});
-const loadOf = (selection: string) => Number(JSON.parse(selection).features.f.model);
 
 function merge(base: any, patch: any): any {
   if (Array.isArray(patch)) {
     const kept = (base ?? []).filter((item: any) => !patch.some(({ name }) => name === item.name));
     const find = (name: string) => base?.find((item: any) => item.name === name);
-    return [...kept, ...patch.map((item) => merge(find(item.name), item))].sort((a, b) => a.name.localeCompare(b.name));
+    const added = patch.filter((item) => item.$patch !== "delete").map((item) => merge(find(item.name), item));
+    return [...kept, ...added].sort((a, b) => a.name.localeCompare(b.name));
   }
   if (typeof patch !== "object") return patch;
   const merged = patch.$retainKeys ? {} : { ...base };
@@ -43,11 +36,14 @@ interface Pod {
   readonly template: any;
   annotations: any;
   state: "Starting" | "Ready" | "Terminating";
-  /** What its program really takes. */
-  load: number;
-  /** Its CPU request, and the one that its container runs with. */
-  request?: string;
-  granted?: string;
+  /** The model that its program really runs for each feature, and all that it has in memory. */
+  running: [feature: string, model: string][];
+  loaded: Set<string>;
+  /** The change of file during which it went over to those models. */
+  since?: number;
+  /** The requests that it was resized to, and those that its container runs with. */
+  requests?: Record<string, string>;
+  granted?: Record<string, string>;
 }
 
 export class SimulatedTwin {
@@ -58,6 +54,9 @@ export class SimulatedTwin {
   isBroken = false;
   /** It has setCPURequest, and a container that restarts when it is resized. */
   restartsOnResize = false;
+  /** Its program states memory, and reports its models. */
+  hasMemory = false;
+  setMemoryRequest = false;
   /** The kubelet refuses its new pods. The last of them is kept. */
   isRefusing = false;
   refused: PodView | undefined;
@@ -81,7 +80,22 @@ export class SimulatedTwin {
   }
 
   get load() {
-    return this.pods.reduce((sum, { load }) => sum + load, 0);
+    const all = this.pods.flatMap(({ running }) => running).reduce((sum, [, model]) => sum + cpuOf(model), 0);
+    return all / this.view.replicas;
+  }
+
+  /** In MiB. */
+  get memoryByPod() {
+    const sizes = this.pods.map(({ loaded }) => [...loaded].reduce((sum, key) => sum + memoryOf(key.slice(2)), BASE));
+    return this.hasMemory ? sizes : [];
+  }
+
+  get hasNoModels() {
+    return this.pods.every(({ running, state }) => running.length === 0 || state !== "Ready");
+  }
+
+  limitMemory(limit: number) {
+    this.raw.spec.template.spec.containers[0].resources = { limits: { memory: `${limit}Mi` } };
   }
 
   get view() {
@@ -92,14 +106,17 @@ export class SimulatedTwin {
     return this.pods.length !== 1 || !this.isCurrent(this.pods[0]!) || this.pods[0]!.state !== "Ready";
   }
 
-  observe(target: number, timers: Timers): Twin {
+  observe(wanted: Target, timers: Timers): Twin {
     const { name, record, view } = this;
+    const target = assignment(wanted, view.replicas);
+    this.hasMemory = target.uses !== undefined;
     const update = this.style === "Reload" ? "Reload" : "Restart";
     const spec = {
       kind: view.kind,
       name,
       update,
       setCPURequest: this.restartsOnResize,
+      setMemoryRequest: this.setMemoryRequest,
       metrics: { port: 1, path: "/" },
     } as const;
     const account: Account = {
@@ -114,8 +131,15 @@ export class SimulatedTwin {
       isFileTakenUp: update === "Reload" && record?.reload === undefined,
       isCutOff: () => false,
       estimate: () => undefined,
+      resolve: () => resolved(target.selection),
     };
-    const reportOf = () => (this.isBroken ? { models: "others", since: undefined } : undefined);
+    const reportOf = (uid: string) => {
+      if (this.isBroken) return { models: "others", since: undefined };
+      const { running, loaded, since } = this.podOf(uid);
+      return this.hasMemory
+        ? { models: modelsSignature(running), since, holdsMore: loaded.size > running.length }
+        : undefined;
+    };
     const snapshot = {
       pods: { warningAbout: () => undefined },
       nodes: { hostOf: () => undefined },
@@ -129,7 +153,7 @@ export class SimulatedTwin {
       key: `ns/${name}`,
       namespace: "ns",
       server: SERVER,
-      target: assignment(target),
+      target,
       stored: record,
       serial: this.serial,
       spec,
@@ -145,11 +169,11 @@ export class SimulatedTwin {
     if (step.write === "ConfigMap") [this.record, this.serial] = [step.record, this.serial + 1];
     if (step.write === "Workload") this.patch(step.patch);
     for (const { pod: edited, patch } of step.write === "Pods" ? step.edits : []) {
-      const pod = this.pods.find(({ id }) => `${this.name}-${id}` === edited.uid)!;
+      const pod = this.podOf(edited.uid);
       if (!patch) pod.state = "Terminating";
-      else if (patch.spec) pod.request = (patch.spec as any).containers[0].resources.requests.cpu;
+      else if (patch.spec) pod.requests = { ...pod.requests, ...(patch.spec as any).containers[0].resources.requests };
       else pod.annotations = (patch.metadata as any).annotations;
-      this.refreshFile(pod);
+      if (!patch?.spec) this.refreshFile(pod);
     }
   }
 
@@ -166,7 +190,9 @@ export class SimulatedTwin {
     this.pods = this.pods.filter(({ state }) => state !== "Terminating" || !happens());
     for (const pod of this.pods) {
       if (pod.state === "Starting" && !this.isBroken && happens()) pod.state = "Ready";
-      if (pod.granted !== pod.request && happens()) pod.granted = pod.request;
+      if (pod.granted !== pod.requests && happens()) pod.granted = pod.requests;
+      if (this.hasMemory && pod.loaded.size > pod.running.length && happens())
+        pod.loaded = new Set(pod.running.map(String));
       if (happens() && happens()) this.refreshFile(pod);
     }
     if (happens()) this.control();
@@ -175,22 +201,26 @@ export class SimulatedTwin {
   private control() {
     const overlaps = this.view.strategy.type === "Overlap";
     const live = () => this.pods.filter(({ state }) => state !== "Terminating");
-    const current = live().find((pod) => this.isCurrent(pod));
+    const { replicas } = this.view;
+    const current = live().filter((pod) => this.isCurrent(pod));
+    const isReplaced = current.length === replicas && current.every(({ state }) => state === "Ready");
     for (const pod of live()) {
-      const mayStop = !overlaps || current?.state === "Ready" || pod.state === "Starting";
-      if (pod !== current && mayStop) pod.state = "Terminating";
+      const mayStop = !overlaps || isReplaced || pod.state === "Starting";
+      if (!current.includes(pod) && mayStop) pod.state = "Terminating";
     }
     // Recreate waits only for the pods of other templates.
     const awaited = this.pods.filter((pod) => this.style === "StatefulSet" || !this.isCurrent(pod));
-    if (!current && (overlaps || awaited.length === 0)) {
+    if (current.length < replicas && (overlaps || awaited.length === 0)) {
       const { template } = this.raw.spec;
       const variable = template.spec.containers[0].env?.find(({ name }: any) => name === "TWINPICK_SELECTION")?.value;
+      const running = variable ? modelsIn(variable) : [];
       const pod: Pod = {
         id: ++this.made,
         template,
         annotations: template.metadata?.annotations,
         state: "Starting",
-        load: variable ? loadOf(variable) : 0,
+        running,
+        loaded: new Set(running.map(String)),
       };
       const status = { phase: "Failed", reason: "NodeAffinity", message: "Pod was rejected" };
       this.refused = this.isRefusing ? viewPod({ ...this.rawPod(pod), status }) : undefined;
@@ -207,9 +237,16 @@ export class SimulatedTwin {
     };
   }
 
+  /** The new models load beside the old ones, which are unloaded later. */
   private refreshFile(pod: Pod) {
-    if (this.style === "Reload" && pod.template.spec.volumes && pod.state !== "Terminating")
-      pod.load = this.record!.cpu;
+    if (this.style !== "Reload" || !pod.template.spec.volumes || pod.state === "Terminating") return;
+    const running = modelsIn(this.record!.selection);
+    if (String(running) !== String(pod.running)) Object.assign(pod, { running, since: this.record!.reload });
+    for (const choice of running) pod.loaded.add(String(choice));
+  }
+
+  private podOf(uid: string) {
+    return this.pods.find(({ id }) => `${this.name}-${id}` === uid)!;
   }
 
   private isCurrent({ template }: Pod) {
@@ -227,15 +264,17 @@ export class SimulatedTwin {
     this.raw = { ...raw, metadata: { ...raw.metadata, generation: raw.metadata.generation + Number(isNewSpec) } };
   }
 
-  private rawPod({ id, template, annotations, state, request = "1m", granted = "1m" }: Pod): any {
-    const resizePolicy = [{ resourceName: "cpu", restartPolicy: "RestartContainer" }];
-    const resizable = { ...template.spec.containers[0], resizePolicy, resources: { requests: { cpu: request } } };
+  private rawPod({ id, template, annotations, state, requests, granted }: Pod): any {
+    const resizePolicy = this.restartsOnResize ? [{ resourceName: "cpu", restartPolicy: "RestartContainer" }] : [];
+    const [{ resources, ...rest }] = template.spec.containers;
+    const first = { cpu: "1m", ...resources?.requests };
+    const resizable = { ...rest, resizePolicy, resources: { ...resources, requests: { ...first, ...requests } } };
     const crash = this.isBroken && { terminated: { exitCode: 1 } };
     const container = {
       name: "c",
       ready: state === "Ready",
       state: crash || {},
-      resources: { requests: { cpu: granted } },
+      resources: { requests: { ...first, ...granted } },
     };
     const owner =
       this.style === "StatefulSet"
@@ -251,7 +290,7 @@ export class SimulatedTwin {
         ownerReferences: [{ ...owner, controller: true }],
         deletionTimestamp: state === "Terminating" ? "now" : undefined,
       },
-      spec: this.restartsOnResize ? { ...template.spec, containers: [resizable] } : template.spec,
+      spec: { ...template.spec, containers: [resizable] },
       status: {
         containerStatuses: [container],
         conditions: [{ type: "Ready", status: state === "Ready" ? "True" : "False" }],
