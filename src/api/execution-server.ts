@@ -154,10 +154,18 @@ const usageSchema = z.object({
   reserved: z.string().optional().describe("Held by twins that were set aside and keep their last selection."),
 });
 
+const memoryUsageSchema = usageSchema.extend({
+  headroom: z.string().optional().describe("What the plan leaves free for changes of model."),
+});
+export type Usage = z.output<typeof memoryUsageSchema>;
+
 export const serverStatusSchema = z
   .object({
     observedGeneration: z.int().default(-1).describe("The generation of the spec that this status is about."),
-    algorithm: z.enum(["FPTAS", "LPRounding"]).optional().describe("LPRounding when `modelBounds` is set."),
+    algorithm: z
+      .enum(["FPTAS", "LPRounding"])
+      .optional()
+      .describe("LPRounding when `modelBounds` is set, or memory or an accelerator may bind."),
     minAccuracy: z.number().optional().describe("The floor: the lowest accuracy, on the scale in force, unrounded."),
     floor: z.number().optional().describe("`minAccuracy` rounded down to four decimals, for `kubectl get`."),
     upperBound: z.number().optional().describe("No plan for the admitted twins has a higher floor."),
@@ -183,10 +191,7 @@ export const serverStatusSchema = z
       })
       .optional()
       .describe("The server's CPU."),
-    memory: usageSchema
-      .extend({ headroom: z.string().optional().describe("What the plan leaves free for changes of model.") })
-      .optional()
-      .describe("The server's memory, if it is limited or used."),
+    memory: memoryUsageSchema.optional().describe("The server's memory, if it is limited or used."),
     accelerators: z
       .array(
         z.object({

@@ -1,5 +1,5 @@
 /** The one place that names the resources in a load, and knows how each behaves and is written. */
-import { formatCores, formatCount, formatMemory } from "./units.js";
+import { formatCores, formatCount, formatExactMemory, formatMemory } from "./units.js";
 
 /** An amount by resource name: cores, bytes, or accelerators kept busy. */
 export type Amounts = Readonly<Record<string, number>>;
@@ -13,18 +13,20 @@ export const acceleratorTime = (accelerator: string): string => `accelerator/${a
 export const acceleratorMemory = (accelerator: string): string => `acceleratorMemory/${accelerator}`;
 
 const KINDS = {
-  cpu: { isHeld: false, limitedBy: "CPU", format: formatCores, words: () => "CPU" },
-  memory: { isHeld: true, limitedBy: "Memory", format: formatMemory, words: () => "memory" },
+  cpu: { isHeld: false, limitedBy: "CPU", format: formatCores, field: "cpu", words: () => "CPU" },
+  memory: { isHeld: true, limitedBy: "Memory", format: formatMemory, field: "memory", words: () => "memory" },
   accelerator: {
     isHeld: false,
     limitedBy: "Accelerator",
     format: formatCount,
+    field: "count",
     words: (name: string) => `accelerator ${name}`,
   },
   acceleratorMemory: {
     isHeld: true,
     limitedBy: "Accelerator",
     format: formatMemory,
+    field: "memory",
     words: (name: string) => `memory on accelerator ${name}`,
   },
 } as const;
@@ -60,9 +62,25 @@ export function resourceWords(resource: string): string {
   return KINDS[kindOf(resource)].words(acceleratorOf(resource) ?? "");
 }
 
+/** The field that states it, in `spec.capacity` or in an entry of its `accelerators`. */
+export function fieldOf(resource: string): "cpu" | "memory" | "count" {
+  return KINDS[kindOf(resource)].field;
+}
+
+/** For messages: `memory`, `count for accelerator gpu`. */
+export function capacityField(resource: string): string {
+  const accelerator = acceleratorOf(resource);
+  return fieldOf(resource) + (accelerator === undefined ? "" : ` for accelerator ${accelerator}`);
+}
+
 /** As a spec takes it, rounded up: `2500m`, `512Mi`, `0.75`. */
 export function formatAmount(resource: string, amount: number): string {
   return KINDS[kindOf(resource)].format(amount);
+}
+
+/** An amount that someone has written. Memory in whole M or G, such as `600M`, stays so. */
+export function formatStated(resource: string, amount: number): string {
+  return isHeld(resource) && amount % 1e6 === 0 ? formatExactMemory(amount) : formatAmount(resource, amount);
 }
 
 /** For messages: `2500m CPU`, `512Mi of memory`, `0.75 of accelerator gpu`. */

@@ -118,6 +118,9 @@ export const cores = unit(
   (suffix) => CORES[suffix],
 );
 
+/** Accelerators kept busy. */
+export const count = unit(`^(${NUMBER})$`, "write a number of accelerators, such as 2 or 0.5", () => 1);
+
 const QUANTITY: Record<string, number> = { ...PREFIXES, m: 1e-3, u: 1e-6 };
 
 /** Any resource of a container, as the API server writes it. */
@@ -132,6 +135,12 @@ export function isAbove(amount: number, limit: number): boolean {
 export function parseAmount(of: Unit, value: unknown): number | undefined {
   if (typeof value === "number") return Number.isFinite(value) && value >= 0 ? value : undefined;
   return typeof value === "string" ? of.parse(value) : undefined;
+}
+
+/** Memory as Kubernetes' own objects state it, in whole bytes. */
+export function parseBytes(value: unknown): number | undefined {
+  const bytes = parseAmount(quantity, value) ?? NaN;
+  return Number.isFinite(bytes) ? Math.ceil(bytes) : undefined;
 }
 
 /** Rounds up, so that a figure someone grants is enough, but not for the last bits of a sum. */
@@ -157,18 +166,16 @@ function inWhole(suffixes: readonly string[], bytes: number): string | undefined
   return suffix && `${bytes / (BYTES.get(suffix) ?? 1)}${suffix}`;
 }
 
-const LARGE_SUFFIXES = ["Gi", "G", "Mi", "M"];
-
-/** A Kubernetes quantity that `memory` accepts: `2Gi`, `1536Mi`, `600M`. An odd amount is rounded up to Mi, or Ki. */
+/** A Kubernetes quantity, rounded up: `2Gi`, `1536Mi`, or `64Ki` below one Mi. Always binary, so that figures compare. */
 export function formatMemory(bytes: number): string {
   const step = bytes < 2 ** 20 ? 2 ** 10 : 2 ** 20;
   const rounded = roundUp(bytes / step) * step;
-  return inWhole(LARGE_SUFFIXES, bytes) ?? inWhole(["Gi", "Mi"], rounded) ?? `${rounded / 2 ** 10}Ki`;
+  return inWhole(["Gi", "Mi"], rounded) ?? `${rounded / 2 ** 10}Ki`;
 }
 
 /** A Kubernetes quantity that `quantity` reads back to the byte. */
 export function formatExactMemory(bytes: number): string {
-  return inWhole([...LARGE_SUFFIXES, "Ki", "k"], bytes) ?? String(bytes);
+  return inWhole(["Gi", "G", "Mi", "M", "Ki", "k"], bytes) ?? String(bytes);
 }
 
 /** An accelerator's `count`, rounded up to three decimals: `0.75`. */

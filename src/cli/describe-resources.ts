@@ -1,5 +1,6 @@
 /** Resources and their limits in the words of reports. */
-import { acceleratorOf, kindOf, MEMORY_LIMIT, resourceWords } from "../api/resources.js";
+import { acceleratorOf, describeAmount, kindOf, MEMORY_LIMIT } from "../api/resources.js";
+import { fieldOf, resourcesIn, resourceWords, type Amounts } from "../api/resources.js";
 
 /** What a status's `resource` names, as the thing that holds a twin back. */
 export function holderWords(resource: string): string {
@@ -8,11 +9,18 @@ export function holderWords(resource: string): string {
 
 /** The server's setting for a resource at some amount, to follow "With". */
 export function settingWords(resource: string, amount: string): string {
-  const accelerator = acceleratorOf(resource) ?? "";
-  return {
-    cpu: `a CPU capacity of ${amount}`,
-    memory: `a memory capacity of ${amount}`,
-    accelerator: `a count of ${amount} for accelerator ${accelerator}`,
-    acceleratorMemory: `a memory of ${amount} for accelerator ${accelerator}`,
-  }[kindOf(resource)];
+  const accelerator = acceleratorOf(resource);
+  return accelerator === undefined
+    ? `a ${resourceWords(resource)} capacity of ${amount}`
+    : `a ${fieldOf(resource)} of ${amount} for accelerator ${accelerator}`;
+}
+
+/** For a column: `CPU`, `Memory`, `gpu`, `gpu memory`. */
+export function resourceTitle(resource: string): string {
+  const name = acceleratorOf(resource) ?? "";
+  return { cpu: "CPU", memory: "Memory", accelerator: name, acceleratorMemory: `${name} memory` }[kindOf(resource)];
+}
+
+export function describeUses(uses: Amounts = {}): string[] {
+  return resourcesIn(uses).map((resource) => describeAmount(resource, uses[resource] ?? 0));
 }

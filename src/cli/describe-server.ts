@@ -1,12 +1,13 @@
 /** A server's status in sentences, for `plan` and `explain`. */
 import { findCondition } from "../api/conditions.js";
-import type { ServerStatus } from "../api/execution-server.js";
+import type { ServerStatus, Usage } from "../api/execution-server.js";
 import { splitKey } from "../api/names.js";
 import { SCHEDULABLE } from "../api/placement.js";
-import { CPU, MEMORY, MEMORY_LIMIT } from "../api/resources.js";
+import { CPU, MEMORY, MEMORY_LIMIT, resourceWords } from "../api/resources.js";
 import type { PlannedServer } from "../plan/fleet.js";
 import type { ServerResource } from "../plan/resolve-fleet.js";
 import { quote } from "../plan/resolve-features.js";
+import { usageIn } from "../plan/usage.js";
 import { holderWords, settingWords } from "./describe-resources.js";
 import type { Block } from "./output/report.js";
 import { counted, formatAccuracy, listed } from "./output/words.js";
@@ -40,6 +41,14 @@ function describeLoad({ cpu, twins }: ServerStatus): string {
   const admission = `${counted(twins?.admitted ?? 0, "twin")} admitted, ${twins?.rejected ?? 0} rejected`;
   const measured = cpu?.margin === undefined ? "" : `, by measured costs with ${cpu.margin} to be kept free`;
   return `CPU ${cpu?.used ?? "0"} used of ${cpu?.capacity ?? "0"}${reserved}${measured}. ${admission}.`;
+}
+
+function describeResource([resource, { capacity, used, reserved, headroom }]: [string, Usage]): string {
+  const words = resourceWords(resource);
+  const limit = capacity === undefined ? ", with no limit" : ` of ${capacity}`;
+  const kept = reserved === undefined ? "" : ` (${reserved} by twins that keep their last selection)`;
+  const spare = headroom === undefined ? "" : `, with ${headroom} kept free as headroom`;
+  return `${words.charAt(0).toUpperCase()}${words.slice(1)}: ${used} used${limit}${kept}${spare}.`;
 }
 
 function describeHolder(
@@ -102,6 +111,7 @@ export function describeServer(server: PlannedServer): Block[] {
   if (ready?.status === "False") return [{ item: `Not planned (${ready.reason}). ${ready.message}`, tone: "bad" }];
   const bounds = findCondition(status, "BoundsSatisfied");
   const blocks: Block[] = [{ item: describeFloor(server) }, { item: describeLoad(status) }];
+  blocks.push(...usageIn(status).map((usage) => ({ item: describeResource(usage) })));
   const overloaded = findCondition(status, "Overloaded");
   if (overloaded) blocks.push({ item: overloaded.message, tone: "bad" });
   if (status.bestPlan) blocks.push({ item: describeBestPlan(status.bestPlan, resource) });

@@ -2,14 +2,22 @@
 import { isCause } from "../api/conditions.js";
 import type { ServerSpec } from "../api/execution-server.js";
 import { keyOf } from "../api/names.js";
+import { CPU } from "../api/resources.js";
+import { offeredOn } from "../plan/offer.js";
 import type { ServerPlan } from "../plan/plan-server.js";
 import type { ServerInput } from "../plan/problem.js";
 import type { ResolvedModel } from "../plan/resolve-features.js";
-import { capacityFor } from "../plan/resolve-server.js";
 import type { ResolvedTwin } from "../plan/resolve-twin.js";
+import { baseUses } from "../plan/uses.js";
 
-export function withCapacity(input: ServerInput, capacity: number): ServerInput {
-  return { ...input, server: { ...input.server, capacity } };
+export function withAmount(input: ServerInput, resource: string, amount: number): ServerInput {
+  const { server } = input;
+  const change = resource === CPU ? { capacity: amount } : { resources: { ...server.resources, [resource]: amount } };
+  return { ...input, server: { ...server, ...change } };
+}
+
+export function withHeadroom(input: ServerInput, memoryHeadroom: number): ServerInput {
+  return { ...input, server: { ...input.server, memoryHeadroom } };
 }
 
 export function withSpec(input: ServerInput, change: Partial<ServerSpec>): ServerInput {
@@ -30,32 +38,34 @@ export function withTwin(input: ServerInput, key: string | undefined, change: Pa
   return { ...input, members };
 }
 
-/** The twin with this key or, without a key, every twin, if its spec is valid. */
-export function resolvedTwins({ members }: ServerInput, key?: string): ResolvedTwin[] {
-  return members.flatMap((member) =>
-    isCause(member.twin) || (key ?? keyOf(member)) !== keyOf(member) ? [] : member.twin,
+/** The twins whose specs are valid, with the models that are on offer. */
+export function twinsByKey({ server, members }: ServerInput): Map<string, ResolvedTwin> {
+  return new Map(
+    members.flatMap((member) => (isCause(member.twin) ? [] : [[keyOf(member), offeredOn(member.twin, server)]])),
   );
 }
 
-/** No selection of the twin takes more than this. */
-export function heaviest(twin: ResolvedTwin, load: keyof Pick<ResolvedModel, "cpu" | "bandwidth">): number {
+/** Of those, the one with this key or, without a key, all. */
+export function resolvedTwins(input: ServerInput, key?: string): ResolvedTwin[] {
+  const members = key === undefined ? input.members : input.members.filter((member) => keyOf(member) === key);
+  return [...twinsByKey({ ...input, members }).values()];
+}
+
+function most(twin: ResolvedTwin, loadOf: (model: ResolvedModel) => number): number {
   return twin.features.reduce((sum, { models }, index) => {
     const declared = twin.declaredModels?.[index] ?? [];
-    return sum + Math.max(...[...models, ...declared].map((model) => model[load]));
+    return sum + Math.max(0, ...[...models, ...declared].map(loadOf));
   }, 0);
 }
 
-/** A capacity at which CPU holds nothing back. */
-export function ampleCapacity(input: ServerInput): number {
-  const kept = [
-    ...input.stranded,
-    ...input.members.flatMap((member) => (isCause(member.twin) && member.delivered) || []),
-  ];
-  const loads = [...kept.map(({ cpu }) => cpu), ...resolvedTwins(input).map((twin) => heaviest(twin, "cpu"))];
-  return capacityFor(
-    input.server,
-    loads.reduce((sum, cpu) => sum + cpu, 0),
-  );
+/** No selection of the twin takes more than this. */
+export function heaviest(twin: ResolvedTwin, resource: string): number {
+  if (resource === CPU) return most(twin, ({ cpu }) => cpu);
+  return (baseUses(twin)?.[resource] ?? 0) + most(twin, ({ uses }) => uses?.[resource] ?? 0);
+}
+
+export function heaviestUplink(twin: ResolvedTwin): number {
+  return most(twin, ({ bandwidth }) => bandwidth);
 }
 
 export interface Found {
@@ -70,7 +80,7 @@ export interface Search {
   /** A number that probably works, and is probably the least that does. */
   readonly guess?: number | undefined;
   readonly planAt: (value: number) => Promise<ServerPlan>;
-  readonly works: (plan: ServerPlan) => boolean;
+  readonly works: (plan: ServerPlan, value: number) => boolean;
   /** Whether there is time for one more plan that only makes the answer smaller. Default: always. */
   readonly mayRefine?: () => boolean;
 }
@@ -89,7 +99,7 @@ export async function findEnough(search: Search): Promise<Found | undefined> {
   const probe = async (value: number): Promise<Found | undefined> => {
     if (value <= low || value >= (found?.value ?? upTo + 1)) return found;
     const plan = await planAt(value);
-    if (works(plan)) return { value, plan };
+    if (works(plan, value)) return { value, plan };
     low = value;
     return found;
   };

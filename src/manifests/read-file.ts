@@ -1,6 +1,6 @@
 import { fieldPath } from "../api/field-path.js";
 import { healthOf } from "../plan/pools.js";
-import type { Fleet } from "../plan/resolve-fleet.js";
+import type { WorkloadManifest } from "../plan/workload-facts.js";
 import { checkObject } from "./check-object.js";
 import { cutNumbersIn } from "./decimal-comma.js";
 import type { Piece } from "./documents.js";
@@ -17,9 +17,8 @@ import {
 } from "./diagnostics.js";
 import type { OpenFile } from "./open-file.js";
 import { partsOf, type Part } from "./parse-document.js";
+import { readWorkload } from "./read-workload.js";
 import { textAt, valueAt } from "./values.js";
-
-type Workload = NonNullable<Fleet["workloads"]>[number];
 
 /** A twinpick object or a Node. */
 export interface ManifestObject {
@@ -34,7 +33,7 @@ export interface ManifestObject {
 
 export interface FileContents {
   readonly entries: readonly ManifestObject[];
-  readonly workloads: readonly Workload[];
+  readonly workloads: readonly WorkloadManifest[];
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -49,7 +48,7 @@ function lineOfName(
 
 class FileReader {
   private readonly entries: ManifestObject[] = [];
-  private readonly workloads: Workload[] = [];
+  private readonly workloads: WorkloadManifest[] = [];
   private readonly report = new Report();
   /** Whether the file has shown itself to be a manifest, and not other YAML that lies beside them. */
   private isManifest: boolean;
@@ -149,9 +148,7 @@ class FileReader {
         return cutNumbersIn({ status: { allocatable: { cpu, memory } } });
       }
       case "workload": {
-        const stated = valueAt(object, ["spec", "replicas"]);
-        const replicas = typeof stated === "number" && Number.isSafeInteger(stated) && stated >= 0 ? stated : undefined;
-        if (name !== undefined) this.workloads.push({ kind, namespace, name, replicas });
+        if (name !== undefined) this.workloads.push({ kind, namespace, name, ...readWorkload(object) });
         return [];
       }
       default:

@@ -49,12 +49,18 @@ export async function cpuToPass(input: ServerInput, place: Place): Promise<{ cpu
   return { cpu: capacityFor(input.server, solution.cpu + reservedCPU), steps };
 }
 
-/** The CPU that admits a twin that lacks it, and those that wait before it. Without a key, all that wait. */
-export function cpuToAdmit({ server, members }: ServerInput, { shortfalls }: ServerPlan, key?: string): number {
+/** The amount of a resource that admits a twin that lacks it, and those that wait before it. Without a key, all that wait. */
+export function amountToAdmit(input: ServerInput, { shortfalls }: ServerPlan, resource: string, key?: string): number {
+  const { server, members } = input;
   const priorities = new Map(members.map((member) => [keyOf(member), isCause(member.twin) ? 0 : member.twin.priority]));
   // The shortfalls come by age, and the sort is stable.
-  const queue = [...shortfalls].sort(([a], [b]) => (priorities.get(b) ?? 0) - (priorities.get(a) ?? 0));
+  const queue = [...shortfalls]
+    .filter(([, shortfall]) => shortfall.resource === resource)
+    .sort(([a], [b]) => (priorities.get(b) ?? 0) - (priorities.get(a) ?? 0));
   const waiting = key === undefined ? queue : queue.slice(0, queue.findIndex(([other]) => other === key) + 1);
   const available = waiting.at(-1)?.[1].available ?? 0;
-  return waiting.reduce((sum, [, { needs }]) => sum + needs, server.capacity - available);
+  return waiting.reduce(
+    (sum, [, { needs }]) => sum + needs,
+    (server.resources[resource] ?? server.capacity) - available,
+  );
 }

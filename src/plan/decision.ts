@@ -3,7 +3,8 @@ import type { FeatureStatus } from "../api/digital-twin.js";
 import { splitKey } from "../api/names.js";
 import type { Amounts } from "../api/resources.js";
 import { compareText, REJECTED_SELECTION } from "./selection.js";
-import { isSameUses } from "./uses.js";
+import type { ResolvedTwin } from "./resolve-twin.js";
+import { isSameUses, statesMemory } from "./uses.js";
 
 /** A selection of models on a server. */
 export interface Assignment {
@@ -55,6 +56,11 @@ export function setAside(cause: Cause, delivered: Assignment | undefined): Decis
     cause: { reason: cause.reason, message: `${cause.message} The twin keeps its last selection.` },
     assignment: { ...delivered, features },
   };
+}
+
+/** The decision, as one for this twin. */
+export function decisionFor(twin: ResolvedTwin, decision: Decision): Decision {
+  return statesMemory(twin) ? { ...decision, statesMemory: true } : decision;
 }
 
 /** Why no twin of this server can be planned: it does not exist, or has a cause of its own. */

@@ -10,11 +10,12 @@ import { planServer, type ServerPlan } from "./plan-server.js";
 import { nodeNameOf, schedulable } from "./pools.js";
 import type { ServerInput } from "./problem.js";
 import { serverKeyOf, workloadClaimed, workloadKeyOf } from "./references.js";
-import { replicaLookup, type Fleet, type ServerResource, type TwinResource } from "./resolve-fleet.js";
+import type { Fleet, ServerResource, TwinResource } from "./resolve-fleet.js";
 import { compareText } from "./selection.js";
 import { bySeniority } from "./seniority.js";
 import { serverStatus, twinStatus, type Observation } from "./statuses.js";
 import type { TwinResolver } from "./twin-resolver.js";
+import { workloadLookup } from "./workload-facts.js";
 
 export interface PlannedServer {
   readonly key: string;
@@ -108,7 +109,7 @@ export async function planFleet(fleet: Fleet): Promise<FleetPlan> {
     servers.filter(({ resource }) => resource.spec.mode === "Recommend").map(({ key }) => key),
   );
   const claims = workloadClaims(fleet.twins);
-  const replicasOf = replicaLookup(fleet);
+  const factsOf = workloadLookup(fleet.workloads);
   const twins = fleet.twins.map((resource) => {
     const key = keyOf(resource.metadata);
     const placement = placements.get(key);
@@ -116,7 +117,7 @@ export async function planFleet(fleet: Fleet): Promise<FleetPlan> {
     const decision = decisions.get(key);
     if (!decision) throw new Error(`no decision for twin ${key}`);
     const progress = recommending.has(serverKey) ? "Recommended" : (claims.get(key) ?? "Delivered");
-    const facts = { replicas: replicasOf(resource), measured: resource.status?.measured, placement };
+    const facts = { ...factsOf(resource), measured: resource.status?.measured, placement };
     const status = twinStatus(decision, progress, observe(resource), facts);
     return { key, serverKey, resource, decision, status, resolveOn: resolvers(resource) };
   });

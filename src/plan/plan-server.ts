@@ -1,23 +1,31 @@
 import { finding, isCause, type Finding } from "../api/conditions.js";
 import type { ServerStatus } from "../api/execution-server.js";
-import { roundAccuracy } from "../api/features.js";
-import type { Amounts } from "../api/resources.js";
-import { isAbove, formatCores, formatRate } from "../api/units.js";
+import { CPU, MEMORY_LIMIT, type Amounts } from "../api/resources.js";
+import { isAbove, formatRate } from "../api/units.js";
 import { leastCapacity } from "../solver/least-capacity.js";
 import { solveCounting } from "../solver/solve.js";
-import type { Bottleneck, Constraint, Limit, Solution, TwinResult } from "../solver/types.js";
+import type { Limit, Rejection, TwinResult } from "../solver/types.js";
 import { boundsFinding } from "./bounds.js";
-import { setAside, type Decision } from "./decision.js";
+import { decisionFor, setAside, type Decision } from "./decision.js";
+import { describeFloor } from "./describe-floor.js";
 import { statedLimit } from "./limits.js";
+import { noRoomDecisions } from "./no-room.js";
+import { offeredOn } from "./offer.js";
 import { buildProblem, type ServerInput } from "./problem.js";
 import { describeRejection } from "./rejections.js";
 import { allowsNamespace, capacityFor, cpuCeiling, type ResolvedServer } from "./resolve-server.js";
 import type { ResolvedTwin } from "./resolve-twin.js";
 import { selectionText } from "./selection.js";
 import { solveMeasured } from "./solve-measured.js";
-import { selectionUses, statesMemory, totalUses } from "./uses.js";
+import { describeUsage } from "./usage.js";
+import { selectionUses, totalUses } from "./uses.js";
 
-const LISTED_CONSTRAINTS = 10;
+/** What a rejected twin needs of a resource, or of its container's limit, and what was left for it. */
+export interface Shortfall {
+  readonly resource: string;
+  readonly needs: number;
+  readonly available: number;
+}
 
 export interface ServerPlan {
   /** By twin, as namespace/name. */
@@ -32,8 +40,8 @@ export interface ServerPlan {
   readonly uses: Amounts;
   /** Whether measured costs put even the cheapest models past the capacity. */
   readonly isOverloaded: boolean;
-  /** The cores that were left for each twin rejected as InsufficientCPU, and the cores that it needs. */
-  readonly shortfalls: ReadonlyMap<string, { readonly needs: number; readonly available: number }>;
+  /** Of the twins that more of something might admit. */
+  readonly shortfalls: ReadonlyMap<string, Shortfall>;
   /** The solver's counted work. */
   readonly steps: number;
 }
@@ -56,12 +64,10 @@ function stillStands(
   );
 }
 
-function marked(decision: Decision, twin: ResolvedTwin): Decision {
-  return statesMemory(twin) ? { ...decision, statesMemory: true } : decision;
-}
-
 function decide(twin: ResolvedTwin, result: TwinResult, server: ResolvedServer): Decision {
-  if (result.rejection) return marked(setAside(describeRejection(result.rejection, server), undefined), twin);
+  if (result.rejection) {
+    return decisionFor(twin, setAside(describeRejection(result.rejection, server, twin), undefined));
+  }
   const last = decided.get(twin);
   if (last && stillStands(last.decision, last.limitedBy, result, server)) return last.decision;
   const choices = twin.features.map((feature, index) => {
@@ -86,48 +92,22 @@ function decide(twin: ResolvedTwin, result: TwinResult, server: ResolvedServer):
     uplink: formatRate(result.bandwidth),
     features,
   };
-  const decision = marked({ assignment, selection: selectionText(choices) }, twin);
+  const decision = decisionFor(twin, { assignment, selection: selectionText(choices) });
   decided.set(twin, { decision, limitedBy: result.limitedBy });
   return decision;
 }
 
-function describeBottleneck(
-  bottleneck: Bottleneck,
-  capacityToPlan: (cpu: number) => number,
-): ServerStatus["bottleneck"] {
-  const describe = ({ twin, feature, limitedBy, needs }: Constraint): NonNullable<ServerStatus["bottleneck"]> => ({
-    twin,
-    feature,
-    ...statedLimit(limitedBy),
-    ...(needs !== undefined && {
-      needs: limitedBy === "Uplink" ? formatRate(needs) : formatCores(capacityToPlan(needs)),
-    }),
-  });
-  const { nextAccuracy, also } = bottleneck;
-  return {
-    ...describe(bottleneck),
-    ...(nextAccuracy !== undefined && { nextAccuracy }),
-    ...(also.length > 0 && { also: also.slice(0, LISTED_CONSTRAINTS).map(describe), alsoCount: also.length }),
-  };
-}
-
-function roundMean(mean: number): number {
-  return Number(mean.toFixed(6));
-}
-
-function describeFloor(solution: Solution, capacityToPlan: (cpu: number) => number): ServerPlan["summary"] {
-  const { algorithm, minAccuracy, upperBound, meanAccuracy, optimal, bottleneck, bestPlan } = solution;
-  if (minAccuracy === null || upperBound === null || meanAccuracy === null) return { algorithm };
-  return {
-    algorithm,
-    minAccuracy,
-    floor: roundAccuracy(minAccuracy),
-    upperBound,
-    optimal,
-    meanAccuracy: roundMean(meanAccuracy),
-    ...(bestPlan && { bestPlan: { ...bestPlan, meanAccuracy: roundMean(bestPlan.meanAccuracy) } }),
-    ...(bottleneck && { bottleneck: describeBottleneck(bottleneck, capacityToPlan) }),
-  };
+function shortfallOf(rejection: Rejection | undefined, { pods }: ResolvedTwin): Shortfall | undefined {
+  switch (rejection?.reason) {
+    case "InsufficientCPU":
+      return { ...rejection, resource: CPU };
+    case "InsufficientResource":
+      return rejection;
+    case "TwinLimit":
+      return { resource: MEMORY_LIMIT, needs: rejection.needs / pods, available: rejection.available / pods };
+    default:
+      return undefined;
+  }
 }
 
 function admissionFinding(admitted: number, rejected: number): Finding {
@@ -142,13 +122,16 @@ function admissionFinding(admitted: number, rejected: number): Finding {
 /** The one path from resources to a plan, for the operator and the command line alike. */
 export async function planServer(input: ServerInput): Promise<ServerPlan> {
   const { server } = input;
-  const { problem, declared, options, candidates, reserved, reservedCPU, setAside: aside } = buildProblem(input);
+  const built = buildProblem(input);
+  const { problem, declared, options, candidates, reserved, reservedCPU, reservedUses } = built;
   const { solution, steps } = await (declared
     ? solveMeasured(problem, declared, options)
     : solveCounting(problem, options));
 
-  const decisions = new Map(aside);
-  const shortfalls = new Map<string, { needs: number; available: number }>();
+  const decisions = new Map(built.setAside);
+  const noRoom = await noRoomDecisions(server, built, solution);
+  for (const [key, decision] of noRoom.decisions) decisions.set(key, decision);
+  const shortfalls = new Map<string, Shortfall>();
   const assignments = [...reserved];
   for (const [index, twin] of candidates.entries()) {
     const result = solution.twins[index];
@@ -156,28 +139,23 @@ export async function planServer(input: ServerInput): Promise<ServerPlan> {
     const decision = decide(twin, result, server);
     decisions.set(result.name, decision);
     if (decision.assignment) assignments.push(decision.assignment);
-    if (result.rejection?.reason === "InsufficientCPU") shortfalls.set(result.name, result.rejection);
+    const shortfall = shortfallOf(result.rejection, twin);
+    if (shortfall) shortfalls.set(result.name, shortfall);
   }
 
   // Twins that may not join leave no trace on the server, so that they cannot even raise its alerts.
   const insiders = input.members.filter(({ namespace }) => allowsNamespace(server, namespace));
-  const offering = insiders.flatMap(({ twin }) => (isCause(twin) ? [] : twin));
+  const offering = insiders.flatMap(({ twin }) => (isCause(twin) ? [] : offeredOn(twin, server)));
   const admitted = assignments.length - reserved.length;
   const rejected = insiders.length - admitted;
   const { warning } = solution;
   const cpuUsed = solution.cpu + reservedCPU;
-  const cpu = {
-    capacity: formatCores(server.capacity),
-    // A load that fits by the tolerance alone would be rounded up past the capacity.
-    used: formatCores(isAbove(cpuUsed, server.capacity) ? cpuUsed : Math.min(cpuUsed, server.capacity)),
-    ...(reservedCPU > 0 && { reserved: formatCores(reservedCPU) }),
-    ...(server.margin !== undefined && { margin: formatCores(server.capacity * server.margin) }),
-  };
+  const uses = totalUses(assignments.map((assignment) => assignment.uses)) ?? {};
   return {
     decisions,
     summary: {
-      ...describeFloor(solution, (needs) => capacityFor(server, needs + reservedCPU)),
-      cpu,
+      ...describeFloor(solution, server, built),
+      ...describeUsage(server, { cpu: cpuUsed, uses }, { cpu: reservedCPU, uses: reservedUses }),
       twins: { admitted, rejected },
       ...(warning && { warning }),
     },
@@ -186,10 +164,10 @@ export async function planServer(input: ServerInput): Promise<ServerPlan> {
       boundsFinding(server.spec.modelBounds ?? [], assignments, offering),
     ],
     cpuUsed,
-    uses: totalUses(assignments.map(({ uses }) => uses)) ?? {},
+    uses,
     isOverloaded: declared !== undefined && isAbove(cpuUsed, cpuCeiling(server)),
     shortfalls,
-    steps,
+    steps: steps + noRoom.steps,
   };
 }
 

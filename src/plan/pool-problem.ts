@@ -6,9 +6,13 @@ import type { NodeState, TwinPlacement } from "../api/placement.js";
 import { LEAST_GAIN } from "../solver/place/place.js";
 import type { PoolProblem, PoolServer, PoolTwin } from "../solver/place/types.js";
 import type { Assignment } from "./decision.js";
-import { buildProblem, solverCosts, type Member, type ServerInput } from "./problem.js";
+import { offeredOn, offerKey } from "./offer.js";
+import { buildProblem, type Member, type ServerInput } from "./problem.js";
+import { missingAccelerator } from "./rejections.js";
 import type { ResolvedServer } from "./resolve-server.js";
 import { bySeniority, type Dated } from "./seniority.js";
+import type { ResolvedTwin } from "./resolve-twin.js";
+import { solverCosts } from "./solver-costs.js";
 import type { TwinResolver } from "./twin-resolver.js";
 
 export interface PoolSite {
@@ -49,6 +53,12 @@ export const isLeft = ({ state }: PoolSite): boolean => state === "NodeCordoned"
 
 const isOpen = (site: PoolSite): boolean => !isLeft(site) && site.state !== "NodeNotReady" && !isCause(site.input);
 
+/** The twin with the models that the server offers it. Undefined when it cannot run there, whatever the room. */
+function runnableOn({ resolveOn }: Applicant, server: ResolvedServer): ResolvedTwin | undefined {
+  const twin = resolveOn(server);
+  return isCause(twin) || missingAccelerator(twin, server) ? undefined : offeredOn(twin, server);
+}
+
 export function optionsOf({ sites, applicants }: PoolInput): Options[] {
   const byKey = new Map(sites.map((site) => [site.key, site]));
   const modeOf = (key: string | undefined): string | undefined => serverOf(byKey.get(key ?? ""))?.spec.mode;
@@ -66,17 +76,20 @@ export function optionsOf({ sites, applicants }: PoolInput): Options[] {
     return open;
   };
 
-  // One server of each clock, since nothing else decides whether a twin is valid.
+  // One server of each clock and set of accelerators, since nothing else decides whether a twin can run.
   const planned = sites.flatMap((site) => serverOf(site) ?? []);
-  const clocks = [...new Map(planned.map(({ clock, key }) => [clock, key])).values()];
+  const samples = [
+    ...new Map(planned.map((server) => [`${server.clock ?? ""} ${offerKey(server)}`, server.key])).values(),
+  ];
 
   return applicants.map((applicant) => {
-    const { namespace, matches, placement, resolveOn } = applicant;
+    const { namespace, matches, placement } = applicant;
     const current = placement.server === undefined ? undefined : keyOf({ namespace, name: placement.server });
     const home = current !== undefined && matches.includes(current) ? byKey.get(current) : undefined;
     const hosts = openAmong(matches, modeOf(home?.key));
-    const isValidOn = (key: string): boolean => !isCause(resolveOn(serverOf(byKey.get(key)) as ResolvedServer));
-    const valid = clocks.every(isValidOn) ? hosts : hosts.filter(isValidOn);
+    const isValidOn = (key: string): boolean =>
+      runnableOn(applicant, serverOf(byKey.get(key)) as ResolvedServer) !== undefined;
+    const valid = samples.every(isValidOn) ? hosts : hosts.filter(isValidOn);
     const waits = home !== undefined && !isLeft(home) && !isOpen(home);
     if (valid.length > 0 && !waits) return { applicant, current, open: valid, held: undefined };
     // That server's own plan then says what is wrong with it.
@@ -84,8 +97,8 @@ export function optionsOf({ sites, applicants }: PoolInput): Options[] {
   });
 }
 
-function hardwareOf({ clock, margin, spec }: ResolvedServer): string {
-  return JSON.stringify([clock, margin, spec.solver.accuracyScale]);
+function hardwareOf(server: ResolvedServer): string {
+  return JSON.stringify([server.clock, server.margin, server.spec.solver.accuracyScale, offerKey(server)]);
 }
 
 export const isAdmitted = ({ server, noRoom }: TwinPlacement): boolean => server !== undefined && !noRoom;
@@ -113,16 +126,16 @@ export function poolProblem(
     for (const twin of problem.twins) {
       twins.push({ ...twin, created: ages.get(twin.name), server: server.key, fixed: true });
     }
-    const { capacity, bounds } = problem;
-    return { name: server.key, capacity, bounds, hardware: hardwareOf(server), options: solver };
+    const { capacity, resources, bounds } = problem;
+    return { name: server.key, capacity, resources, bounds, hardware: hardwareOf(server), options: solver };
   });
 
   const kinds = new Map(inputs.map(({ server }) => [hardwareOf(server), server]));
   for (const { applicant, current, open } of options) {
     if (open.length === 0) continue;
     const variants = [...kinds].flatMap(([hardware, server]) => {
-      const twin = applicant.resolveOn(server);
-      return isCause(twin) ? [] : { hardware, priority: twin.priority, costs: solverCosts(twin, server) };
+      const twin = runnableOn(applicant, server);
+      return twin ? { hardware, priority: twin.priority, costs: solverCosts(twin, server) } : [];
     });
     const [first] = variants;
     if (!first) continue;

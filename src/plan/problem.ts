@@ -1,15 +1,18 @@
 import { isCause, type Cause } from "../api/conditions.js";
 import { keyOf } from "../api/names.js";
 import type { TwinPlacement } from "../api/placement.js";
-import type { Feature, Options, Problem, Twin } from "../solver/types.js";
+import type { Amounts } from "../api/resources.js";
+import type { Options, Problem, Twin } from "../solver/types.js";
 import { netBound } from "./bounds.js";
-import { setAside, type Decision, type Assignment } from "./decision.js";
-import { asDeclared, plannableUplink } from "./measured-costs.js";
-import { bestAccuracy, namespaceNotAllowed, NO_ROOM_IN_POOL, unreachableAccuracy } from "./rejections.js";
-import type { ResolvedFeature } from "./resolve-features.js";
-import { allowsNamespace, plannableCPU, type ResolvedServer } from "./resolve-server.js";
+import { decisionFor, setAside, type Decision, type Assignment } from "./decision.js";
+import { asDeclared } from "./measured-costs.js";
+import { offeredOn } from "./offer.js";
+import { missingAccelerator, namespaceNotAllowed, unreachableAccuracy } from "./rejections.js";
+import { allowsNamespace, plannableCPU, plannableResources, type ResolvedServer } from "./resolve-server.js";
 import type { ResolvedTwin } from "./resolve-twin.js";
 import { bySeniority, type Dated } from "./seniority.js";
+import { solverCosts } from "./solver-costs.js";
+import { totalUses } from "./uses.js";
 
 /** A twin that names the server, or is placed on it. */
 export interface Member extends Dated {
@@ -35,38 +38,23 @@ export interface ServerProblem {
   readonly options: Options;
   /** The members behind `problem.twins`, in the same order. */
   readonly candidates: readonly ResolvedTwin[];
-  /** The members that the solver does not see. */
+  /** The members for which placement found no room. */
+  readonly turnedAway: readonly { readonly twin: ResolvedTwin; readonly costs: Twin }[];
+  /** The other members that the solver does not see. */
   readonly setAside: ReadonlyMap<string, Decision>;
   /** Selections that are kept as they are. `problem` has the capacity and bounds that they leave. */
   readonly reserved: readonly Assignment[];
   readonly reservedCPU: number;
+  readonly reservedUses: Amounts;
 }
 
-const relativeFeatures = new WeakMap<ResolvedFeature, Feature>();
 const NO_MODELS: ReadonlyMap<string, string> = new Map();
 
-function relativeToBest(feature: ResolvedFeature): Feature {
-  const known = relativeFeatures.get(feature);
-  if (known) return known;
-  const best = bestAccuracy(feature);
-  const scale = (accuracy: number): number => (best > 0 ? accuracy / best : 1);
-  const scaled = {
-    name: feature.name,
-    minAccuracy: feature.minAccuracy && scale(feature.minAccuracy),
-    models: feature.models.map((model) => ({ ...model, accuracy: scale(model.accuracy) })),
-  };
-  relativeFeatures.set(feature, scaled);
-  return scaled;
-}
-
-export function solverCosts(twin: ResolvedTwin, { spec }: ResolvedServer): Pick<Twin, "features" | "uplink"> {
-  const isRelative = spec.solver.accuracyScale === "RelativeToBest";
-  return { uplink: plannableUplink(twin), features: isRelative ? twin.features.map(relativeToBest) : twin.features };
-}
-
-function screen(server: ResolvedServer, { namespace, twin, placement }: Member): ResolvedTwin | Cause {
+/** The twin with the models that are on offer, or why the solver is not to see it. */
+function screen(server: ResolvedServer, { namespace, twin }: Member): ResolvedTwin | Cause {
   if (!allowsNamespace(server, namespace)) return namespaceNotAllowed(server.key, namespace);
-  return isCause(twin) ? twin : (unreachableAccuracy(twin.features) ?? (placement?.noRoom ? NO_ROOM_IN_POOL : twin));
+  if (isCause(twin)) return twin;
+  return unreachableAccuracy(twin.features) ?? missingAccelerator(twin, server) ?? offeredOn(twin, server);
 }
 
 export function buildProblem({ server, members, stranded }: ServerInput): ServerProblem {
@@ -74,6 +62,7 @@ export function buildProblem({ server, members, stranded }: ServerInput): Server
   const twins: Twin[] = [];
   const declaredTwins: Twin[] = [];
   const candidates: ResolvedTwin[] = [];
+  const turnedAway: { twin: ResolvedTwin; costs: Twin }[] = [];
   const aside = new Map<string, Decision>();
   const reserved = [...stranded];
 
@@ -81,14 +70,14 @@ export function buildProblem({ server, members, stranded }: ServerInput): Server
     const twin = screen(server, member);
     if (isCause(twin)) {
       const decision = setAside(twin, member.delivered);
-      aside.set(keyOf(member), decision);
+      aside.set(keyOf(member), isCause(member.twin) ? decision : decisionFor(member.twin, decision));
       if (decision.assignment?.server === server.key) reserved.push(decision.assignment);
       continue;
     }
     // A twin that was moved here has been promised its place.
     const { running = member.placement?.from === undefined ? undefined : NO_MODELS } = member;
     const toSolverTwin = (costed: ResolvedTwin): Twin => {
-      const { uplink, features } = solverCosts(costed, server);
+      const { uplink, features, limits } = solverCosts(costed, server);
       const models = running && costed.features.map(({ name }) => running.get(name));
       return {
         name: keyOf(member),
@@ -96,9 +85,14 @@ export function buildProblem({ server, members, stranded }: ServerInput): Server
         priority: costed.priority,
         created: candidates.length,
         features,
+        limits,
         running: models,
       };
     };
+    if (member.placement?.noRoom) {
+      turnedAway.push({ twin, costs: toSolverTwin(twin) });
+      continue;
+    }
     twins.push(toSolverTwin(twin));
     if (server.margin !== undefined) declaredTwins.push(toSolverTwin(asDeclared(twin)));
     candidates.push(twin);
@@ -109,11 +103,13 @@ export function buildProblem({ server, members, stranded }: ServerInput): Server
     .map(({ cpu }) => cpu)
     .sort((a, b) => a - b)
     .reduce((sum, cpu) => sum + cpu, 0);
+  const reservedUses = totalUses(reserved.map(({ uses }) => uses)) ?? {};
+  const resources = plannableResources(server, reservedUses);
   const bounds = server.spec.modelBounds?.map((bound) => netBound(bound, reserved));
-  const problem = { capacity: Math.max(0, plannableCPU(server) - reservedCPU), twins, bounds };
+  const problem = { capacity: Math.max(0, plannableCPU(server) - reservedCPU), resources, twins, bounds };
   const declared =
     server.margin === undefined
       ? undefined
-      : { capacity: Math.max(0, server.capacity - reservedCPU), twins: declaredTwins, bounds };
-  return { problem, declared, options, candidates, setAside: aside, reserved, reservedCPU };
+      : { capacity: Math.max(0, server.capacity - reservedCPU), resources, twins: declaredTwins, bounds };
+  return { problem, declared, options, candidates, turnedAway, setAside: aside, reserved, reservedCPU, reservedUses };
 }

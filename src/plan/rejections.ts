@@ -1,10 +1,12 @@
 import type { Cause } from "../api/conditions.js";
-import { describeAmount, formatAmount, limitWord, resourceWords } from "../api/resources.js";
-import { formatCores, formatRate } from "../api/units.js";
+import { capacityField, describeAmount, formatStated, limitWord } from "../api/resources.js";
+import { formatCores, formatExactMemory, formatRate } from "../api/units.js";
 import type { Bound, Rejection } from "../solver/types.js";
 import { boundName } from "./bounds.js";
+import { isOnOffer } from "./offer.js";
 import { quote, type ResolvedFeature } from "./resolve-features.js";
-import type { ResolvedServer } from "./resolve-server.js";
+import { headroomOf, type ResolvedServer } from "./resolve-server.js";
+import type { ResolvedTwin } from "./resolve-twin.js";
 
 const UNPROVED =
   " This rejection is unproved: the search is exact only to within 1 + solver.epsilon, and its work is limited.";
@@ -26,6 +28,24 @@ export function unreachableAccuracy(features: readonly ResolvedFeature[]): Cause
   };
 }
 
+/** The first feature whose every good enough model needs an accelerator that the server lacks. */
+export function missingAccelerator({ features }: ResolvedTwin, server: ResolvedServer): Cause | undefined {
+  for (const { name, accelerators, models, minAccuracy = 0 } of features) {
+    if (accelerators.length === 0) continue;
+    const allowed = models.filter(({ accuracy }) => accuracy >= minAccuracy);
+    if (allowed.length === 0 || allowed.some((model) => isOnOffer(model, server))) continue;
+    const wanted = [...new Set(allowed.map(({ accelerator = "" }) => quote(accelerator)))].join(" or ");
+    const which = allowed.length < models.length ? " that reaches its minAccuracy" : "";
+    return {
+      reason: "InsufficientAccelerator",
+      message:
+        `Every model of feature ${quote(name)}${which} needs the accelerator ${wanted}, which ${server.key} does not ` +
+        "have. Add it to the server's spec.capacity.accelerators, correct the name, or add a model that needs none.",
+    };
+  }
+  return undefined;
+}
+
 export function namespaceNotAllowed(server: string, namespace: string): Cause {
   return {
     reason: "NamespaceNotAllowed",
@@ -34,15 +54,16 @@ export function namespaceNotAllowed(server: string, namespace: string): Cause {
 }
 
 /** The figures are the twin's own and the server's: what is left would change, and be rewritten, with every edit. */
-export function describeRejection(rejection: Rejection, server: ResolvedServer): Cause {
+export function describeRejection(rejection: Rejection, server: ResolvedServer, twin: ResolvedTwin): Cause {
   const caveat = "unproved" in rejection ? UNPROVED : "";
   const costs = server.margin !== undefined && rejection.reason === "InsufficientCPU" ? BY_BOTH_COSTS : "";
   const reason = "resource" in rejection ? (`Insufficient${limitWord(rejection.resource)}` as const) : rejection.reason;
-  return { reason, message: rejectionMessage(rejection, server) + costs + caveat };
+  return { reason, message: rejectionMessage(rejection, server, twin) + costs + caveat };
 }
 
-function rejectionMessage(rejection: Rejection, server: ResolvedServer): string {
+function rejectionMessage(rejection: Rejection, server: ResolvedServer, twin: ResolvedTwin): string {
   const { key, capacity } = server;
+  const { pods, memoryLimit = 0 } = twin;
   switch (rejection.reason) {
     case "InsufficientCPU": {
       const needs = `${formatCores(rejection.needs)} CPU`;
@@ -56,11 +77,22 @@ function rejectionMessage(rejection: Rejection, server: ResolvedServer): string 
       const selection = rejection.unproved ? "cheapest selection found" : "cheapest selection";
       return `The ${selection} needs ${needs}, and ${lack}. Raise the capacity or spec.priority, or add a cheaper model.`;
     }
-    case "InsufficientResource":
-    case "TwinLimit": {
-      const { resource, needs, available } = rejection;
-      return `The twin needs ${describeAmount(resource, needs)}, and ${formatAmount(resource, available)} is left. Raise the ${resourceWords(resource)}.`;
+    case "InsufficientResource": {
+      const { resource, needs } = rejection;
+      const headroom = headroomOf(server, resource);
+      const less = headroom > 0 ? `, of which ${formatStated(resource, headroom)} is headroom` : "";
+      return (
+        `The twin needs ${describeAmount(resource, needs)}, and less than that is left of the ` +
+        `${formatStated(resource, server.resources[resource] ?? 0)} on ${key}${less}. ` +
+        `Raise the server's ${capacityField(resource)} or spec.priority, or add a model that takes less.`
+      );
     }
+    case "TwinLimit":
+      return (
+        `The smallest selection needs ${describeAmount(rejection.resource, rejection.needs / pods)} in each pod, and its ` +
+        `container's limit is ${formatExactMemory(memoryLimit)}. Raise resources.limits.memory in the workload, or add ` +
+        "a smaller model."
+      );
     case "InsufficientUplink":
       return (
         `The leanest selection needs ${formatRate(rejection.needs)}, and spec.uplink is ` +
@@ -84,10 +116,3 @@ function describeBounds(bounds: readonly Bound[], { spec }: ResolvedServer): str
     .map((bound) => `${boundName(bound)} (max ${bound.max ?? 0})`)
     .join(", ");
 }
-
-export const NO_ROOM_IN_POOL: Cause = {
-  reason: "InsufficientCPU",
-  message:
-    "No open server that spec.serverSelector matches has room for the twin, within its CPU and its model bounds. " +
-    "Add a server, raise a capacity or spec.priority, or add a cheaper model.",
-};

@@ -8,11 +8,12 @@ import type { ClassSpec } from "../api/twin-class.js";
 import { serverUnplannable } from "./decision.js";
 import type { Labels, NodeHealth } from "./pools.js";
 import type { Member, ServerInput } from "./problem.js";
-import { serverKeyOf, workloadKeyOf } from "./references.js";
+import { serverKeyOf } from "./references.js";
 import { classResolver } from "./resolve-class.js";
 import { allowsNamespace, resolveServer, type Allocatable } from "./resolve-server.js";
 import { assignmentIn, modelsOn } from "./statuses.js";
 import { twinResolver, type TwinResolver } from "./twin-resolver.js";
+import { workloadLookup, type WorkloadManifest } from "./workload-facts.js";
 
 export interface FleetObject<Spec, Status = never> {
   readonly metadata: Named & {
@@ -33,16 +34,9 @@ export interface Fleet {
   readonly classes: readonly FleetObject<ClassSpec>[];
   readonly nodes: readonly (NodeHealth & Allocatable & { readonly name: string })[];
   /** The Deployments and StatefulSets among the manifests. */
-  readonly workloads?: readonly (Named & { readonly kind: string; readonly replicas: number | undefined })[];
+  readonly workloads?: readonly WorkloadManifest[];
   /** The keys of servers to plan as if their Nodes were lost. */
   readonly lost?: readonly string[];
-}
-
-/** A twin's replicas, as its workload's manifest states them, else as its status does. */
-export function replicaLookup({ workloads = [] }: Fleet): (twin: TwinResource) => number | undefined {
-  const stated = new Map(workloads.map((each) => [workloadKeyOf(each.namespace, each), each.replicas]));
-  return ({ metadata, spec: { workload }, status }) =>
-    workload && (stated.get(workloadKeyOf(metadata.namespace, workload)) ?? status?.replicas);
 }
 
 export type Resolvers = (twin: TwinResource) => TwinResolver;
@@ -50,14 +44,14 @@ export type Resolvers = (twin: TwinResource) => TwinResolver;
 export function resolversOf(fleet: Fleet): Resolvers {
   const classSpecs = new Map(fleet.classes.map(({ metadata, spec }) => [keyOf(metadata), spec]));
   const findClass = classResolver((key) => classSpecs.get(key));
-  const replicasOf = replicaLookup(fleet);
+  const factsOf = workloadLookup(fleet.workloads);
   const known = new Map<TwinResource, TwinResolver>();
   return (twin) => {
     const { metadata, spec, status } = twin;
     const source = {
       namespace: metadata.namespace,
       spec: () => spec,
-      replicas: replicasOf(twin),
+      ...factsOf(twin),
       measured: status?.measured,
     };
     const resolver = known.get(twin) ?? twinResolver(source, findClass);

@@ -62,8 +62,8 @@ function resolveMemory(capacity: ServerSpec["capacity"], findNode: NodeLookup): 
   if (!fromNode || reserved === undefined) return stated;
   const node = findNode(fromNode.name);
   if (node && isCause(node)) return node;
-  const allocatable = units.parseAmount(units.quantity, node?.allocatableMemory);
-  if (allocatable !== undefined && !Number.isNaN(allocatable)) return Math.max(0, allocatable - reserved);
+  const allocatable = units.parseBytes(node?.allocatableMemory);
+  if (allocatable !== undefined) return Math.max(0, allocatable - reserved);
   return nodeNotFound(fromNode.name, "reports no allocatable memory", "memory in place of reservedMemory");
 }
 
@@ -114,6 +114,15 @@ export function capacityFor({ margin = 0 }: ResolvedServer, cpu: number): number
 /** The part of a resource that is kept out of the plan. */
 export function headroomOf({ memoryHeadroom }: ResolvedServer, resource: string): number {
   return resource === MEMORY ? memoryHeadroom : 0;
+}
+
+/** What a plan may take of each resource beside CPU, when `reserved` is taken already. */
+export function plannableResources(server: ResolvedServer, reserved: Amounts): Amounts | undefined {
+  const left = Object.entries(server.resources).map(([name, amount]): [string, number] => [
+    name,
+    Math.max(0, amount - headroomOf(server, name) - (reserved[name] ?? 0)),
+  ]);
+  return left.length > 0 ? Object.fromEntries(left) : undefined;
 }
 
 export interface Gate {

@@ -2,6 +2,7 @@
  * Solving with measured costs, which must never reject a running twin. Declared costs alone decide who has to go, since
  * only an edit changes those. Measured costs then pick the models, and can keep a newcomer out.
  */
+import { leastCapacity } from "../solver/least-capacity.js";
 import { screen, solveCounting } from "../solver/solve.js";
 import type { Options, Problem, Solution, Twin } from "../solver/types.js";
 
@@ -37,21 +38,30 @@ export async function solveMeasured(
 
   const twins = ranked(measured);
   let { solution } = await counted(solveCounting({ ...measured, twins }, options));
-  if (solution.twins.some(({ name, admitted }) => !admitted && staying.has(name))) {
-    const leastFor = (all: readonly Twin[]): ReturnType<typeof screen> =>
-      counted(screen({ ...measured, capacity: Infinity, twins: all.filter(({ name }) => staying.has(name)) }, options));
+  const keepsAll = (): boolean => solution.twins.every(({ name, admitted }) => admitted || !staying.has(name));
+  if (!keepsAll()) {
+    const onlyStaying = (all: readonly Twin[]): Problem => ({
+      ...measured,
+      capacity: Infinity,
+      twins: all.filter(({ name }) => staying.has(name)),
+    });
+    const leastFor = (all: readonly Twin[]): ReturnType<typeof screen> => counted(screen(onlyStaying(all), options));
     let least = await leastFor(twins);
     let linked = twins;
     if (least.rejected.length > 0) {
-      // A `max` bound denies some twin the models that its measured link carries. By declared inputs all have a place.
+      // A `max` bound or a limit denies some twin the models that its measured link carries. By declared inputs all have a place.
       const byDeclared = ranked(declared);
       linked = twins.map((twin, index) => withLinkOf(byDeclared[index] ?? twin, twin));
       least = await leastFor(linked);
     }
-    const capacity = Math.max(measured.capacity, least.cpu);
-    ({ solution } = await counted(
-      solveCounting({ ...measured, capacity, twins: linked }, { ...options, allowOvercommit: false }),
-    ));
+    const strict = { ...options, allowOvercommit: false };
+    // Given all the CPU, admission spends it to spare the other resources, so its plan is then only the last resort.
+    const leaner = measured.resources && (await leastToAdmit(onlyStaying(linked), strict));
+    for (const cpu of new Set([Math.min(leaner ?? Infinity, least.cpu), least.cpu])) {
+      const capacity = Math.max(measured.capacity, cpu);
+      ({ solution } = await counted(solveCounting({ ...measured, capacity, twins: linked }, strict)));
+      if (keepsAll()) break;
+    }
   }
 
   for (const result of solution.twins) results.set(result.name, result);
@@ -60,6 +70,12 @@ export async function solveMeasured(
     solution: { ...solution, optimal, twins: measured.twins.flatMap(({ name }) => results.get(name) ?? []) },
     steps,
   };
+}
+
+/** A `min` bound is not worth an overload. */
+function leastToAdmit(problem: Problem, options: Options): Promise<number | null> {
+  const bounds = problem.bounds?.map((bound) => ({ ...bound, min: undefined }));
+  return leastCapacity({ ...problem, bounds }, 0, { ...options, tolerance: 0 });
 }
 
 function withLinkOf(source: Twin, twin: Twin): Twin {

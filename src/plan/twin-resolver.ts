@@ -8,7 +8,7 @@ import { resolveTwin, type ResolvedTwin } from "./resolve-twin.js";
 export interface TwinSource {
   readonly namespace: string;
   readonly spec: () => unknown;
-  readonly replicas: number | undefined;
+  readonly replicas?: number | undefined;
   /** Its container's, in bytes. */
   readonly memoryLimit?: number | undefined;
   readonly measured: Measured | undefined;

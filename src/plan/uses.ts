@@ -1,5 +1,5 @@
 /** What selections use beside CPU. */
-import { acceleratorOf, kindOf, MEMORY, resourcesIn, type Amounts } from "../api/resources.js";
+import { acceleratorOf, fieldOf, MEMORY, resourcesIn, type Amounts } from "../api/resources.js";
 import type { ResolvedModel } from "./resolve-features.js";
 import type { ResolvedTwin } from "./resolve-twin.js";
 
@@ -46,8 +46,7 @@ export function byKind<Entry>(resources: readonly string[], entryOf: (resource: 
     const name = acceleratorOf(resource);
     const accelerators = name === undefined ? undefined : (shaped.accelerators ??= []);
     if (name !== undefined && accelerators?.at(-1)?.name !== name) accelerators?.push({ name });
-    const field = kindOf(resource) === "accelerator" ? "count" : "memory";
-    Object.assign(accelerators?.at(-1) ?? shaped, { [field]: entryOf(resource) });
+    Object.assign(accelerators?.at(-1) ?? shaped, { [fieldOf(resource)]: entryOf(resource) });
   }
   return shaped;
 }

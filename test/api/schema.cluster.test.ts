@@ -15,6 +15,16 @@ test.each([
   ["cpuTime", withModel({ cpuTime: 12 }), "such as 500ms"],
   ["cycles", withModel({ cpuTime: undefined, cycles: "200m" }), "such as 200M"],
   ["models[0]", withModel({ cycles: "200M" }), "exactly one of cpuTime"],
+  ["memory", withModel({ memory: "512m" }), "such as 512Mi"],
+  ["memory", withModel({ memory: 512 }), "such as 512Mi"],
+  ["accelerator.memory", withModel({ accelerator: { name: "gpu", time: "9ms", memory: "1gb" } }), "such as 512Mi"],
+  ["baseMemory", twin("a", { baseMemory: "60" }), "such as 512Mi"],
+  ["capacity", server("hall", 1, { capacity: { cpu: 1, memoryHeadroom: "1Gi" } }), "set memory"],
+  [
+    "capacity",
+    server("hall", 1, { capacity: { memory: "4Gi", fromNode: { name: "edge", reservedMemory: "1Gi" } } }),
+    "only one of memory and fromNode.reservedMemory",
+  ],
   ["accuracy", withModel({ accuracy: 93 }), "fraction"],
   ["period", withPeriod(500), "such as 500ms"],
   ["period", withPeriod("0s"), "above zero"],
@@ -65,6 +75,7 @@ test("a twin of 128 features and 64 models passes the CEL budget and is planned"
     accuracy: m / 64,
     input: `${m}Mbit`,
     cpuTime: `${m / 100}s`,
+    memory: `${m}MiB`,
   }));
   const large = twin("a", {
     uplink: "5Gbps",

@@ -37,6 +37,15 @@ const accepted = {
   },
   cycles: { "200M": 2e8, "1.5G": 1.5e9, "200000000": 2e8, "2e8": 2e8, "30 k": 3e4 },
   clock: { "2.4GHz": 2.4e9, "800MHz": 8e8, "800mhz": 8e8, "2.4 GHZ": 2.4e9 },
+  memory: {
+    "512Mi": 2 ** 29,
+    "512MiB": 2 ** 29,
+    "1.5Gi": 3 * 2 ** 29,
+    "600M": 6e8,
+    "600 MB": 6e8,
+    "1.1Ki": 1127,
+    "0": 0,
+  },
   cores: { "4": 4, "2.5": 2.5, "2500m": 2.5, ".5": 0.5 },
 };
 const refused = {
@@ -45,6 +54,7 @@ const refused = {
   rate: ["100", "100M", "100MB", "100MBps"],
   cycles: ["200m", "-1", "1.5GHz"],
   clock: ["2400", "2.4G"],
+  memory: ["512m", "512", "512mi", "512Mb", "1,5Gi", "-1Gi", "512B", "1e9"],
   cores: ["-1", "4 cores", "4Mi"],
 };
 
@@ -78,11 +88,15 @@ test("figures are shown in short forms, without the noise of a sum", () => {
     "0",
   ]);
   expect([2.4e6, 999, 1e9 / 3, 0].map(units.formatRate)).toEqual(["2.4Mbps", "999bps", "333.334Mbps", "0bps"]);
+  expect([2 ** 31, 3 * 2 ** 29, 6e8, 2 ** 30 - 1, 1, 0].map(units.formatMemory).join()).toBe(
+    "2Gi,1536Mi,573Mi,1Gi,1Ki,0",
+  );
 });
 
 test("granting a figure as it is shown is enough", () => {
   const isEnough = (value: number) =>
     units.cores.parse(units.formatCores(value))! >= value * (1 - 1e-10) &&
+    units.memory.parse(units.formatMemory(value))! >= Math.floor(value) &&
     units.rate.parse(units.formatRate(value))! >= value * (1 - 1e-10);
   fc.assert(fc.property(fc.double({ min: 0, max: 1e12, noNaN: true }), isEnough), { seed: 1, numRuns: 2000 });
 });

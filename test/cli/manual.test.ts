@@ -6,9 +6,13 @@ import { createProgram } from "../../src/cli/program.js";
 import { ENV, MAIN, scratchFolder, twinpick } from "./support/command.js";
 import { needsOnlyTheClone, shownCommands } from "./support/manual.js";
 
-const shown = shownCommands(["README.md", "docs/cli.md", "docs/input.md", "docs/placement.md"]).filter(
-  needsOnlyTheClone,
-);
+const shown = shownCommands([
+  "README.md",
+  "docs/cli.md",
+  "docs/input.md",
+  "docs/placement.md",
+  "docs/resources.md",
+]).filter(needsOnlyTheClone);
 
 /** A clone, with the `fleet` and `../base/fleet` that stand for a user's own repository. */
 function runInClone(command: string) {

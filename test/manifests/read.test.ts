@@ -122,7 +122,7 @@ test("Deployments and StatefulSets are listed with their replicas, and are never
   });
   const { fleet, warnings } = await readIn(folder, ["."]);
   expect(warnings).toEqual([]);
-  expect(fleet!.workloads).toEqual([
+  expect(fleet!.workloads).toMatchObject([
     { kind: "Deployment", namespace: "default", name: "a", replicas: 3 },
     { kind: "Deployment", namespace: "default", name: "a", replicas: 0 },
     { kind: "StatefulSet", namespace: "line", name: "c", replicas: 2 },

@@ -1,13 +1,24 @@
 import type { FeatureStatus } from "../../api/digital-twin.js";
-import { formatCores, formatRate } from "../../api/units.js";
+import {
+  CPU,
+  formatAmount,
+  MEMORY,
+  MEMORY_LIMIT,
+  resourcesIn,
+  resourceWords,
+  type Amounts,
+} from "../../api/resources.js";
+import { formatCores, formatExactMemory, formatMemory, formatRate } from "../../api/units.js";
 import { plannableUplink } from "../../plan/measured-costs.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
 import { bestAccuracy } from "../../plan/rejections.js";
 import { quote, type ResolvedFeature, type ResolvedModel } from "../../plan/resolve-features.js";
-import { cpuCeiling, plannableCPU } from "../../plan/resolve-server.js";
+import { cpuCeiling, headroomOf, plannableCPU } from "../../plan/resolve-server.js";
 import type { ResolvedTwin } from "../../plan/resolve-twin.js";
+import { amountFor, grainOf } from "../levers.js";
 import { counted, formatAccuracy } from "../output/words.js";
 import { withSpec, withTolerance, withTwin } from "../what-if.js";
+import { moreRoom } from "./more-room.js";
 import { isAdmitted, sideEffects } from "./side-effects.js";
 import type { Trials } from "./trials.js";
 
@@ -18,6 +29,9 @@ export interface Choice {
   readonly feature: ResolvedFeature;
   readonly model: ResolvedModel;
   readonly limitedBy: FeatureStatus["limitedBy"];
+  readonly resource: FeatureStatus["resource"];
+  /** What the twin's whole selection uses beside CPU. */
+  readonly uses: Amounts | undefined;
   /** What the twin's whole selection leaves of its uplink. */
   readonly freeUplink: number;
 }
@@ -48,6 +62,27 @@ function bindingBounds({ feature, model }: Choice, next: ResolvedModel, { input,
   });
 }
 
+function moreOf(resource: string, from: ResolvedModel, to: ResolvedModel): number {
+  return (to.uses?.[resource] ?? 0) - (from.uses?.[resource] ?? 0);
+}
+
+function lackingResources({ twin, model, uses }: Choice, next: ResolvedModel, { input, plan }: Trials): string[] {
+  const { server } = input;
+  const lacks = resourcesIn(server.resources).flatMap((resource) => {
+    const more = moreOf(resource, model, next);
+    const offered = (server.resources[resource] ?? 0) - headroomOf(server, resource);
+    const free = Math.max(0, offered - (plan.uses[resource] ?? 0));
+    if (more <= free) return [];
+    const { amount } = grainOf(resource);
+    const shown = formatAmount(resource, amount(Math.floor(free / amount(1) + 1e-6)));
+    return `needs ${formatAmount(resource, more)} more of ${resourceWords(resource)}, where the server has ${shown} free`;
+  });
+  const inEachPod = ((uses?.[MEMORY] ?? 0) + moreOf(MEMORY, model, next)) / twin.pods;
+  if (twin.memoryLimit === undefined || inEachPod <= twin.memoryLimit) return lacks;
+  const limit = formatExactMemory(twin.memoryLimit);
+  return [...lacks, `would bring its container to ${formatMemory(inEachPod)} of memory, where the limit is ${limit}`];
+}
+
 /** What stands between the chosen model and the next better one. */
 export function whyNotNext(choice: Choice, trials: Trials): string | undefined {
   const [next] = betterModels(choice);
@@ -60,6 +95,7 @@ export function whyNotNext(choice: Choice, trials: Trials): string | undefined {
   const free = formatCores(Math.floor(freeCPU * 1e3 + 1e-6) / 1e3);
   const obstacles = [
     ...(moreCPU > freeCPU ? [`needs ${formatCores(moreCPU)} more CPU, where the server has ${free} free`] : []),
+    ...lackingResources(choice, next, trials),
     ...(moreUplink > freeUplink
       ? [`needs ${formatRate(moreUplink)} more uplink, where the twin has ${formatRate(Math.floor(freeUplink))} free`]
       : []),
@@ -80,8 +116,9 @@ export const PLANS_PER_FEATURE = 3;
 
 /** Changes that give the feature a better model. */
 export async function remedies(choice: Choice, trials: Trials): Promise<string[]> {
-  const { key, twin, feature, model, limitedBy, freeUplink } = choice;
+  const { key, twin, feature, model, limitedBy, resource = CPU, freeUplink } = choice;
   const { input } = trials;
+  const capacity = Object.keys(input.server.resources).length > 0 ? "the server's capacity" : "CPU";
   const [next] = betterModels(choice);
   if (!next) return [];
 
@@ -109,19 +146,29 @@ export async function remedies(choice: Choice, trials: Trials): Promise<string[]
       return ["The link is measured to carry too little, so a higher spec.uplink does not lift it."];
     }
     const trial = await trials.uplink(key, twin, hasRoom, guess);
-    return trial ? [outcome(`spec.uplink at ${trial.setting}`, trial.plan)] : notAlone("uplink", "CPU");
+    return trial ? [outcome(`spec.uplink at ${trial.setting}`, trial.plan)] : notAlone("uplink", capacity);
   };
-  const moreCPU = async (): Promise<string[]> => {
-    const isRelative = input.server.spec.solver.accuracyScale === "RelativeToBest";
-    const level = model.accuracy / (isRelative ? bestAccuracy(feature) : 1);
-    const guess = await trials.cpuToPass({ key, feature: feature.name, model: model.name }, level);
-    const trial = await trials.capacity(hasRoom, guess);
-    return trial ? [outcome(`a server capacity of ${trial.setting}`, trial.plan)] : notAlone("CPU", "the uplink");
+  const guessFor = (limit: string): Promise<number> | number => {
+    if (limit === CPU) {
+      const isRelative = input.server.spec.solver.accuracyScale === "RelativeToBest";
+      const level = model.accuracy / (isRelative ? bestAccuracy(feature) : 1);
+      return trials.cpuToPass({ key, feature: feature.name, model: model.name }, level);
+    }
+    if (limit === MEMORY_LIMIT) return ((choice.uses?.[MEMORY] ?? 0) + moreOf(MEMORY, model, next)) / twin.pods;
+    return amountFor(input, limit, (trials.plan.uses[limit] ?? 0) + moreOf(limit, model, next));
+  };
+  const more = (limit: string) => async (): Promise<string[]> => {
+    const guess = await guessFor(limit);
+    const room = await moreRoom(trials, { limit, key, works: hasRoom, guess, onlyCPU: "a server capacity" });
+    const lack = limit === MEMORY_LIMIT ? "memory" : resourceWords(limit);
+    return room ? [outcome(room.change, room.plan)] : notAlone(lack, "the uplink");
   };
   const noBounds = async (): Promise<string[]> =>
     hasRoom(await trials.try(withSpec(input, { modelBounds: [] }), "no bounds"))
       ? ["To lift it, loosen the server's spec.modelBounds."]
-      : ["Loosening the server's spec.modelBounds alone does not lift it: CPU or the uplink would then hold it back."];
+      : [
+          `Loosening the server's spec.modelBounds alone does not lift it: ${capacity} or the uplink would then hold it back.`,
+        ];
   const noTolerance = async (): Promise<string[]> => {
     const plan = await trials.try(withTolerance(input, 0), "no tolerance");
     return isLifted(plan) ? [outcome("the server's spec.solver.tolerance at 0", plan)] : [];
@@ -135,13 +182,13 @@ export async function remedies(choice: Choice, trials: Trials): Promise<string[]
   };
 
   const advice = {
-    CPU: [moreCPU, insisting],
+    CPU: [more(CPU), insisting],
     Uplink: [moreUplink, insisting],
     // More of either may get around the bound, for this twin or for one that holds the scarce model.
-    ModelBound: [noBounds, moreUplink, moreCPU],
+    ModelBound: [noBounds, moreUplink, more(CPU)],
     Tolerance: [noTolerance, insisting],
-    Memory: [insisting],
-    Accelerator: [insisting],
+    Memory: [more(resource), insisting],
+    Accelerator: [more(resource), insisting],
     BestModel: [],
   }[limitedBy ?? "BestModel"];
   const sentences: string[] = [];

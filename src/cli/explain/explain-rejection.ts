@@ -1,10 +1,12 @@
-import { formatCores } from "../../api/units.js";
+import { describeAmount, MEMORY_LIMIT } from "../../api/resources.js";
 import { asDeclared, leanest } from "../../plan/measured-costs.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
+import { grainOf } from "../levers.js";
 import { resolvedTwins } from "../what-if.js";
-import { cpuToAdmit } from "../../plan/capacity-guesses.js";
+import { amountToAdmit } from "../../plan/capacity-guesses.js";
+import { moreRoom } from "./more-room.js";
 import { isAdmitted, sideEffects } from "./side-effects.js";
-import type { Trial, Trials } from "./trials.js";
+import type { Trials } from "./trials.js";
 
 /** Figures and changes for a rejected twin, beyond those in its Admitted condition. */
 export async function explainRejection(key: string, trials: Trials): Promise<string[]> {
@@ -12,14 +14,14 @@ export async function explainRejection(key: string, trials: Trials): Promise<str
   const reason = trials.plan.decisions.get(key)?.cause?.reason;
   if (!twin) return [];
   const admits = (plan: ServerPlan): boolean => isAdmitted(plan, key);
-  const admittedWith = (change: string, { setting, plan }: Trial): string[] => [
-    `With ${change} ${setting}, it is admitted.${sideEffects(trials, plan)}`,
+  const admittedWith = (change: string, plan: ServerPlan): string[] => [
+    `With ${change}, it is admitted.${sideEffects(trials, plan)}`,
   ];
 
   if (reason === "InsufficientUplink") {
     return trials.advise(async () => {
       const trial = await trials.uplink(key, twin, admits, leanest(asDeclared(twin)));
-      if (trial) return admittedWith("spec.uplink at", trial);
+      if (trial) return admittedWith(`spec.uplink at ${trial.setting}`, trial.plan);
       return ["More uplink alone does not admit it: the server has no room for it either."];
     });
   }
@@ -27,22 +29,30 @@ export async function explainRejection(key: string, trials: Trials): Promise<str
   if (!shortfall && reason !== "ModelBound") return [];
 
   const sentences: string[] = [];
-  if (shortfall) {
-    const left = formatCores(Math.floor(Math.max(0, shortfall.available) * 1e3 + 1e-6) / 1e3);
-    sentences.push(`Beside the twins of its priority or higher, each at its cheapest, ${left} CPU is left.`);
+  const isOwnLimit = shortfall?.resource === MEMORY_LIMIT;
+  if (shortfall && !isOwnLimit) {
+    const { amount } = grainOf(shortfall.resource);
+    const left = amount(Math.floor(Math.max(0, shortfall.available) / amount(1) + 1e-6));
+    const beside = "Beside the twins of its priority or higher, each at its cheapest";
+    sentences.push(`${beside}, ${describeAmount(shortfall.resource, left)} is left.`);
   }
-  const moreRoom = async (): Promise<string[]> => {
-    const trial = await (shortfall
-      ? trials.capacity(admits, cpuToAdmit(trials.input, trials.plan, key))
-      : trials.uplink(key, twin, admits));
-    return trial ? admittedWith(shortfall ? "a server capacity of" : "spec.uplink at", trial) : [];
+  const admitting = async (): Promise<string[]> => {
+    if (!shortfall) {
+      const trial = await trials.uplink(key, twin, admits);
+      return trial ? admittedWith(`spec.uplink at ${trial.setting}`, trial.plan) : [];
+    }
+    const { resource: limit, needs } = shortfall;
+    const guess = isOwnLimit ? needs : amountToAdmit(trials.input, trials.plan, limit, key);
+    const room = await moreRoom(trials, { limit, key, works: admits, guess, onlyCPU: "a server capacity" });
+    return room ? admittedWith(room.change, room.plan) : [];
   };
+  if (isOwnLimit) return trials.advise(admitting);
   const higherPriority = async (): Promise<string[]> => {
     const trial = await trials.priority(key, twin, admits);
-    return trial ? admittedWith("spec.priority", trial) : ["No priority admits it."];
+    return trial ? admittedWith(`spec.priority ${trial.setting}`, trial.plan) : ["No priority admits it."];
   };
   trials.keepBack = 1;
-  sentences.push(...(await trials.advise(moreRoom)));
+  sentences.push(...(await trials.advise(admitting)));
   trials.keepBack = 0;
   return [...sentences, ...(await trials.advise(higherPriority))];
 }

@@ -1,13 +1,21 @@
+import type { FeatureStatus } from "../../api/digital-twin.js";
+import { CPU, MEMORY, MEMORY_LIMIT, resourceWords } from "../../api/resources.js";
 import type { PlannedServer, PlannedTwin } from "../../plan/fleet.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
 import { describeServer } from "../describe-server.js";
 import { describeCauses } from "../describe-causes.js";
 import { groupBy } from "../../plan/group-by.js";
+import { amountFor, leversOf, type Lever } from "../levers.js";
 import type { Block } from "../output/report.js";
 import { counted, formatAccuracy, listed } from "../output/words.js";
-import { cpuToAdmit } from "../../plan/capacity-guesses.js";
+import { amountToAdmit } from "../../plan/capacity-guesses.js";
+import { explainHeadroom } from "./explain-headroom.js";
+import { moreRoom } from "./more-room.js";
 import { sideEffects } from "./side-effects.js";
 import type { Trials } from "./trials.js";
+
+/** A guess, and the plan that it is made from. */
+const PLANS_PER_ADVICE = 2;
 
 const LIMITS = {
   BestModel: "on their best model",
@@ -19,42 +27,73 @@ const LIMITS = {
   Tolerance: "held back by the tolerance",
 };
 
-function limitsIn({ decisions }: ServerPlan): (keyof typeof LIMITS)[] {
-  return [...decisions.values()].flatMap(
-    ({ assignment }) => assignment?.features.flatMap((f) => f.limitedBy ?? []) ?? [],
-  );
+function featuresIn({ decisions }: ServerPlan): FeatureStatus[] {
+  return [...decisions.values()].flatMap(({ assignment }) => assignment?.features ?? []);
 }
 
-async function analyse(trials: Trials): Promise<string[]> {
+/** The server's resources for lack of which twins are rejected. */
+function lackingIn({ shortfalls }: ServerPlan): string[] {
+  const lacking = new Set(Array.from(shortfalls.values(), ({ resource }) => resource));
+  return [...lacking].filter((resource) => resource !== MEMORY_LIMIT);
+}
+
+function holdsBack(resource: string, plan: ServerPlan): boolean {
+  const isHeld = (feature: FeatureStatus): boolean =>
+    (feature.limitedBy === "CPU" ? CPU : feature.resource) === resource;
+  return lackingIn(plan).includes(resource) || featuresIn(plan).some(isHeld);
+}
+
+async function admitting(trials: Trials, limit: string): Promise<string[]> {
   const { input, plan } = trials;
-  const limits = limitsIn(plan);
-  const tally = groupBy(limits, (limit) => LIMITS[limit]);
-  const counts = [...tally].map(([words, group]) => `${group.length} ${words}`);
+  const works = (tried: ServerPlan): boolean => lackingIn(tried).length === 0;
+  const guess = amountToAdmit(input, plan, limit);
+  const room = await moreRoom(trials, { limit, works, guess, onlyCPU: "a capacity" });
+  if (!room) return [];
+  const lack = listed(lackingIn(plan).map(resourceWords));
+  return [`With ${room.change}, no twin is rejected for lack of ${lack}.${sideEffects(trials, room.plan)}`];
+}
+
+async function sating(trials: Trials, lever: Lever): Promise<string[]> {
+  const { resource: limit } = lever;
+  const { cpuUsed, uses } = await trials.ample(lever);
+  const guess = limit === CPU ? cpuUsed : amountFor(trials.input, limit, uses[limit] ?? 0);
+  const room = await moreRoom(trials, {
+    limit,
+    works: (plan) => !holdsBack(limit, plan),
+    guess,
+    onlyCPU: "a capacity",
+  });
+  if (!room) return [];
+  const floor = formatAccuracy(room.plan.summary.minAccuracy ?? 0);
+  return [`With ${room.change}, ${resourceWords(limit)} holds nothing back, and the floor is ${floor}.`];
+}
+
+async function analyse(trials: Trials, members: readonly PlannedTwin[]): Promise<string[]> {
+  const { input, plan } = trials;
+  const limits = featuresIn(plan).flatMap(({ limitedBy, resource }) => {
+    if (resource === MEMORY_LIMIT) return "held back by a container's memory limit";
+    return limitedBy ? LIMITS[limitedBy] : [];
+  });
+  const counts = [...groupBy(limits, (words) => words)].map(([words, group]) => `${group.length} ${words}`);
   const sentences = limits.length > 0 ? [`Of ${counted(limits.length, "feature")}: ${listed(counts)}.`] : [];
 
   const { fromNode } = input.server.spec.capacity;
-  if (fromNode) sentences.push(`The capacity is the allocatable CPU of Node ${fromNode.name}, less what is reserved.`);
+  if (fromNode) {
+    const followed = fromNode.reservedMemory === undefined ? "CPU" : "CPU and memory";
+    sentences.push(`The capacity is the allocatable ${followed} of Node ${fromNode.name}, less what is reserved.`);
+  }
 
-  const admitsAll = ({ shortfalls }: ServerPlan): boolean => shortfalls.size === 0;
-  const admitting = async (): Promise<string[]> => {
-    const trial = await trials.capacity(admitsAll, cpuToAdmit(input, plan));
-    if (!trial) return [];
-    return [
-      `With a capacity of ${trial.setting}, no twin is rejected for lack of CPU.${sideEffects(trials, trial.plan)}`,
-    ];
-  };
-  const isSated = (tried: ServerPlan): boolean => admitsAll(tried) && !limitsIn(tried).includes("CPU");
-  const sating = async (): Promise<string[]> => {
-    const trial = await trials.capacity(isSated, (await trials.ample()).cpuUsed);
-    if (!trial) return [];
-    const floor = formatAccuracy(trial.plan.summary.minAccuracy ?? 0);
-    return [`With a capacity of ${trial.setting}, CPU holds nothing back, and the floor is ${floor}.`];
-  };
-  trials.keepBack = 2;
-  if (!admitsAll(plan)) sentences.push(...(await trials.advise(admitting)));
+  const binding = leversOf(input).filter(({ resource }) => holdsBack(resource, plan));
+  const [lacking] = lackingIn(plan);
+  const forHeadroom = MEMORY in input.server.resources ? PLANS_PER_ADVICE : 0;
+  trials.keepBack = PLANS_PER_ADVICE * binding.length + forHeadroom;
+  if (lacking !== undefined) sentences.push(...(await trials.advise(() => admitting(trials, lacking))));
+  for (const lever of binding) {
+    trials.keepBack -= PLANS_PER_ADVICE;
+    sentences.push(...(await trials.advise(() => sating(trials, lever))));
+  }
   trials.keepBack = 0;
-  if (!isSated(plan)) sentences.push(...(await trials.advise(sating)));
-  return sentences;
+  return [...sentences, ...(await explainHeadroom(members, trials))];
 }
 
 /** Without `trials`, it says only what the statuses do. */
@@ -66,7 +105,7 @@ export async function explainServer(
   return [
     { heading: `ExecutionServer ${server.key}` },
     ...(server.status.conditions ? describeServer(server) : []),
-    ...(trials ? await analyse(trials) : []).map((item) => ({ item })),
+    ...(trials ? await analyse(trials, members) : []).map((item) => ({ item })),
     ...describeCauses(members),
   ];
 }

@@ -1,14 +1,19 @@
-import { findCondition } from "../../api/conditions.js";
+import { findCondition, isCause } from "../../api/conditions.js";
 import type { FeatureStatus } from "../../api/digital-twin.js";
+import { keyOf } from "../../api/names.js";
+import { MEMORY_LIMIT, resourceWords } from "../../api/resources.js";
 import { formatCores, formatRate } from "../../api/units.js";
 import { phaseIn } from "../../delivery/drivers/phases.js";
 import type { PlannedServer, PlannedTwin } from "../../plan/fleet.js";
 import { plannableUplink } from "../../plan/measured-costs.js";
+import { isOnOffer } from "../../plan/offer.js";
 import { quote } from "../../plan/resolve-features.js";
+import { describeUses } from "../describe-resources.js";
 import type { Block } from "../output/report.js";
-import { formatAccuracy } from "../output/words.js";
+import { formatAccuracy, listed } from "../output/words.js";
 import { resolvedTwins } from "../what-if.js";
 import { PLANS_PER_FEATURE, remedies, whyNotNext, type Choice } from "./explain-feature.js";
+import { explainHeadroom } from "./explain-headroom.js";
 import { explainMeasured } from "./explain-measured.js";
 import { explainRejection } from "./explain-rejection.js";
 import type { Trials } from "./trials.js";
@@ -19,19 +24,40 @@ const FEATURES_WITH_REMEDIES = 8;
 const LIMITS = {
   BestModel: "It has no better model.",
   CPU: "The server's CPU keeps it from a better model.",
-  Memory: "Memory keeps it from a better model.",
-  Accelerator: "An accelerator keeps it from a better model.",
   Uplink: "The twin's uplink keeps it from a better model.",
   ModelBound: "A model bound of the server keeps it from a better model.",
   Tolerance: "The server's tolerance keeps it from a better model, to spare the twin a change.",
 };
+
+function describeLimit({ limitedBy, resource }: FeatureStatus): string {
+  if (!limitedBy) return "This is the last selection, which the twin keeps.";
+  if (limitedBy !== "Memory" && limitedBy !== "Accelerator") return LIMITS[limitedBy];
+  const holder =
+    resource === MEMORY_LIMIT
+      ? "Its container's memory limit"
+      : `The server's ${resource === undefined ? limitedBy.toLowerCase() : resourceWords(resource)}`;
+  return `${holder} keeps it from a better model.`;
+}
+
+/** The best of the feature's better models that the server does not offer. */
+function describeUnoffered({ key, feature, model }: Choice, { input: { server, members } }: Trials): string[] {
+  const { twin } = members.find((member) => keyOf(member) === key) ?? {};
+  const listing = twin && !isCause(twin) ? twin.features.find(({ name }) => name === feature.name) : undefined;
+  const [best] = (listing?.models ?? [])
+    .filter((each) => each.accuracy > model.accuracy && !isOnOffer(each, server))
+    .sort((a, b) => b.accuracy - a.accuracy);
+  if (!best) return [];
+  const title = `${quote(best.name)} (${formatAccuracy(best.accuracy)})`;
+  return [`${title} is not on offer here: it needs the accelerator ${quote(best.accelerator ?? "")}.`];
+}
 
 function describeState({ serverKey, status, resource }: PlannedTwin): Block[] {
   const admitted = findCondition(status, "Admitted");
   const ready = findCondition(status, "Ready");
   if (!admitted) return [];
   if (!status.admitted) return [{ item: `Rejected (${admitted.reason}). ${admitted.message}`, tone: "bad" }];
-  const load = `It takes ${status.cpu ?? "0"} CPU, and ${status.uplink ?? "0bps"} of its ${resource.spec.uplink} uplink.`;
+  const taken = [`${status.cpu ?? "0"} CPU`, ...describeUses(status.uses)].join(", ");
+  const load = `It takes ${taken}, and ${status.uplink ?? "0bps"} of its ${resource.spec.uplink} uplink.`;
   const blocks: Block[] = [{ item: `Admitted on ${status.server ?? serverKey}. ${load}` }];
   if (ready?.status === "False") {
     blocks.push({ item: `Not ready (${ready.reason}). ${ready.message}`, tone: "bad" });
@@ -50,10 +76,10 @@ function choicesOf({ key, status }: PlannedTwin, { input }: Trials): Choice[] {
   const chosen = twin.features.flatMap((feature) => {
     const entry = status.features?.find(({ name }) => name === feature.name);
     const model = feature.models.find(({ name }) => name === entry?.model);
-    return model ? { feature, model, limitedBy: entry?.limitedBy } : [];
+    return model ? { feature, model, limitedBy: entry?.limitedBy, resource: entry?.resource } : [];
   });
   const freeUplink = Math.max(0, plannableUplink(twin) - chosen.reduce((sum, { model }) => sum + model.bandwidth, 0));
-  return chosen.map((choice) => ({ key, twin, freeUplink, ...choice }));
+  return chosen.map((choice) => ({ key, twin, uses: status.uses, freeUplink, ...choice }));
 }
 
 function featureHeading({ name, model, accuracy }: FeatureStatus): Block {
@@ -85,16 +111,23 @@ export async function explainTwin(
   }
   for (const feature of status.features ?? []) {
     blocks.push(featureHeading(feature));
-    const limit = feature.limitedBy ? LIMITS[feature.limitedBy] : "This is the last selection, which the twin keeps.";
+    const limit = describeLimit(feature);
     const choice = choices.find((each) => each.feature.name === feature.name);
     if (!trials || !choice) {
       say([limit]);
       continue;
     }
-    const { cpu, bandwidth } = choice.model;
+    const { cpu, uses, bandwidth } = choice.model;
+    const taken = listed([`${formatCores(cpu)} CPU`, ...describeUses(uses), formatRate(bandwidth)]);
     const next = whyNotNext(choice, trials);
-    say([`It takes ${formatCores(cpu)} CPU and ${formatRate(bandwidth)}. ${limit}`, ...(next ? [next] : [])]);
-    say(advice.get(choice) ?? []);
+    say([`It takes ${taken}. ${limit}`, ...(next ? [next] : [])]);
+    say([...(advice.get(choice) ?? []), ...describeUnoffered(choice, trials)]);
+  }
+  if (trials && status.admitted) {
+    trials.keepBack = 0;
+    const headroom = await explainHeadroom([twin], trials);
+    if (headroom.length > 0) blocks.push({ heading: "Changing models" });
+    say(headroom);
   }
   return [...blocks, ...explainMeasured(twin, server)];
 }

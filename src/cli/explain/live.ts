@@ -34,7 +34,8 @@ export async function readLiveFleet(options: ExplainOptions): Promise<{ fleet: F
 }
 
 function sameServer({ status, resource: { status: live } }: PlannedServer): boolean {
-  return isDeepStrictEqual([status.twins, status.cpu, status.minAccuracy], [live?.twins, live?.cpu, live?.minAccuracy]);
+  const figures = ["twins", "cpu", "memory", "accelerators", "minAccuracy"] as const;
+  return figures.every((figure) => isDeepStrictEqual(status[figure], live?.[figure]));
 }
 
 function sameTwin({ status, resource: { status: live } }: PlannedTwin): boolean {

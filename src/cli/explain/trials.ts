@@ -1,10 +1,12 @@
 /** The changes that `explain` proposes. Each one is planned before it is named. */
-import { formatCores, formatRate, toMillicores } from "../../api/units.js";
+import { formatAmount } from "../../api/resources.js";
+import { formatRate } from "../../api/units.js";
 import { planServer, type ServerPlan } from "../../plan/plan-server.js";
 import type { ServerInput } from "../../plan/problem.js";
 import type { ResolvedTwin } from "../../plan/resolve-twin.js";
+import { grainOf, type Lever } from "../levers.js";
 import type { ShowProgress } from "../output/progress.js";
-import { ampleCapacity, findEnough, heaviest, resolvedTwins, withCapacity, withTwin, type Search } from "../what-if.js";
+import { findEnough, heaviestUplink, resolvedTwins, withTwin, type Search } from "../what-if.js";
 import { Allowance } from "./allowance.js";
 import { cpuToPass, type Place } from "../../plan/capacity-guesses.js";
 
@@ -14,7 +16,7 @@ export interface Trial {
   readonly plan: ServerPlan;
 }
 
-type Works = (plan: ServerPlan) => boolean;
+export type Works = (plan: ServerPlan) => boolean;
 
 class OutOfTime extends Error {}
 
@@ -67,36 +69,43 @@ export class Trials {
     return cpu;
   }
 
-  /** The plan with all the CPU that it can use. */
-  ample(): Promise<ServerPlan> {
-    return this.try(withCapacity(this.input, ampleCapacity(this.input)), "ample");
+  /** The plan with all that it can use of one resource. */
+  ample({ name, apply, ample }: Lever): Promise<ServerPlan> {
+    return this.try(apply(this.input, ample), `ample ${name}`);
   }
 
-  async capacity(works: Works, guess: number): Promise<Trial | undefined> {
-    const ample = toMillicores(ampleCapacity(this.input));
+  /** `base` is the input with other changes made already, and `reserve` the plans that those still to come need. */
+  async raise(
+    lever: Lever,
+    works: (plan: ServerPlan, amount: number) => boolean,
+    { guess, base = this.input, reserve = 0 }: { guess?: number | undefined; base?: ServerInput; reserve?: number },
+  ): Promise<(Trial & { readonly amount: number }) | undefined> {
+    const grain = grainOf(lever.resource);
+    const ample = grain.count(lever.ample);
     // Four digits are enough, and on a large server each further one costs three long plans.
-    const millicoresPerStep = 10 ** Math.max(0, String(ample).length - 4);
-    const coresAt = (steps: number): number => (steps * millicoresPerStep) / 1e3;
-    const guessed = Math.ceil(toMillicores(guess) / millicoresPerStep);
-    const upTo = Math.ceil(ample / millicoresPerStep);
-    const search = {
-      above: Math.floor((this.input.server.capacity * 1e3) / millicoresPerStep),
+    const grainsPerStep = 10 ** Math.max(0, String(ample).length - 4);
+    const amountAt = (steps: number): number => grain.amount(steps * grainsPerStep);
+    const upTo = Math.ceil(ample / grainsPerStep);
+    const guessed = guess === undefined ? upTo : Math.ceil(grain.count(guess) / grainsPerStep);
+    const isShared = (steps: number): boolean => base === this.input && [guessed, upTo].includes(steps);
+    const found = await findEnough({
+      above: Math.floor(lever.current / amountAt(1) + 1e-9),
       upTo,
       guess: guessed,
-      planAt: (steps: number) =>
-        this.try(
-          withCapacity(this.input, coresAt(steps)),
-          [guessed, upTo].includes(steps) ? `${steps} CPU` : undefined,
-        ),
-      works,
-    };
-    return this.find(search, (steps) => formatCores(coresAt(steps)));
+      planAt: (steps) =>
+        this.try(lever.apply(base, amountAt(steps)), isShared(steps) ? `${steps} ${lever.name}` : undefined),
+      works: (plan, steps) => works(plan, amountAt(steps)),
+      mayRefine: () => this.allowance.covers(1 + this.keepBack + reserve),
+    });
+    if (!found) return undefined;
+    const amount = amountAt(found.value);
+    return { amount, setting: formatAmount(lever.resource, amount), plan: found.plan };
   }
 
   uplink(key: string, twin: ResolvedTwin, works: Works, guess?: number): Promise<Trial | undefined> {
     const search = {
       above: Math.floor(twin.uplink / 1e3),
-      upTo: Math.ceil(heaviest(twin, "bandwidth") / 1e3),
+      upTo: Math.ceil(heaviestUplink(twin) / 1e3),
       guess: guess && Math.ceil(guess / 1e3),
       planAt: (kilobits: number) => this.try(withTwin(this.input, key, { uplink: kilobits * 1e3 })),
       works,

@@ -36,7 +36,10 @@ function renderTable({ columns, rows }: Table): string {
     rows.map((row) => line(row.map(inert))),
     MAX_TABLE_LENGTH,
   );
-  const head = [columns.map(({ title }) => title), columns.map(({ alignRight }) => (alignRight ? "--:" : "---"))];
+  const head = [
+    columns.map(({ title }) => inert(title)),
+    columns.map(({ alignRight }) => (alignRight ? "--:" : "---")),
+  ];
   const rest = body.length < rows.length ? ["", `${counted(rows.length - body.length, "more row")}. ${POINTER}`] : [];
   return [...head.map(line), ...body, ...rest].join("\n");
 }

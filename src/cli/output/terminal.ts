@@ -78,7 +78,7 @@ function columnWidths(columns: readonly Column[], rows: readonly string[][], lay
 }
 
 function renderTable({ columns, rows }: Table, layout: Layout): string {
-  const cells = [columns.map(({ title }) => title.toUpperCase()), ...rows.map((row) => row.map(printable))];
+  const cells = [columns.map(({ title }) => printable(title.toUpperCase())), ...rows.map((row) => row.map(printable))];
   const widths = columnWidths(columns, cells, layout);
   const pad = (cell: string, at: number): string => {
     const text = shorten(cell, widths[at] ?? 0, layout.widthOf);

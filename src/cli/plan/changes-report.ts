@@ -1,5 +1,6 @@
 import { findCondition } from "../../api/conditions.js";
 import { splitKey } from "../../api/names.js";
+import { resourceWords } from "../../api/resources.js";
 import type { FleetPlan } from "../../plan/fleet.js";
 import { describePool, poolName } from "../describe-pool.js";
 import { describeCauses } from "../describe-causes.js";
@@ -50,6 +51,20 @@ function serverSection({ servers }: Changes, name: Namer): Block[] {
   });
   const figures = ["Floor", "CPU used", "Capacity", "Admitted"].map((title) => ({ title }));
   return section("Servers", [named("Server"), ...figures], rows);
+}
+
+function resourceSection({ servers }: Changes, name: Namer): Block[] {
+  const rows = servers.flatMap(({ server, before, after }) =>
+    Object.keys({ ...before?.resources, ...after?.resources }).map((resource) => [
+      name(server),
+      resourceWords(resource),
+      ...(["used", "capacity", "headroom"] as const).map((figure) =>
+        arrow(before?.resources?.[resource]?.[figure], after?.resources?.[resource]?.[figure]),
+      ),
+    ]),
+  );
+  const figures = ["Used", "Capacity", "Headroom"].map((title) => ({ title }));
+  return section("Resources", [named("Server"), named("Resource"), ...figures], rows);
 }
 
 function admissionSection({ admissions }: Changes, name: Namer): Block[] {
@@ -122,7 +137,7 @@ export function changesReport(changes: Changes, head: FleetPlan): Report {
   const name: Namer = (key) => (isOneNamespace ? splitKey(key).name : key);
   return [
     { paragraph: summary(changes) },
-    ...[serverSection, admissionSection, moveSection, modelSection, restartSection].flatMap((make) =>
+    ...[serverSection, resourceSection, admissionSection, moveSection, modelSection, restartSection].flatMap((make) =>
       make(changes, name),
     ),
     ...head.pools.map((pool) => ({ paragraph: `Pool of ${poolName(pool)}: ${describePool(pool)}` })),

@@ -1,8 +1,10 @@
 /** The `changes` of `plan --against`. A null `before` or `after` means that the thing does not exist on that side. */
 import { isDeepStrictEqual } from "node:util";
+import type { Usage } from "../../api/execution-server.js";
 import type { MoveReason } from "../../api/placement.js";
 import type { FleetPlan, PlannedServer, PlannedTwin } from "../../plan/fleet.js";
 import { compareText } from "../../plan/selection.js";
+import { usageIn } from "../../plan/usage.js";
 import { restartsBetween, type Restart } from "./restarts.js";
 import { suggestTolerances, type Suggestion } from "./suggestions.js";
 
@@ -15,6 +17,8 @@ export interface ServerState {
   readonly minAccuracy: number | null;
   readonly cpuUsed: string | null;
   readonly cpuCapacity: string | null;
+  /** Of memory and accelerators, by resource. Absent when the server has none. */
+  readonly resources?: Readonly<Record<string, Usage>>;
   readonly admitted: number;
   readonly rejected: number;
 }
@@ -55,8 +59,14 @@ function differences<State>(before: Map<string, State>, after: Map<string, State
     .map((key) => [key, { before: before.get(key) ?? null, after: after.get(key) ?? null }]);
 }
 
-function serverState({ key, status: { minAccuracy, cpu, twins } }: PlannedServer): [string, ServerState] {
-  const load = { cpuUsed: cpu?.used ?? null, cpuCapacity: cpu?.capacity ?? null };
+function serverState({ key, status }: PlannedServer): [string, ServerState] {
+  const { minAccuracy, cpu, twins } = status;
+  const usage = usageIn(status);
+  const load = {
+    cpuUsed: cpu?.used ?? null,
+    cpuCapacity: cpu?.capacity ?? null,
+    ...(usage.length > 0 && { resources: Object.fromEntries(usage) }),
+  };
   return [
     key,
     { minAccuracy: minAccuracy ?? null, ...load, admitted: twins?.admitted ?? 0, rejected: twins?.rejected ?? 0 },

@@ -1,8 +1,10 @@
 import { splitKey } from "../../api/names.js";
+import { formatAmount, resourcesIn } from "../../api/resources.js";
 import type { FleetPlan, PlannedTwin } from "../../plan/fleet.js";
 import { compareText } from "../../plan/selection.js";
 import { describeServer, twinName } from "../describe-server.js";
 import { describePool, poolName } from "../describe-pool.js";
+import { resourceTitle } from "../describe-resources.js";
 import { describeCauses } from "../describe-causes.js";
 import { groupBy } from "../../plan/group-by.js";
 import type { Block, Column, Report } from "../output/report.js";
@@ -17,27 +19,31 @@ const MODEL_COLUMNS: readonly Column[] = [
   { title: "Accuracy" },
 ];
 
-function twinRows({ key, serverKey, status, decision }: PlannedTwin): string[][] {
+function twinRows({ key, serverKey, status, decision }: PlannedTwin, resources: readonly string[]): string[][] {
   const twin = twinName(key, serverKey);
-  if (!status.features) return [[twin, "-", "rejected", "-", decision.cause?.reason ?? "", ""]];
+  if (!status.features)
+    return [[twin, "-", "rejected", "-", decision.cause?.reason ?? "", "", ...resources.map(() => "")]];
+  const loads = [status.cpu ?? "", ...resources.map((name) => formatAmount(name, status.uses?.[name] ?? 0))];
   return status.features.map(({ name, model, accuracy, limitedBy = "Kept" }, index) => [
     twin,
     name,
     model,
     formatAccuracy(accuracy),
     limitedBy,
-    index === 0 ? (status.cpu ?? "") : "",
+    ...loads.map((load) => (index === 0 ? load : "")),
   ]);
 }
 
 function twinTable(twins: readonly PlannedTwin[]): Block {
+  const resources = resourcesIn(Object.fromEntries(twins.flatMap(({ status }) => Object.entries(status.uses ?? {}))));
   const columns = [
     { title: "Twin", shrinks: true },
     ...MODEL_COLUMNS,
     { title: "Limited by", shrinks: true },
     { title: "Twin CPU", alignRight: true },
+    ...resources.map((resource) => ({ title: resourceTitle(resource), alignRight: true })),
   ];
-  return { table: { columns, rows: twins.flatMap(twinRows) } };
+  return { table: { columns, rows: twins.flatMap((twin) => twinRows(twin, resources)) } };
 }
 
 function modelCounts(twins: readonly PlannedTwin[]): Block[] {

@@ -11,7 +11,8 @@ export interface Restart {
   /** As Kind/namespace/name. */
   readonly workload: string;
   readonly twin: string;
-  readonly reason: "Attached" | "Released" | "WorkloadChanged" | "Moved" | "SelectionChanged" | "CPURequestChanged";
+  readonly reason:
+    "Attached" | "Released" | "WorkloadChanged" | "Moved" | "SelectionChanged" | `${"CPU" | "Memory"}RequestChanged`;
 }
 
 /** What twinpick puts in a pod template. */
@@ -29,8 +30,9 @@ function templatesOf({ servers, twins }: FleetPlan): Map<string, Template> {
     const [{ workload }, server] = [resource.spec, specs.get(serverKey)];
     if (!workload || findCondition(status, "Ready")?.reason === "WorkloadClaimed") continue;
     if (server?.mode !== "Apply" && decision.selection !== undefined) continue;
-    const cpu = decision.assignment?.cpu ?? 0;
-    const assigned = { selection: decision.selection ?? "", cpu, copies: copiesOf(workload, status.replicas) };
+    const { cpu = 0, uses } = decision.assignment ?? {};
+    const [selection, pods] = [decision.selection ?? "", status.replicas];
+    const assigned = { selection, cpu, uses, pods, copies: copiesOf(workload, pods) };
     templates.set(workloadKeyOf(resource.metadata.namespace, workload), {
       ...driverFor(workload).inTemplate(assigned, workload),
       twin: key,
@@ -47,7 +49,8 @@ function reasonFor(before: Template | undefined, after: Template | undefined): R
   if (before.settings !== after.settings) return "WorkloadChanged";
   if (before.node !== after.node) return "Moved";
   if (before.selection !== after.selection) return "SelectionChanged";
-  return before.requests?.cpu === after.requests?.cpu ? undefined : "CPURequestChanged";
+  if (before.requests?.cpu !== after.requests?.cpu) return "CPURequestChanged";
+  return before.requests?.memory === after.requests?.memory ? undefined : "MemoryRequestChanged";
 }
 
 /** The workloads whose pod template differs between two plans. A twin to which nothing is delivered leaves its own alone. */

@@ -17,6 +17,7 @@ import { serversToLose } from "./losses.js";
 import { planReport } from "./plan-report.js";
 import { statusList } from "./status-list.js";
 import { succeeding } from "./succession.js";
+import { warnOfAccelerators } from "./unknown-accelerators.js";
 import { describeFailures, describeVerdict, failuresOf } from "./verdict.js";
 
 interface Outcome {
@@ -35,6 +36,7 @@ async function makePlan(options: PlanOptions, show: ShowProgress): Promise<Outco
     return planFleet(fleet);
   };
   const fleet = await readFleet(filename, { namespace, warn: tell, show });
+  warnOfAccelerators(fleet).forEach(tell);
   if (!against && !lose) return { plan: await planOf(fleet) };
   const lost = lose && serversToLose(fleet, lose, namespace);
   // The pull request that adds the first twin has an empty base.

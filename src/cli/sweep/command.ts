@@ -12,18 +12,21 @@ function parsePoints(text: string): number {
 export function addSweepCommand(program: Command): void {
   program
     .command("sweep")
-    .description("draw accuracy against CPU or uplink, to size a server")
+    .description("draw accuracy against CPU, memory, an accelerator or uplink, to size a server")
     .addOption(filenameOption().makeOptionMandatory())
     .addOption(namespaceOption())
     .addOption(recursiveOption())
     .addOption(outputOption(FORMATS))
     .addOption(
-      new Option("--vary <resource>", "the server's CPU, or its twins' uplink").choices(RESOURCES).default("cpu"),
+      new Option("--vary <resource>", "one of the server's limits, or its twins' uplink")
+        .choices(RESOURCES)
+        .default("cpu"),
     )
+    .option("--accelerator <name>", "the accelerator to vary (default: the only one)")
     .option("--server <name>", "this server only (default: each in turn)")
     .addOption(new Option("--twin <name>", "with --vary uplink: this twin's only (default: all)").conflicts("server"))
-    .option("--from <amount>", "such as 500m or 10Mbps (default: the least that admits every twin)")
-    .option("--to <amount>", "such as 8 or 1Gbps (default: enough for the best models)")
+    .option("--from <amount>", "such as 500m, 512Mi or 10Mbps (default: the least that admits every twin)")
+    .option("--to <amount>", "such as 8, 4Gi or 1Gbps (default: enough for the best models)")
     .option("--points <count>", "how many amounts to plan for", parsePoints, 25)
     .option("--target <fraction>", "find the least amount at which the floor reaches this", parseAccuracy)
     .action(async (options: SweepOptions) => {

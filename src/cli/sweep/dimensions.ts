@@ -1,18 +1,29 @@
-/** The two things that a sweep can vary. Amounts are in cores, or in bits per second. */
+/** The things that a sweep can vary. Amounts are in cores, bytes, accelerators or bits per second. */
+import { acceleratorOf, CPU, formatStated, kindOf, resourceWords, type ResourceKind } from "../../api/resources.js";
 import * as units from "../../api/units.js";
 import { leastServerCapacity, planServer, type ServerPlan } from "../../plan/plan-server.js";
 import type { ServerInput } from "../../plan/problem.js";
-import { ampleCapacity, findEnough, heaviest, resolvedTwins, withCapacity, withTwin } from "../what-if.js";
+import { resourceTitle } from "../describe-resources.js";
+import { grainOf, mostUsed, serverLever, type Grain } from "../levers.js";
+import { findEnough, heaviestUplink, resolvedTwins, withAmount, withTwin } from "../what-if.js";
 
 export interface Dimension {
   /** As in "a CPU capacity of 4". */
   readonly phrase: string;
+  /** Of its column in a table. */
+  readonly title: string;
   /** The amount's name in CSV and JSON. */
-  readonly field: "cores" | "bitsPerSecond";
+  readonly field: "cores" | "bitsPerSecond" | "bytes" | "count";
   readonly unit: units.Unit;
   readonly format: (amount: number) => string;
+  /** Round figures are decimal multiples of this. Default 1. */
+  readonly base?: number;
   /** A title for the axis, and the amount that 1 on it stands for. */
   readonly axis: (largest: number) => { label: string; scale: number };
+  /** Why there is nothing to vary on a server, to follow its name. */
+  readonly absence?: (input: ServerInput) => string | undefined;
+  /** What the input has, such as "CPU 4". */
+  readonly specified: (input: ServerInput) => string;
   readonly apply: (input: ServerInput, amount: number) => ServerInput;
   /** An amount past which more changes nothing. */
   readonly ample: (input: ServerInput) => number;
@@ -25,38 +36,87 @@ export function stated({ unit, format }: Pick<Dimension, "unit" | "format">, amo
   return unit.parse(format(amount)) ?? amount;
 }
 
-export const cpuDimension: Dimension = {
-  phrase: "a CPU capacity",
-  field: "cores",
-  unit: units.cores,
-  format: units.formatCores,
-  axis: () => ({ label: "CPU capacity (cores)", scale: 1 }),
-  apply: withCapacity,
-  ample: ampleCapacity,
-  least: leastServerCapacity,
-};
-
-/** The uplink of one twin or, without a key, the same uplink for every twin. */
-export function uplinkDimension(twinKey: string | undefined): Dimension {
-  const whose = twinKey ?? "each twin";
-  const apply = (input: ServerInput, uplink: number): ServerInput => withTwin(input, twinKey, { uplink });
-  const ample = (input: ServerInput): number =>
-    resolvedTwins(input, twinKey).reduce((most, twin) => Math.max(most, heaviest(twin, "bandwidth")), 0);
-
-  const least = async (input: ServerInput, target: number, onPlan: () => void): Promise<number | null> => {
-    const upTo = Math.ceil(ample(input));
-    const planAt = (uplink: number): Promise<ServerPlan> => {
+function bisecting({ apply, ample }: Pick<Dimension, "apply" | "ample">, grain: Grain): Dimension["least"] {
+  return async (input, target, onPlan) => {
+    const upTo = grain.count(ample(input));
+    const planAt = (count: number): Promise<ServerPlan> => {
       onPlan();
-      return planServer(apply(input, uplink));
+      return planServer(apply(input, grain.amount(count)));
     };
     const admissible = (await planAt(upTo)).summary.twins?.admitted ?? 0;
     const works = ({ summary }: ServerPlan): boolean =>
       (summary.twins?.admitted ?? 0) >= admissible && (summary.minAccuracy ?? -1) >= target;
-    return (await findEnough({ above: -1, upTo, planAt, works }))?.value ?? null;
+    const found = await findEnough({ above: -1, upTo, planAt, works });
+    return found ? grain.amount(found.value) : null;
   };
+}
 
+function specified(input: ServerInput, resource: string): string {
+  const { current } = serverLever(input, resource);
+  return `${resourceWords(resource)} ${current === Infinity ? "not limited" : formatStated(resource, current)}`;
+}
+
+function memoryAxis(label: string): Dimension["axis"] {
+  return (largest) =>
+    largest >= 2 ** 32 ? { label: `${label} (Gi)`, scale: 2 ** 30 } : { label: `${label} (Mi)`, scale: 2 ** 20 };
+}
+
+const IN_BYTES = { field: "bytes", unit: units.memory, base: 2 ** 20 } as const;
+
+const LOOKS: Record<ResourceKind, (name: string) => Pick<Dimension, "phrase" | "field" | "unit" | "base" | "axis">> = {
+  cpu: () => ({
+    phrase: "a CPU capacity",
+    field: "cores",
+    unit: units.cores,
+    axis: () => ({ label: "CPU capacity (cores)", scale: 1 }),
+  }),
+  memory: () => ({ ...IN_BYTES, phrase: "a memory capacity", axis: memoryAxis("Memory capacity") }),
+  accelerator: (name) => ({
+    phrase: `a ${name} count`,
+    field: "count",
+    unit: units.count,
+    axis: () => ({ label: `Count of accelerator ${name}`, scale: 1 }),
+  }),
+  acceleratorMemory: (name) => ({
+    ...IN_BYTES,
+    phrase: `a ${name} memory`,
+    axis: memoryAxis(`Memory of accelerator ${name}`),
+  }),
+};
+
+/** One of the server's resources. */
+export function resourceDimension(resource: string): Dimension {
+  const varying = {
+    apply: (input: ServerInput, amount: number) => withAmount(input, resource, amount),
+    ample: (input: ServerInput) => serverLever(input, resource).ample,
+  };
   return {
+    ...LOOKS[kindOf(resource)](acceleratorOf(resource) ?? ""),
+    ...varying,
+    title: resourceTitle(resource),
+    format: (amount) => formatStated(resource, amount),
+    // Models are not on offer without their accelerator, so this covers a server that lacks it.
+    absence: (input) =>
+      resource === CPU || mostUsed(input, resource) > 0
+        ? undefined
+        : `offers no model that takes ${resourceWords(resource)}`,
+    specified: (input) => specified(input, resource),
+    least: resource === CPU ? leastServerCapacity : bisecting(varying, grainOf(resource)),
+  };
+}
+
+/** The uplink of one twin or, without a key, the same uplink for every twin. */
+export function uplinkDimension(twinKey: string | undefined): Dimension {
+  const whose = twinKey ?? "each twin";
+  const varying = {
+    apply: (input: ServerInput, uplink: number) => withTwin(input, twinKey, { uplink }),
+    ample: (input: ServerInput) =>
+      resolvedTwins(input, twinKey).reduce((most, twin) => Math.max(most, heaviestUplink(twin)), 0),
+  };
+  return {
+    ...varying,
     phrase: `an uplink for ${whose}`,
+    title: "Uplink",
     field: "bitsPerSecond",
     unit: units.rate,
     format: units.formatRate,
@@ -64,8 +124,7 @@ export function uplinkDimension(twinKey: string | undefined): Dimension {
       const [prefix, scale] = largest >= 2e9 ? ["G", 1e9] : largest >= 2e6 ? ["M", 1e6] : ["k", 1e3];
       return { label: `Uplink of ${whose} (${prefix}bps)`, scale };
     },
-    apply,
-    ample,
-    least,
+    specified: (input) => specified(input, CPU),
+    least: bisecting(varying, { count: Math.ceil, amount: (bits) => bits }),
   };
 }

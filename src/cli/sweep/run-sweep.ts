@@ -11,7 +11,8 @@ import { readFleet } from "../../manifests/read-fleet.js";
 import type { SweepOptions } from "./options.js";
 import { resolvedTwins } from "../what-if.js";
 import { describeTarget, isMet } from "./describe-target.js";
-import { cpuDimension, uplinkDimension, type Dimension } from "./dimensions.js";
+import { chooseDimension } from "./choose-dimension.js";
+import type { Dimension } from "./dimensions.js";
 import { sweepChart } from "./sweep-chart.js";
 import { sweepCsv, sweepJson } from "./sweep-data.js";
 import { sweepServer, type Sweep, type SweepRequest } from "./sweep-server.js";
@@ -43,6 +44,17 @@ function select(
   return { inputs: usable, twinKey: named?.key };
 }
 
+/** The servers on which the dimension makes a difference. */
+function varying(inputs: readonly ServerInput[], { absence }: Dimension): ServerInput[] {
+  const usable = inputs.filter((input) => absence?.(input) === undefined);
+  const skipped = inputs
+    .filter((input) => !usable.includes(input))
+    .map((input) => `ExecutionServer ${input.server.key} ${absence?.(input) ?? ""}`);
+  if (usable.length === 0) throw new InputError(`nothing to sweep; ${skipped[0] ?? ""}`);
+  for (const line of skipped) tell(`warning: ${line}, so it is left out`);
+  return usable;
+}
+
 function requestFor(dimension: Dimension, options: SweepOptions): SweepRequest {
   const [from, to] = (["from", "to"] as const).map((flag) => {
     const text = options[flag];
@@ -57,15 +69,18 @@ function requestFor(dimension: Dimension, options: SweepOptions): SweepRequest {
 export async function runSweep(options: SweepOptions): Promise<number> {
   const { filename, namespace, output, vary } = options;
   if (options.twin !== undefined && vary !== "uplink") throw new InputError("--twin needs --vary uplink");
+  if (options.accelerator !== undefined && !vary.startsWith("accelerator")) {
+    throw new InputError("--accelerator needs --vary accelerator or --vary accelerator-memory");
+  }
 
   const { sweeps, dimension } = await withProgress(async (show) => {
     const { inputs, twinKey } = select(
       await placeFleet(await readFleet(filename, { namespace, warn: tell, show })),
       options,
     );
-    const request = requestFor(vary === "cpu" ? cpuDimension : uplinkDimension(twinKey), options);
+    const request = requestFor(chooseDimension(options, inputs, twinKey), options);
     const done: Sweep[] = [];
-    for (const input of inputs) done.push(await sweepServer(input, request, show));
+    for (const input of varying(inputs, request.dimension)) done.push(await sweepServer(input, request, show));
     return { sweeps: done, dimension: request.dimension };
   });
 

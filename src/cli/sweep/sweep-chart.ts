@@ -1,6 +1,6 @@
-import { formatCores } from "../../api/units.js";
 import type { Block } from "../output/report.js";
 import { renderTerminal, type Screen } from "../output/terminal.js";
+import { printable } from "../output/text.js";
 import { textChart } from "../output/text-chart.js";
 import { formatAccuracy } from "../output/words.js";
 import { describeTarget, isMet } from "./describe-target.js";
@@ -14,7 +14,7 @@ function accuracyCell(accuracy: number | null): string {
 }
 
 /** The samples at which the floor or the admissions change. */
-function stepTable(samples: readonly Sample[], { field, format }: Dimension): Block {
+function stepTable(samples: readonly Sample[], { title, format }: Dimension): Block {
   const rows = samples
     .filter(({ minAccuracy, admitted }, index) => {
       const before = samples[index - 1];
@@ -26,7 +26,7 @@ function stepTable(samples: readonly Sample[], { field, format }: Dimension): Bl
       accuracyCell(meanAccuracy),
       `${admitted}/${admitted + rejected}`,
     ]);
-  const amount = { title: field === "cores" ? "CPU" : "Uplink", alignRight: true };
+  const amount = { title, alignRight: true };
   return { table: { columns: [amount, { title: "Floor" }, { title: "Mean" }, { title: "Admitted" }], rows } };
 }
 
@@ -52,12 +52,12 @@ async function drawSweep(
   const relative = accuracyScale === "RelativeToBest" ? ", relative to each feature's best" : "";
   const admitted = `${now.admitted} of ${now.admitted + now.rejected} twins admitted`;
   const notes: Block[] = [
-    { item: `As specified (CPU ${formatCores(now.amount)}): floor ${accuracyCell(now.minAccuracy)}, ${admitted}.` },
+    { item: `As specified (${now.specified}): floor ${accuracyCell(now.minAccuracy)}, ${admitted}.` },
   ];
   if (target) notes.push({ item: describeTarget(target, dimension), tone: isMet(target) ? "good" : "bad" });
   return [
     await renderTerminal([{ heading: `Accuracy on ${server}${relative}` }, { paragraph: legend.join("   ") }], screen),
-    textChart({ series: [means, floors], xLabel: label, columns: Math.min(screen.columns, 100) }),
+    textChart({ series: [means, floors], xLabel: printable(label), columns: Math.min(screen.columns, 100) }),
     await renderTerminal([stepTable(samples, dimension), ...notes], screen),
   ].join("\n");
 }

@@ -26,8 +26,8 @@ export interface Target {
 export interface Sweep {
   readonly server: string;
   readonly accuracyScale: ServerSpec["solver"]["accuracyScale"];
-  /** The plan for the input as it is. Its amount is the server's capacity, whatever is varied. */
-  readonly now: Sample;
+  /** The plan for the input as it is, and what that has, such as "CPU 4". */
+  readonly now: Omit<Sample, "amount"> & { readonly specified: string };
   readonly samples: readonly Sample[];
   readonly target?: Target;
 }
@@ -40,9 +40,13 @@ export interface SweepRequest {
   readonly target: number | undefined;
 }
 
-function sampleOf({ summary }: ServerPlan, amount: number): Sample {
+function figuresOf({ summary }: ServerPlan): Omit<Sample, "amount"> {
   const { minAccuracy = null, meanAccuracy = null, twins } = summary;
-  return { amount, minAccuracy, meanAccuracy, admitted: twins?.admitted ?? 0, rejected: twins?.rejected ?? 0 };
+  return { minAccuracy, meanAccuracy, admitted: twins?.admitted ?? 0, rejected: twins?.rejected ?? 0 };
+}
+
+function sampleOf(plan: ServerPlan, amount: number): Sample {
+  return { amount, ...figuresOf(plan) };
 }
 
 /** A default end gives way to a given one, and two that meet are parted, so that there is always a range to draw. */
@@ -55,7 +59,8 @@ function rangeOf({ from, to }: SweepRequest, least: number, ample: number): [num
 /** About evenly spaced, and rounded up to figures that read well. An end that was given stays as it is. */
 function spread({ dimension, points, from, to }: SweepRequest, [start, end]: [number, number]): number[] {
   const spacing = (end - start) / (points - 1);
-  const grain = 10 ** Math.floor(Math.log10(spacing / 10));
+  const { base = 1 } = dimension;
+  const grain = base * 10 ** Math.floor(Math.log10(spacing / base / 10));
   const amounts = Array.from({ length: points }, (_, index) => {
     const given = index === 0 ? from : index === points - 1 ? to : undefined;
     return stated(dimension, given ?? Math.ceil((start + spacing * index) / grain - 1e-6) * grain);
@@ -65,7 +70,7 @@ function spread({ dimension, points, from, to }: SweepRequest, [start, end]: [nu
 
 export async function sweepServer(input: ServerInput, request: SweepRequest, show: ShowProgress): Promise<Sweep> {
   const { dimension, target: accuracy } = request;
-  const { key: server, spec, capacity } = input.server;
+  const { key: server, spec } = input.server;
   const sampleAt = async (amount: number): Promise<Sample> =>
     sampleOf(await planServer(dimension.apply(input, amount)), amount);
   const least = (floor: number, what: string): Promise<number | null> => {
@@ -85,7 +90,12 @@ export async function sweepServer(input: ServerInput, request: SweepRequest, sho
 
   const now = await planServer(input);
   describeWarning(server, now.summary).forEach(tell);
-  const sweep = { server, accuracyScale: spec.solver.accuracyScale, now: sampleOf(now, capacity), samples };
+  const sweep = {
+    server,
+    accuracyScale: spec.solver.accuracyScale,
+    now: { ...figuresOf(now), specified: dimension.specified(input) },
+    samples,
+  };
   if (accuracy === undefined) return sweep;
   const needed = await least(accuracy, "the target");
   const amount = stated(dimension, needed ?? ample);

@@ -36,6 +36,7 @@ const metadata = (line: string) => edit("  name: press\n", `  name: press\n  ${l
 const spec = (line: string) => edit("  uplink:", `  ${line}\n  uplink:`);
 const config = (map: string) => `${TWIN}          config: ${map}\n`;
 const cpu = (value: string) => edit("cpu: 4", `cpu: ${value}`, SERVER);
+const capacity = (line: string) => `${SERVER}    ${line}\n`;
 const utf16 = (text: string) => Buffer.from(`\ufeff${text}`, "utf16le");
 const serverJson = (name: string) =>
   `{"apiVersion":"twinpick.dev/v1alpha1","kind":"ExecutionServer","metadata":{"name":"${name}"},"spec":{"capacity":{"cpu":2.5}}}`;
@@ -44,6 +45,9 @@ export const ALIAS_BOMB = `${SERVER}status:\n${[..."abcdefghi"].map((name, at) =
 
 export const ACCEPTED: Record<string, string | Buffer> = {
   "a plain twin": TWIN,
+  "memory in each form": capacity(
+    'memory: 1.5Gi\n    memoryHeadroom: 0\n    accelerators: [{ name: a, count: 0.5, memory: 600 MB }, { name: b, memory: "0" }]',
+  ),
   "a byte-order mark": `\ufeff${TWIN}`,
   "UTF-16, little-endian": utf16(modelName("größe")),
   "UTF-16, big-endian": utf16(modelName("größe")).swap16(),
@@ -91,6 +95,13 @@ export const ACCEPTED: Record<string, string | Buffer> = {
 /** With the line and the words that the error must have. */
 export const REFUSED: Record<string, [string | Buffer, number, string]> = {
   "no as a name": [modelName("no"), 13, 'spec.features[0].models[0].name: no is read as a boolean; quote it: "no"'],
+  "memory in thousandths": [
+    capacity("memory: 512m"),
+    8,
+    "spec.capacity.memory: write memory with its unit, such as 512Mi",
+  ],
+  "memory with no unit": [capacity("memory: 512"), 8, "such as 512Mi"],
+  "headroom with no memory": [capacity("memoryHeadroom: 1Gi"), 6, "set memory (such as 6Gi)"],
   "n as a name": [modelName("n"), 13, 'quote it: "n"'],
   "3.10 as a name": [modelName("3.10"), 13, '3.10 is read as a number; quote it: "3.10"'],
   "1e3 as a name": [modelName("1e3"), 13, 'quote it: "1e3"'],

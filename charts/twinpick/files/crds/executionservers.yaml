@@ -334,7 +334,7 @@ spec:
                   description: The generation of the spec that this status is about.
                   type: integer
                 algorithm:
-                  description: LPRounding when `modelBounds` is set.
+                  description: LPRounding when `modelBounds` is set, or memory or an accelerator may bind.
                   type: string
                   enum:
                     - FPTAS

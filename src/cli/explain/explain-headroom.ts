@@ -1,0 +1,60 @@
+/** The `memoryHeadroom` with which no twin has to stop its models before it loads others. */
+import { MEMORY } from "../../api/resources.js";
+import { formatMemory } from "../../api/units.js";
+import type { PlannedTwin } from "../../plan/fleet.js";
+import type { ServerPlan } from "../../plan/plan-server.js";
+import { baseUses } from "../../plan/uses.js";
+import { grainOf, mostUsed, type Lever } from "../levers.js";
+import { heaviest, twinsByKey, withHeadroom } from "../what-if.js";
+import { sideEffects } from "./side-effects.js";
+import type { Trials } from "./trials.js";
+
+/**
+ * Shrinks go first, so a change passes the larger of two plans by no more than the smaller of the twin's old and new
+ * memory. Room for a second copy of what a twin has is therefore room for any change from it, or back to it.
+ */
+export async function explainHeadroom(twins: readonly PlannedTwin[], trials: Trials): Promise<string[]> {
+  const { input, plan } = trials;
+  const { memoryHeadroom, resources } = input.server;
+  const memory = resources[MEMORY];
+  if (memory === undefined) return [];
+  const resolved = twinsByKey(input);
+  const changing = twins.flatMap(({ key, resource: { spec } }) => {
+    const [{ workload }, twin] = [spec, resolved.get(key)];
+    const isReload = workload?.update === "Reload";
+    // A StatefulSet's old pod always ends first.
+    if (!twin || !workload || (!isReload && workload.kind === "StatefulSet")) return [];
+    return { key, twin, heldOnce: isReload ? (baseUses(twin)?.[MEMORY] ?? 0) : 0 };
+  });
+  const overlapIn = ({ decisions }: ServerPlan): number =>
+    changing.reduce(
+      (most, { key, heldOnce }) => Math.max(most, (decisions.get(key)?.assignment?.uses?.[MEMORY] ?? 0) - heldOnce),
+      0,
+    );
+  const grain = grainOf(MEMORY);
+  const overlap = grain.amount(grain.count(overlapIn(plan)));
+  if (overlapIn(plan) <= Math.max(memoryHeadroom, memory - mostUsed(input, MEMORY))) return [];
+
+  const largest = changing.reduce((most, { twin, heldOnce }) => Math.max(most, heaviest(twin, MEMORY) - heldOnce), 0);
+  const lever: Lever = {
+    name: "memoryHeadroom",
+    resource: MEMORY,
+    current: memoryHeadroom,
+    ample: Math.min(largest, memory),
+    apply: withHeadroom,
+    words: (setting) => `a memoryHeadroom of ${setting}`,
+  };
+  const withinMemory = await trials.advise(async () => {
+    const spares = (tried: ServerPlan, headroom: number): boolean => headroom <= memory && overlapIn(tried) <= headroom;
+    const trial = await trials.raise(lever, spares, { guess: overlap });
+    return trial ? [`With ${lever.words(trial.setting)}, that gap is spared.${sideEffects(trials, trial.plan)}`] : [];
+  });
+  const capacity = formatMemory(memory - memoryHeadroom + overlap);
+  return [
+    `A change holds old and new models together, up to ${formatMemory(overlap)} more memory. Where that does not ` +
+      "fit, the twin stops its models first.",
+    ...withinMemory,
+    `With ${lever.words(formatMemory(overlap))} and a memory capacity of ${capacity}, the gap is spared at no cost ` +
+      "in accuracy.",
+  ];
+}

@@ -1,0 +1,62 @@
+/** The search for more room: of one limit if that is enough, and else of all those that must rise together. */
+import { CPU } from "../../api/resources.js";
+import type { ServerPlan } from "../../plan/plan-server.js";
+import { leversOf, type Lever } from "../levers.js";
+import { listed } from "../output/words.js";
+import type { Trials, Works } from "./trials.js";
+
+export interface Room {
+  /** To follow "With". */
+  readonly change: string;
+  readonly plan: ServerPlan;
+}
+
+export interface Wish {
+  /** The limit that binds, as a status's `resource` names it. */
+  readonly limit: string;
+  /** The twin whose container limit may rise too. */
+  readonly key?: string;
+  readonly works: Works;
+  readonly guess: number | undefined;
+  /** What to call the CPU's limit on a server that has no other, such as "a capacity". */
+  readonly onlyCPU: string;
+}
+
+/** One to see whether a limit can stay, and one to confirm what it must be. */
+const PLANS_PER_LEVER = 2;
+
+/** Starts with plenty of everything, and takes each limit back as far as it goes. */
+async function together(trials: Trials, levers: readonly Lever[], works: Works): Promise<Room | undefined> {
+  let input = levers.reduce((raised, { apply, ample }) => apply(raised, ample), trials.input);
+  let plan = await trials.try(input);
+  if (!works(plan)) return undefined;
+  const changes: string[] = [];
+  for (const [index, lever] of levers.entries()) {
+    const unchanged = lever.apply(input, lever.current);
+    const without = await trials.try(unchanged);
+    if (works(without)) {
+      [input, plan] = [unchanged, without];
+      continue;
+    }
+    const reserve = PLANS_PER_LEVER * (levers.length - index - 1);
+    const trial = await trials.raise(lever, works, { base: input, reserve });
+    if (!trial) return undefined;
+    [input, plan] = [lever.apply(input, trial.amount), trial.plan];
+    changes.unshift(lever.words(trial.setting));
+  }
+  return { change: listed(changes), plan };
+}
+
+export async function moreRoom(trials: Trials, { limit, key, works, guess, onlyCPU }: Wish): Promise<Room | undefined> {
+  const levers = leversOf(trials.input, key);
+  const binding = levers.find(({ name }) => name === limit);
+  if (!binding) return undefined;
+  const alone = await trials.raise(binding, works, { guess });
+  if (alone) {
+    const isOnlyCPU = limit === CPU && levers.length === 1;
+    return { change: isOnlyCPU ? `${onlyCPU} of ${alone.setting}` : binding.words(alone.setting), plan: alone.plan };
+  }
+  const isTight = ({ current, ample }: Lever): boolean => ample > current;
+  const others = levers.filter((lever) => lever !== binding && isTight(lever));
+  return others.length === 0 ? undefined : together(trials, [...others, binding].filter(isTight), works);
+}

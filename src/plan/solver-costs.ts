@@ -1,0 +1,55 @@
+/** A twin's costs as the solver takes them. */
+import { MEMORY } from "../api/resources.js";
+import type { Feature, Twin } from "../solver/types.js";
+import { plannableUplink } from "./measured-costs.js";
+import { bestAccuracy } from "./rejections.js";
+import type { ResolvedFeature } from "./resolve-features.js";
+import type { ResolvedServer } from "./resolve-server.js";
+import type { ResolvedTwin } from "./resolve-twin.js";
+import { statesMemory } from "./uses.js";
+import { Variants } from "./variants.js";
+
+const relativeFeatures = new WeakMap<ResolvedFeature, Feature>();
+const carryingBase = new Variants<Feature>();
+
+function relativeToBest(feature: ResolvedFeature): Feature {
+  const known = relativeFeatures.get(feature);
+  if (known) return known;
+  const best = bestAccuracy(feature);
+  const scale = (accuracy: number): number => (best > 0 ? accuracy / best : 1);
+  const scaled = {
+    name: feature.name,
+    minAccuracy: feature.minAccuracy && scale(feature.minAccuracy),
+    models: feature.models.map((model) => ({ ...model, accuracy: scale(model.accuracy) })),
+  };
+  relativeFeatures.set(feature, scaled);
+  return scaled;
+}
+
+/** Every selection has one model of the first feature, so that one can carry the base. */
+function withBase(features: readonly Feature[], bytes: number): readonly Feature[] {
+  const [first] = features;
+  if (!first || bytes === 0) return features;
+  const carrying = carryingBase.of(first, bytes, () => ({
+    ...first,
+    models: first.models.map((model) => ({
+      ...model,
+      uses: { ...model.uses, [MEMORY]: bytes + (model.uses?.[MEMORY] ?? 0) },
+    })),
+  }));
+  return features.with(0, carrying);
+}
+
+/** `twin` has only the models that are on offer. */
+export function solverCosts(
+  twin: ResolvedTwin,
+  { spec }: ResolvedServer,
+): Pick<Twin, "features" | "uplink" | "limits"> {
+  const { baseMemory, memoryLimit, pods } = twin;
+  const isRelative = spec.solver.accuracyScale === "RelativeToBest";
+  return {
+    uplink: plannableUplink(twin),
+    features: withBase(isRelative ? twin.features.map(relativeToBest) : twin.features, baseMemory * pods),
+    limits: memoryLimit !== undefined && statesMemory(twin) ? { [MEMORY]: memoryLimit * pods } : undefined,
+  };
+}
