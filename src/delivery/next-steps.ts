@@ -3,27 +3,20 @@
  * in any order and in any subset, so a crash or a failure among them does no harm.
  */
 import type { Cause } from "../api/conditions.js";
-import { isHeld, MEMORY } from "../api/resources.js";
+import { isHeld } from "../api/resources.js";
 import { REJECTED_SELECTION } from "../plan/selection.js";
 import type { Progress } from "../plan/statuses.js";
 import { heldOn, livePods, runningOn } from "./account.js";
-import { Budget, type Holding, type Wait } from "./budget/budget.js";
+import { Budget, type Holding } from "./budget/budget.js";
 import { exceeds, larger, scaled, smaller, type Load } from "./budget/load.js";
 import type { Course, Step } from "./drivers/driver.js";
 import { driverFor } from "./drivers/index.js";
 import { isUnderWay, underWay } from "./drivers/phases.js";
-import {
-  assignedOn,
-  bookedOn,
-  isSameAssignment,
-  rejectedRecord,
-  usesIn,
-  withoutBookings,
-  type DeliveryRecord,
-} from "./objects/record.js";
+import { assignedOn, bookedOn, isSameAssignment, withoutBookings } from "./objects/record.js";
 import { mayStopFirst } from "./objects/stop-first.js";
 import { titleOf } from "./objects/workload.js";
 import type { OtherLoad } from "./other-loads.js";
+import { decide, isAtStandstill, isStep, stopOneTwin, type Candidate, type Turn } from "./turns.js";
 import type { Twin } from "./twin.js";
 import { overlappingRollout, waitExplainer } from "./waiting.js";
 
@@ -47,14 +40,6 @@ export interface Outcome {
   readonly isAtRest?: boolean;
 }
 
-interface Candidate {
-  readonly twin: Twin;
-  readonly held: Load;
-  /** Its course to what the plan gives it, and to what it was last given. */
-  readonly next: Course;
-  readonly last: Course | undefined;
-}
-
 /** By twin. */
 export function nextSteps({ limits, doubt, maxRestarts, twins, others, atRest }: Server): Map<string, Outcome> {
   const budget = new Budget(doubt ? scaled(limits, 0) : limits, maxRestarts, isHeld);
@@ -72,7 +57,7 @@ export function nextSteps({ limits, doubt, maxRestarts, twins, others, atRest }:
     ...others.flatMap(({ key, holding, isLeaving }) => (isLeaving ? { key, held: holding.now.own, keeps: {} } : [])),
   ]);
   const isOverloaded = !doubt && budget.isOver;
-  const outcomeOf = ({ twin, held, next, result }: Decided): Outcome => {
+  const outcomeOf = ({ twin, held, next, result }: Turn): Outcome => {
     if (isStep(result)) return { held, step: result };
     if (result) return { held, progress: ("resource" in result && doubt) || explain(result, twin) };
     const progress = progressOf(twin, next, isOverloaded && budget.overlapping.has(twin.key));
@@ -113,75 +98,8 @@ function holdingOf({ twin, held, next, last }: Candidate): Holding {
   };
 }
 
-type Result = Step | Wait | undefined;
-
-const isStep = (result: Result): result is Step => result !== undefined && "write" in result;
-
-interface Decided extends Candidate {
-  result: Result;
-}
-
-function decide({ twin, next, last }: Candidate, budget: Budget, mayYield: boolean, isLastResort = false): Result {
-  // First, so that a pod has its load on it before the record moves on.
-  const edits = (last ?? next).edits.filter((edit) => twin.failureOf(edit) === undefined);
-  if (edits.length > 0) return { write: "Pods", edits };
-  const result = advance(next, budget, isLastResort);
-  if (isStep(result) || next === last) return result;
-
-  // Twins that trade places between full servers would wait for each other for ever, so this one stops first. Any
-  // other that cannot go on still has its last delivery repaired, finished and released.
-  const mustYield = mayYield && result?.waitsFor === "Room" && result.isHopeless && twin.isDeadlocked();
-  const meanwhile = mustYield
-    ? driverFor(twin.spec).courseTo(rejectedRecord(twin.server, twin.target.node), twin)
-    : last;
-  const instead = meanwhile && advance(meanwhile, budget, isLastResort);
-  return isStep(instead) ? instead : result;
-}
-
-/** Whether no change is under way, and none of those that wait has room. */
-function isAtStandstill(results: readonly Decided[], budget: Budget): boolean {
-  return budget.changing.size === 0 && results.every(({ result }) => !result || "resource" in result);
-}
-
-/** No models, until the twin has room for its next ones. Its program goes on running. */
-function makingWay({ server, target, resolve }: Twin): DeliveryRecord {
-  const uses = usesIn({ [MEMORY]: (resolve()?.baseMemory ?? 0) * (target.pods ?? 1) });
-  return { ...rejectedRecord(server, target.node), uses, pods: uses && target.pods, interim: true };
-}
-
-/**
- * Ends a standstill. The first twin for which that is enough stops its old models before it loads its new ones. Failing
- * that, one of those that trade one resource for another gives up both, and goes without until the others have changed.
- */
-function stopOneTwin(results: readonly Decided[], budget: Budget, mayYield: boolean): void {
-  const waiting = results.filter(({ result }) => result);
-  const goes = (decided: Decided, result: Result): boolean => {
-    if (isStep(result)) decided.result = result;
-    return isStep(result);
-  };
-  if (waiting.some((each) => goes(each, decide(each, budget, mayYield, true))) || !mayYield) return;
-  const deadlocked = new Set(budget.deadlocked(waiting.flatMap(({ next }) => next.change ?? [])));
-  waiting
-    .filter(({ twin, next }) => next.change && deadlocked.has(next.change) && !twin.record?.interim)
-    // One that cannot keep its old and new pods apart might not be able to use the room that another makes.
-    .sort((a, b) => Number(a.next.change?.canStopAsLastResort) - Number(b.next.change?.canStopAsLastResort))
-    .some((each) =>
-      goes(each, advance(driverFor(each.twin.spec).courseTo(makingWay(each.twin), each.twin), budget, true)),
-    );
-}
-
-/** The next write of a course, if the budget allows it. */
-function advance({ change, nextWrite }: Course, budget: Budget, isLastResort: boolean): Result {
-  if (!change) return nextWrite({ stopsFirst: false, needsRoom: false });
-  const answer = budget.ask(change, isLastResort);
-  if ("waitsFor" in answer) return answer;
-  const step = nextWrite(answer);
-  if (step) budget.take(change, answer);
-  return step;
-}
-
-function progressOf({ workload, isChangingNode }: Twin, { phase, cause }: Course, isOverloading: boolean): Progress {
+function progressOf({ workload, awaitsNewPods }: Twin, { phase, cause }: Course, isOverloading: boolean): Progress {
   if (workload && isOverloading && !mayStopFirst(workload)) return overlappingRollout(workload);
-  if (!workload || (phase === "Running" && !isChangingNode)) return cause ?? "Delivered";
+  if (!workload || (phase === "Running" && !awaitsNewPods)) return cause ?? "Delivered";
   return cause ?? underWay(titleOf(workload), isUnderWay(phase) ? phase : "Settling");
 }

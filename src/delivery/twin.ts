@@ -20,8 +20,8 @@ export interface Twin extends Account, Witnesses {
   /** The server whose pass this is, and what its plan gives the twin. */
   readonly server: string;
   readonly target: DeliveryRecord;
-  /** Whether `target` is no models for now, since pods on another Node would load them too. */
-  readonly isChangingNode?: boolean;
+  /** Whether `target` is no models for now, since pods that are to be replaced would load them too. */
+  readonly awaitsNewPods?: boolean;
   /** What its ConfigMap is known to say. The account's record may have a newer price. */
   readonly stored: DeliveryRecord | undefined;
   /** Of its ConfigMap's record. */
@@ -92,11 +92,16 @@ function repriced(
     : record;
 }
 
-/** Old and new pods read one file, and the old ones' server has no room booked for the new models. */
-function wouldReachOtherNode(account: Account, target: DeliveryRecord): boolean {
+/**
+ * Old and new pods read one file. No room is booked for the new models on a Node that the twin leaves, nor in the memory
+ * of pods that are left over from `Reload`.
+ */
+function wouldReachOldPods(account: Account, target: DeliveryRecord, spec: WorkloadSpec | undefined): boolean {
   const { pods = [], record, workload } = account;
+  const leavesReload = ({ annotation }: PodView): boolean =>
+    spec?.update === "Restart" && workload?.managed === true && (record?.uses ?? annotation?.uses) !== undefined;
   const isLeftBehind = (pod: PodView): boolean =>
-    followsFile(account, pod) && isElsewhere(pod, target) && !account.isCutOff(pod);
+    followsFile(account, pod) && (leavesReload(pod) || isElsewhere(pod, target)) && !account.isCutOff(pod);
   return workload !== undefined && target.selection !== record?.selection && pods.some(isLeftBehind);
 }
 
@@ -110,8 +115,8 @@ export function observeTwin(pass: Pass, decided: Decided, blockedBy: Cause | und
   const node = twin.placement && snapshot.servers.get(twin.serverKey)?.nodeName;
   const planned = targetOf(decided, node) ?? (record && withoutBookings(record));
   if (!planned?.selection) return undefined;
-  const isChangingNode = wouldReachOtherNode(recorded, planned);
-  const target = isChangingNode ? rejectedRecord(planned.server, planned.node) : planned;
+  const awaitsNewPods = wouldReachOldPods(recorded, planned, twin.workload);
+  const target = awaitsNewPods ? rejectedRecord(planned.server, planned.node) : planned;
 
   const stored = storedRecord(snapshot, twin);
   const account = stored ? { ...recorded, record: repriced(pass, decided, stored, target) } : recorded;
@@ -131,7 +136,7 @@ export function observeTwin(pass: Pass, decided: Decided, blockedBy: Cause | und
     namespace,
     server: twin.serverKey,
     target,
-    isChangingNode,
+    awaitsNewPods,
     stored,
     serial: snapshot.configMaps.get(twin.configMapKey)?.record?.serial ?? 0,
     spec,

@@ -18,6 +18,20 @@ test("a record of version 1 opens whole", () => {
   expect(formatRecord(delivery, 3, 7)).toBe(VERSION_1);
 });
 
+const WITH_MEMORY =
+  '{"version":1,"server":"factory/hall","cpu":0.1,"uplink":"1Mbps","uses":{"memory":200,"accelerator/gpu":0.25},"pods":2,"held":{"factory/hall":1},"heldUses":{"factory/hall":{"memory":900,"accelerator/gpu":0.25}},"reload":7,"loaded":{"memory":450},"memoryRequest":{"fallback":333},"generation":3,"serial":7,"digest":"f37877a31f38a4da"}';
+
+test("so does one with memory and an accelerator, and an edit to any of that shows", () => {
+  const delivery = parseRecord(WITH_MEMORY, selection)!;
+  expect(delivery).toMatchObject({ pods: 2, loaded: { memory: 450 }, memoryRequest: { fallback: 333 }, intact: true });
+  expect(bookedOn("factory/hall", delivery)).toEqual({ cpu: 1, memory: 900, "accelerator/gpu": 0.25 });
+  expect(formatRecord(delivery, 3, 7)).toBe(WITH_MEMORY);
+  for (const figure of [":200", ":2,", ":900", ":450", ":333"]) {
+    expect(parseRecord(WITH_MEMORY.replace(figure, figure.replace(":", ":1")), selection)?.intact, figure).toBe(false);
+  }
+  expect(parseRecord(WITH_MEMORY.replace("accelerator/", "unheardOf/"), selection)).toBeUndefined();
+});
+
 test("an edit to the selection or the load shows, and nonsense is no record", () => {
   expect(parseRecord(VERSION_1, selection.replace("small", "large"))).toMatchObject({
     intact: false,

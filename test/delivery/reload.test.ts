@@ -4,11 +4,15 @@ import type { PodReport } from "../../src/delivery/snapshot.js";
 import { Timers } from "../../src/delivery/timers.js";
 
 const CHANGE = 7;
-const selection = JSON.stringify({ admitted: true, features: { vision: { model: "small" } } });
+const selection = JSON.stringify({ admitted: true, features: { vision: { model: "small", periodSeconds: 2 } } });
 const says = (model: string, since?: number): PodReport => ({ models: modelsSignature([["vision", model]]), since });
 
 /** The first second at which the change is over or stuck, with a pod for each report and a delay of 5 s. */
 function outcome(...reports: (PodReport | undefined)[]) {
+  return outcomeOf({}, reports);
+}
+
+function outcomeOf(record: object, reports: (PodReport | undefined)[]) {
   const pods = reports.map((_, index) => ({
     uid: `${index}`,
     name: `a-${index}`,
@@ -20,7 +24,7 @@ function outcome(...reports: (PodReport | undefined)[]) {
   const twin: any = {
     configMap: "a-models",
     pods,
-    record: { selection, reload: CHANGE },
+    record: { selection, reload: CHANGE, server: "ns/hall", cpu: 1, ...record },
     spec: { metrics: {} },
     timers,
     snapshot,
@@ -39,6 +43,19 @@ test("a change is taken up as soon as every pod goes over to its models", () => 
 test("a pod that does not say, or had those models before, is given the delay", () => {
   expect(outcome(says("small", CHANGE), undefined)).toEqual([7, "Over"]);
   expect(outcome(says("small", CHANGE - 1))).toEqual([7, "Over"]);
+});
+
+test("the old models' memory is free when every pod says so, or else after two periods and a second", () => {
+  const swap = { uses: { memory: 100 }, loaded: { memory: 300 } };
+  const switched = (holdsMore?: boolean) => ({ ...says("small", CHANGE), holdsMore });
+  expect(outcomeOf(swap, [switched(false)])).toEqual([0, "Over"]);
+  expect(outcomeOf(swap, [switched(false), switched()])).toEqual([5, "Over"]);
+  expect(outcomeOf(swap, [undefined])).toEqual([12, "Over"]);
+  expect(outcomeOf(swap, [switched(false), switched(true)])).toEqual([
+    40,
+    expect.stringContaining("Pod a-1 has switched"),
+  ]);
+  expect(outcomeOf({ ...swap, loaded: swap.uses }, [switched()])).toEqual([0, "Over"]);
 });
 
 test("a pod that goes on reporting other models is named", () => {

@@ -133,6 +133,38 @@ test("a replaced model is unloaded after its grace, but not under an update", as
   expect(log).toContain("unload small");
 });
 
+test("a model counts as loaded from the start of its load to the end of its unload", async () => {
+  const [loading, unloading] = [gate(), gate()];
+  const { read, log, switches, deliver, switchTo } = await runTwin({
+    load: async ({ model }) => (model === "large" && (await loading.opened), model),
+    unload: () => unloading.opened,
+  });
+  await switchTo(selection({ parts: "small" }, { periodSeconds: 0.001 }));
+  expect((await read()).loaded).toBe(1);
+  deliver(selection({ parts: "large" }));
+  await until(() => expect(log).toContain("load large"));
+  expect((await read()).loaded).toBe(2);
+  loading.open();
+  await until(() => expect(switches).toEqual(["small", "large"]));
+  expect((await read()).loaded).toBe(2);
+  unloading.open();
+  await until(async () => expect((await read()).loaded).toBe(1));
+});
+
+test("a model is never in memory twice, even if a newer selection overtakes its load", async () => {
+  const loading = gate();
+  const { log, switches, deliver } = await runTwin({
+    load: async ({ model }) => (model === "slow" && (await loading.opened), model),
+  });
+  deliver(selection({ a: "quick", b: "slow" }));
+  await until(() => expect(log).toContain("load slow"));
+  deliver(selection({ a: "other", b: "slow" }));
+  await until(() => expect(log).toContain("load other"));
+  loading.open();
+  await until(() => expect(switches).toEqual(["other,slow"]));
+  expect(log).toEqual(["load quick", "load slow", "unload quick", "load other", "unload slow", "load slow"]);
+});
+
 test.each([
   ["{", "JSON"],
   ["[]", 'it needs "admitted", true or false'],

@@ -12,7 +12,7 @@ const DEFAULT_FIELDS: FieldSet = {
   "f:type": {},
 };
 
-/** With several replicas it takes down more than any rolling update would, which only a lack of memory is worth. */
+/** For any reason. Several replicas are stopped together only for lack of memory. */
 export function mayStopFirst({ strategy, replicas }: WorkloadView): boolean {
   return !strategy.isChosen && replicas === 1;
 }

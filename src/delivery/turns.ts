@@ -1,0 +1,90 @@
+/** One twin's turn with the budget, and the way out when no twin can take its turn. */
+import { MEMORY } from "../api/resources.js";
+import type { Budget, Wait } from "./budget/budget.js";
+import type { Load } from "./budget/load.js";
+import type { Course, Step } from "./drivers/driver.js";
+import { driverFor } from "./drivers/index.js";
+import { rejectedRecord, usesIn, type DeliveryRecord } from "./objects/record.js";
+import type { Twin } from "./twin.js";
+
+export interface Candidate {
+  readonly twin: Twin;
+  readonly held: Load;
+  /** Its course to what the plan gives it, and to what it was last given. */
+  readonly next: Course;
+  readonly last: Course | undefined;
+}
+
+type Result = Step | Wait | undefined;
+
+export const isStep = (result: Result): result is Step => result !== undefined && "write" in result;
+
+export interface Turn extends Candidate {
+  result: Result;
+}
+
+export function decide(
+  { twin, next, last }: Candidate,
+  budget: Budget,
+  mayYield: boolean,
+  isLastResort = false,
+): Result {
+  // First, so that a pod has its load on it before the record moves on.
+  const edits = (last ?? next).edits.filter((edit) => twin.failureOf(edit) === undefined);
+  if (edits.length > 0) return { write: "Pods", edits };
+  const result = advance(next, budget, isLastResort);
+  if (isStep(result) || next === last) return result;
+
+  // Twins that trade places between full servers would wait for each other for ever, so this one stops first. Any
+  // other that cannot go on still has its last delivery repaired, finished and released.
+  const mustYield = mayYield && result?.waitsFor === "Room" && result.isHopeless && twin.isDeadlocked();
+  const meanwhile = mustYield
+    ? driverFor(twin.spec).courseTo(rejectedRecord(twin.server, twin.target.node), twin)
+    : last;
+  const instead = meanwhile && advance(meanwhile, budget, isLastResort);
+  return isStep(instead) ? instead : result;
+}
+
+/** Whether no change is under way, and none of those that wait has room. */
+export function isAtStandstill(results: readonly Turn[], budget: Budget): boolean {
+  return (
+    budget.changing.size === 0 && results.every(({ twin, result }) => !result || "resource" in result || twin.blockedBy)
+  );
+}
+
+/** No models, until the twin has room for its next ones. Its program goes on running. */
+function makingWay({ server, target, resolve }: Twin): DeliveryRecord {
+  const uses = usesIn({ [MEMORY]: (resolve()?.baseMemory ?? 0) * (target.pods ?? 1) });
+  return { ...rejectedRecord(server, target.node), uses, pods: uses && target.pods, interim: true };
+}
+
+/**
+ * Ends a standstill. The first twin for which that is enough stops its old models before it loads its new ones. Failing
+ * that, one of those that trade one resource for another gives up both, and goes without until the others have changed.
+ */
+export function stopOneTwin(results: readonly Turn[], budget: Budget, mayYield: boolean): void {
+  const waiting = results.filter(({ result }) => result);
+  const goes = (turn: Turn, result: Result): boolean => {
+    if (isStep(result)) turn.result = result;
+    return isStep(result);
+  };
+  if (waiting.some((each) => goes(each, decide(each, budget, mayYield, true))) || !mayYield) return;
+  const deadlocked = new Set(budget.deadlocked(waiting.flatMap(({ next }) => next.change ?? [])));
+  waiting
+    .filter(({ twin, next }) => next.change && deadlocked.has(next.change) && !twin.record?.interim)
+    // One that cannot keep its old and new pods apart might not be able to use the room that another makes.
+    .sort((a, b) => Number(a.next.change?.canStopAsLastResort) - Number(b.next.change?.canStopAsLastResort))
+    .some((each) =>
+      goes(each, advance(driverFor(each.twin.spec).courseTo(makingWay(each.twin), each.twin), budget, true)),
+    );
+}
+
+/** The next write of a course, if the budget allows it. */
+function advance({ change, nextWrite }: Course, budget: Budget, isLastResort: boolean): Result {
+  if (!change) return nextWrite({ stopsFirst: false, needsRoom: false });
+  const answer = budget.ask(change, isLastResort);
+  if ("waitsFor" in answer) return answer;
+  const step = nextWrite(answer);
+  if (step) budget.take(change, answer);
+  return step;
+}
