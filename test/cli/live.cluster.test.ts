@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { findProgram, runCommand } from "../../tools/control-plane/index.js";
 import { ENV, MAIN, scratchFolder, twinpick } from "./support/command.js";
-import { server, twin, twinWithPods, workload } from "../support/manifests.js";
+import { LADDER, ON_GPU } from "./support/resources.js";
+import { features, server, twin, twinWithPods, workload } from "../support/manifests.js";
 import { eventually, useCluster, type Tenant } from "../support/scenario.js";
 
 const cluster = useCluster({ exclusive: true });
@@ -42,6 +43,42 @@ test("explain gives a live twin's delivery reason, and a capacity that the opera
   }
   await s.setCapacity(1);
   await eventually(() => s.delivered("a")).toEqual(["large"]);
+});
+
+test("with memory and an accelerator, plan gives the operator's statuses, and explain's advice works", async () => {
+  const node = { kind: "Node", metadata: { name: "roomy" }, status: { allocatable: { cpu: "8", memory: "2Gi" } } };
+  const capacity = (reservedMemory: string) => ({
+    fromNode: { name: "roomy", reservedMemory },
+    accelerators: [{ name: "gpu", count: 0.5 }],
+  });
+  const catalogue = { baseMemory: "50Mi", features: features(LADDER) };
+  const s = await cluster.run(
+    node,
+    server("hall", undefined, { capacity: capacity("1298Mi") }),
+    workload("capped", { container: { resources: { limits: { memory: "200Mi" } } } }),
+    twinWithPods("capped", {}, catalogue),
+    twin("free", catalogue),
+    ...["first", "second"].map((name) => twin(name, { features: features([ON_GPU]) })),
+  );
+  await s.rollOut("capped");
+  await eventually(() => Promise.all(["capped", "free", "second"].map(s.reason))).toEqual([
+    "Delivered",
+    "Delivered",
+    "InsufficientAccelerator",
+  ]);
+  await eventually(() => s.server()).toMatchObject({ memory: { capacity: "750Mi", used: "500Mi" } });
+  await s.quiet();
+
+  const { stdout } = await s.kubectl(["get", "twinpick,nodes", "-o", "yaml"]);
+  const { items } = JSON.parse(twinpick(["plan", "-f", "-", "-o", "json"], stdout).stdout);
+  expect(items).toHaveLength(5);
+  for (const { kind, metadata, status } of items) expect(status).toEqual((await s.get(kind, metadata.name)).status);
+  expect((await s.kubectl(["get", "dt", "free", "-o", "wide"])).stdout).toMatch(/MESSAGE +MEMORY +AGE\n.* 350Mi /);
+
+  expect((await explain(s, "capped")).prose).toContain('With a container memory limit of 350Mi, it gets "medium"');
+  expect((await explain(s, "free")).prose).toContain('With a memory capacity of 800Mi, it gets "large"');
+  await s.api.patch("ExecutionServer", "hall", { spec: { capacity: capacity("1248Mi") } });
+  await eventually(() => s.delivered("free")).toEqual(["large"]);
 });
 
 test("explain names the phase of a live twin's delivery", async () => {

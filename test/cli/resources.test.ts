@@ -88,6 +88,7 @@ describe("following explain's advice works", () => {
     expect(explain("hall", fleet("700Mi", less(headroom!)))).toContain("memoryHeadroom");
     expect(explain("a", fleet("700Mi"))).toContain(`up to ${overlap}Mi more memory`);
     expect(explain("a", fleet("8Gi"))).not.toContain("memoryHeadroom");
+    expect(explain("a", fleet("1300Mi"))).toContain("memoryHeadroom");
   });
 });
 

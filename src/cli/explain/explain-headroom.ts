@@ -4,8 +4,9 @@ import { formatMemory } from "../../api/units.js";
 import type { PlannedTwin } from "../../plan/fleet.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
 import { baseUses } from "../../plan/uses.js";
-import { grainOf, mostUsed, type Lever } from "../levers.js";
+import { grainOf, type Lever } from "../levers.js";
 import { heaviest, twinsByKey, withHeadroom } from "../what-if.js";
+import { holdsBack } from "./held-back.js";
 import { sideEffects } from "./side-effects.js";
 import type { Trials } from "./trials.js";
 
@@ -33,7 +34,9 @@ export async function explainHeadroom(twins: readonly PlannedTwin[], trials: Tri
     );
   const grain = grainOf(MEMORY);
   const overlap = grain.amount(grain.count(overlapIn(plan)));
-  if (overlapIn(plan) <= Math.max(memoryHeadroom, memory - mostUsed(input, MEMORY))) return [];
+  // Memory that some twin is waiting for is taken as soon as it can be.
+  const spare = holdsBack(MEMORY, plan) ? memoryHeadroom : memory - (plan.uses[MEMORY] ?? 0);
+  if (overlapIn(plan) <= spare) return [];
 
   const largest = changing.reduce((most, { twin, heldOnce }) => Math.max(most, heaviest(twin, MEMORY) - heldOnce), 0);
   const lever: Lever = {
@@ -44,17 +47,18 @@ export async function explainHeadroom(twins: readonly PlannedTwin[], trials: Tri
     apply: withHeadroom,
     words: (setting) => `a memoryHeadroom of ${setting}`,
   };
-  const withinMemory = await trials.advise(async () => {
+  const capacity = formatMemory(memory - memoryHeadroom + overlap);
+  const withMore = `With ${lever.words(formatMemory(overlap))} and a memory capacity of ${capacity}, the gap is spared at no cost in accuracy.`;
+  const advice = await trials.advise(async () => {
     const spares = (tried: ServerPlan, headroom: number): boolean => headroom <= memory && overlapIn(tried) <= headroom;
     const trial = await trials.raise(lever, spares, { guess: overlap });
-    return trial ? [`With ${lever.words(trial.setting)}, that gap is spared.${sideEffects(trials, trial.plan)}`] : [];
+    if (!trial) return [];
+    const cost = sideEffects(trials, trial.plan);
+    return [`With ${lever.words(trial.setting)}, that gap is spared.${cost}`, ...(cost ? [withMore] : [])];
   });
-  const capacity = formatMemory(memory - memoryHeadroom + overlap);
   return [
     `A change holds old and new models together, up to ${formatMemory(overlap)} more memory. Where that does not ` +
       "fit, the twin stops its models first.",
-    ...withinMemory,
-    `With ${lever.words(formatMemory(overlap))} and a memory capacity of ${capacity}, the gap is spared at no cost ` +
-      "in accuracy.",
+    ...(advice.length > 0 ? advice : [withMore]),
   ];
 }

@@ -4,7 +4,7 @@ import type { ServerPlan } from "../../plan/plan-server.js";
 import { grainOf } from "../levers.js";
 import { resolvedTwins } from "../what-if.js";
 import { amountToAdmit } from "../../plan/capacity-guesses.js";
-import { moreRoom } from "./more-room.js";
+import { extraPlans, moreRoom } from "./more-room.js";
 import { isAdmitted, sideEffects } from "./side-effects.js";
 import type { Trials } from "./trials.js";
 
@@ -51,7 +51,7 @@ export async function explainRejection(key: string, trials: Trials): Promise<str
     const trial = await trials.priority(key, twin, admits);
     return trial ? admittedWith(`spec.priority ${trial.setting}`, trial.plan) : ["No priority admits it."];
   };
-  trials.keepBack = 1;
+  trials.keepBack = 1 + extraPlans(trials, key);
   sentences.push(...(await trials.advise(admitting)));
   trials.keepBack = 0;
   return [...sentences, ...(await trials.advise(higherPriority))];

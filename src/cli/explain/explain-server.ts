@@ -1,5 +1,4 @@
-import type { FeatureStatus } from "../../api/digital-twin.js";
-import { CPU, MEMORY, MEMORY_LIMIT, resourceWords } from "../../api/resources.js";
+import { CPU, MEMORY_LIMIT, resourceWords } from "../../api/resources.js";
 import type { PlannedServer, PlannedTwin } from "../../plan/fleet.js";
 import type { ServerPlan } from "../../plan/plan-server.js";
 import { describeServer } from "../describe-server.js";
@@ -10,7 +9,8 @@ import type { Block } from "../output/report.js";
 import { counted, formatAccuracy, listed } from "../output/words.js";
 import { amountToAdmit } from "../../plan/capacity-guesses.js";
 import { explainHeadroom } from "./explain-headroom.js";
-import { moreRoom } from "./more-room.js";
+import { featuresIn, holdsBack, lackingIn } from "./held-back.js";
+import { extraPlans, moreRoom } from "./more-room.js";
 import { sideEffects } from "./side-effects.js";
 import type { Trials } from "./trials.js";
 
@@ -26,22 +26,6 @@ const LIMITS = {
   ModelBound: "held back by a model bound",
   Tolerance: "held back by the tolerance",
 };
-
-function featuresIn({ decisions }: ServerPlan): FeatureStatus[] {
-  return [...decisions.values()].flatMap(({ assignment }) => assignment?.features ?? []);
-}
-
-/** The server's resources for lack of which twins are rejected. */
-function lackingIn({ shortfalls }: ServerPlan): string[] {
-  const lacking = new Set(Array.from(shortfalls.values(), ({ resource }) => resource));
-  return [...lacking].filter((resource) => resource !== MEMORY_LIMIT);
-}
-
-function holdsBack(resource: string, plan: ServerPlan): boolean {
-  const isHeld = (feature: FeatureStatus): boolean =>
-    (feature.limitedBy === "CPU" ? CPU : feature.resource) === resource;
-  return lackingIn(plan).includes(resource) || featuresIn(plan).some(isHeld);
-}
 
 async function admitting(trials: Trials, limit: string): Promise<string[]> {
   const { input, plan } = trials;
@@ -85,8 +69,7 @@ async function analyse(trials: Trials, members: readonly PlannedTwin[]): Promise
 
   const binding = leversOf(input).filter(({ resource }) => holdsBack(resource, plan));
   const [lacking] = lackingIn(plan);
-  const forHeadroom = MEMORY in input.server.resources ? PLANS_PER_ADVICE : 0;
-  trials.keepBack = PLANS_PER_ADVICE * binding.length + forHeadroom;
+  trials.keepBack = PLANS_PER_ADVICE * binding.length + extraPlans(trials);
   if (lacking !== undefined) sentences.push(...(await trials.advise(() => admitting(trials, lacking))));
   for (const lever of binding) {
     trials.keepBack -= PLANS_PER_ADVICE;

@@ -15,6 +15,7 @@ import { resolvedTwins } from "../what-if.js";
 import { PLANS_PER_FEATURE, remedies, whyNotNext, type Choice } from "./explain-feature.js";
 import { explainHeadroom } from "./explain-headroom.js";
 import { explainMeasured } from "./explain-measured.js";
+import { extraPlans } from "./more-room.js";
 import { explainRejection } from "./explain-rejection.js";
 import type { Trials } from "./trials.js";
 
@@ -104,9 +105,10 @@ export async function explainTwin(
     .slice(0, FEATURES_WITH_REMEDIES);
   // The lowest first, since there may not be time for all.
   const advice = new Map<Choice, string[]>();
+  const extra = trials ? extraPlans(trials, key) : 0;
   for (const choice of lowest) {
     if (!trials) break;
-    trials.keepBack = 1 + PLANS_PER_FEATURE * (lowest.length - advice.size - 1);
+    trials.keepBack = 1 + extra + (PLANS_PER_FEATURE + extra) * (lowest.length - advice.size - 1);
     advice.set(choice, await remedies(choice, trials));
   }
   for (const feature of status.features ?? []) {

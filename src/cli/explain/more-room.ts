@@ -25,6 +25,12 @@ export interface Wish {
 /** One to see whether a limit can stay, and one to confirm what it must be. */
 const PLANS_PER_LEVER = 2;
 
+/** The plans that a search may take beyond those for CPU alone: to learn that one limit is not enough, and to go on. */
+export function extraPlans({ input }: Trials, key?: string): number {
+  const { length } = leversOf(input, key);
+  return length === 1 ? 0 : 3 + PLANS_PER_LEVER * length;
+}
+
 /** Starts with plenty of everything, and takes each limit back as far as it goes. */
 async function together(trials: Trials, levers: readonly Lever[], works: Works): Promise<Room | undefined> {
   let input = levers.reduce((raised, { apply, ample }) => apply(raised, ample), trials.input);
