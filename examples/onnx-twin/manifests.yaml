@@ -16,15 +16,36 @@ metadata:
 spec:
   serverRef: { name: laundry }
   uplink: 100Mbps
+  baseMemory: 65Mi
   features:
     - name: garment
       period: 1s
-      # train.py measured each accuracy, and twinpick profile each input and cpuTime.
+      # train.py measured each accuracy, and twinpick profile the costs and the memory.
       models:
-        - { name: 4px, accuracy: 0.8058, input: 8192B, cpuTime: 2.3ms, config: { file: 4px.onnx, side: "4" } }
-        - { name: 7px, accuracy: 0.8741, input: 25088B, cpuTime: 5.5ms, config: { file: 7px.onnx, side: "7" } }
-        - { name: 14px, accuracy: 0.9001, input: 100352B, cpuTime: 15ms, config: { file: 14px.onnx, side: "14" } }
-        - { name: 28px, accuracy: 0.9113, input: 401408B, cpuTime: 35ms, config: { file: 28px.onnx, side: "28" } }
+        - name: 4px
+          accuracy: 0.8058
+          input: 8192B
+          cpuTime: 2.3ms
+          memory: 31Mi
+          config: { file: 4px.onnx, side: "4" }
+        - name: 7px
+          accuracy: 0.8741
+          input: 25088B
+          cpuTime: 5.5ms
+          memory: 41Mi
+          config: { file: 7px.onnx, side: "7" }
+        - name: 14px
+          accuracy: 0.9001
+          input: 100352B
+          cpuTime: 15ms
+          memory: 75Mi
+          config: { file: 14px.onnx, side: "14" }
+        - name: 28px
+          accuracy: 0.9113
+          input: 401408B
+          cpuTime: 35ms
+          memory: 85Mi
+          config: { file: 28px.onnx, side: "28" }
   workload:
     name: sorter
     container: twin

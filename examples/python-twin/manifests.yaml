@@ -15,13 +15,14 @@ metadata:
 spec:
   serverRef: { name: pump-room }
   uplink: 1Mbps
+  baseMemory: 27Mi
   features:
     - name: vibration
       period: 250ms
       models: # README.md says how these figures were measured
-        - { name: short, accuracy: 0.689, input: 200B, cpuTime: 6.24ms, config: { samples: "100" } }
-        - { name: medium, accuracy: 0.979, input: 400B, cpuTime: 11.2ms, config: { samples: "200" } }
-        - { name: long, accuracy: 0.999, input: 800B, cpuTime: 23.8ms, config: { samples: "400" } }
+        - { name: short, accuracy: 0.689, input: 200B, cpuTime: 6.24ms, memory: 16Mi, config: { samples: "100" } }
+        - { name: medium, accuracy: 0.979, input: 400B, cpuTime: 11.2ms, memory: 16Mi, config: { samples: "200" } }
+        - { name: long, accuracy: 0.999, input: 800B, cpuTime: 23.8ms, memory: 16Mi, config: { samples: "400" } }
   workload:
     kind: Deployment
     name: pump

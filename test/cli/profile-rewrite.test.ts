@@ -1,20 +1,23 @@
 import { describe, expect, test } from "vitest";
-import { formatCpuTime, formatInput } from "../../src/cli/profile/costs.js";
+import { formatCpuTime, formatInput } from "../../src/cli/profile/figures.js";
 import { rewrite } from "../../src/cli/profile/rewrite.js";
 import { placeOf } from "../../src/cli/profile/trials.js";
 import { duration, size } from "../../src/api/units.js";
 import { openFile } from "../../src/manifests/open-file.js";
 import { readDocuments } from "../../src/manifests/read-file.js";
+import { twinClass } from "./support/manifests.js";
 
 const HEAD = "apiVersion: twinpick.dev/v1alpha1\nkind: TwinClass\nmetadata: { name: c }\nspec:\n  features:\n";
 const classOf = (models: string, more = "") => `${HEAD}    - name: f\n      period: 1s\n      models:${models}${more}`;
+const withBase = (text: string) => text.replace("spec:\n  ", "spec:\n  «|baseMemory: 60Mi\n  »");
 
-/** `costs` gives milliseconds and bytes by feature and model index. The result must be a valid manifest. */
-function rewritten(content: string | Buffer, costs: Record<string, [number, number?]>) {
-  const measured = Object.entries(costs).map(([at, [ms, inputBytes]]) => {
+/** `costs` gives milliseconds, bytes and MiB by feature and model index. The result must be a valid manifest. */
+function rewritten(content: string | Buffer, costs: Record<string, [number, number?, number?]>) {
+  const measured = Object.entries(costs).map(([at, [ms, inputBytes, mebibytes]]) => {
     const [feature, model] = at.split(".").map(Number);
     const place = placeOf("TwinClass", { namespace: "default", name: "c" }, feature, model);
-    return [place, { cpuSeconds: ms / 1000, inputBytes }] as const;
+    const memory = mebibytes && { memoryBytes: mebibytes * 2 ** 20, baseMemoryBytes: 60 * 2 ** 20 };
+    return [place, { cpuSeconds: ms / 1000, inputBytes, ...memory }] as const;
   });
   const file = { name: "class.yaml", bytes: Buffer.from(content), discovered: false };
   const bytes = rewrite(file, "default", new Map(measured))!;
@@ -32,15 +35,17 @@ kind: ConfigMap
 metadata: { name: other }
 data: { cpuTime: 1ms }
 ---   # the catalogue
-${classOf(`
+${withBase(
+  classOf(`
         # cpuTime: 5ms was a guess
         - name: small   # «quick|quick»
           accuracy: 0.7
           input:    «1KB|784B»  # per frame
-          cpuTime: "«500µs|1.5ms»"
+          cpuTime: "«500µs|1.5ms»" # geschätzt, ungefähr«|\n          memory: 16Mi»
 
-        - { name: lärge, accuracy: 0.9, cpuTime: '«1 s|20ms»', input: «3Mbit|12.3KB» }`)}`;
-const COSTS: Record<string, [number, number?]> = { "0.0": [1.5, 784], "0.1": [20, 12_345] };
+        - { name: lärge, accuracy: 0.9, cpuTime: '«1 s|20ms»', input: «3Mbit|12.3KB»«|, memory: 2Gi» }`),
+)}`;
+const COSTS: Record<string, [number, number?, number?]> = { "0.0": [1.5, 784, 16], "0.1": [20, 12_345, 2048] };
 
 describe("only the costs change", () => {
   const utf16 = (text: string) => Buffer.from(`\ufeff${text}`, "utf16le");
@@ -107,11 +112,65 @@ describe("only the costs change", () => {
 \t"spec":{"features":[{"name":"f","period":"1s","models":[{"name":"a","accuracy":1,"input":"«1KB|10B»",«"cycles":5000|"cpuTime":"2ms"»}]}]}}]}`,
       { "0.0": [2, 10] },
     ],
+    [
+      "memory that is declared, empty or an accelerator's",
+      classOf(`
+        - { name: a, accuracy: 0.7, input: 1KB, cpuTime: 2ms, memory: &m «1Gi|20Mi» }
+        - { name: b, accuracy: 0.7, input: 1KB, cpuTime: 2ms«|, memory: 30Mi», accelerator: { name: gpu, time: 1ms, memory: «*m|1Gi» } }
+        - { name: c, accuracy: 0.7, input: 1KB, cpuTime: 2ms, memory: «null|40Mi» }
+        - name: d
+          memory:«| 50Mi» # unknown
+          <<: { accuracy: 0.7, input: 1KB }
+          cpuTime: 2ms
+  baseMemory: «1Mi|60Mi»\n`),
+      { "0.0": [2, undefined, 20], "0.1": [2, undefined, 30], "0.2": [2, undefined, 40], "0.3": [2, undefined, 50] },
+    ],
+    [
+      "added memory, which a model that is not measured must not inherit",
+      withBase(
+        classOf(`
+        - &a { name: a, accuracy: 0.7, input: 1KB, cpuTime: «1ms|2ms, memory: 20Mi» }
+        - &b { <<: *a«|, cpuTime: 1ms, memory: null», name: b }
+        - { <<: *a«|, cpuTime: 3ms, memory: 30Mi», name: c }`),
+      ),
+      { "0.0": [2, undefined, 20], "0.2": [3, undefined, 30] },
+    ],
+    [
+      "a spec that another object merges",
+      `apiVersion: v1
+kind: List
+items:
+  - { apiVersion: twinpick.dev/v1alpha1, kind: TwinClass, metadata: { name: c }, spec: &spec { «|baseMemory: 60Mi, »features: [
+      { name: f, period: 1s, models: [{ name: a, accuracy: 1, input: 1B, cpuTime: 2ms«|, memory: 20Mi» }] }] } }
+  - apiVersion: twinpick.dev/v1alpha1
+    kind: DigitalTwin
+    metadata: { name: t }
+    spec:
+      <<: *spec«|\n      baseMemory: null»
+      features: [{ name: g, period: 1s, models: [{ name: a, accuracy: 1, input: 1B, cpuTime: 1ms }] }]
+      serverRef: { name: s }
+      uplink: 1Mbps\n`,
+      { "0.0": [2, undefined, 20] },
+    ],
   ])("with %s", (_, text, costs) => {
     expect(String(rewritten(side(text, 1), costs))).toBe(side(text, 2));
     const crlf = text.replaceAll("\n", "\r\n");
     expect(String(rewritten(side(crlf, 1), costs))).toBe(side(crlf, 2));
   });
+});
+
+test.each([0, 2, "\t"])("JSON that is indented by %j gains its memory in that layout", (indent) => {
+  const json = (spec: object, costs: object) => {
+    const features = [{ name: "f", period: "1s", models: [{ name: "a", accuracy: 1, input: "1B", ...costs }] }];
+    return JSON.stringify(
+      twinClass("c", features),
+      (key, value) => (key === "spec" ? { ...spec, ...value } : value),
+      indent,
+    );
+  };
+  expect(String(rewritten(json({}, { cycles: 5000 }), { "0.0": [2, undefined, 20] }))).toBe(
+    json({ baseMemory: "60Mi" }, { cpuTime: "2ms", memory: "20Mi" }),
+  );
 });
 
 test("costs that cannot be written without changing another value are refused", () => {

@@ -55,22 +55,23 @@ const costsIn = (text: string) =>
     ),
   );
 
-test("one process is switched from model to model, and its warm-up does not count", async () => {
+test("under Reload each model is switched to in a process of its own, and its warm-up does not count", async () => {
   const { status, stdout, stderr, starts } = await profile([server(1), reloading]);
   expect(status, stderr).toBe(0);
   expect(costsIn(stdout)).toEqual([[], ["2ms 100B", "30ms 20KB"]]);
   expect(stderr).toContain('2/2: model "large" of feature "defects"');
   expect(stderr).toMatch(/defects +large +1s +30ms +0% +20KB +50 /);
-  expect(starts).toMatchObject([{ variables: [null, null] }]);
+  expect(starts).toMatchObject(Array(3).fill({ variables: [null, null] }));
   expect(twinpick(["plan", "-f", "-"], stdout).status).toBe(0);
 });
 
 test("under Restart each model gets a process, with the variables, and equal models are measured once", async () => {
   const { stdout, starts } = await profile([twinClass("camera", features), twin("press", { features })], ["stuck"]);
   expect(costsIn(stdout)).toEqual(Array(2).fill(["2ms 100B", "30ms 20KB"]));
-  expect(starts.map(({ variables }) => variables)).toEqual(
-    ["small", "large"].map((name) => [expect.stringContaining(`"model":"${name}"`), name]),
-  );
+  expect(starts.map(({ variables }) => variables)).toEqual([
+    ['{"admitted":false,"features":{}}', null],
+    ...["small", "large"].map((name) => [expect.stringContaining(`"model":"${name}"`), name]),
+  ]);
 });
 
 test("--twin measures that twin's models, also those of its class, and files are joined", () => {
@@ -87,11 +88,11 @@ test("--twin measures that twin's models, also those of its class, and files are
   expect(costsIn(stdout)).toEqual([["5ms 50B", "1s 1MB"], [], ["1s 1MB"]]);
 });
 
-test("the process's CPU time alone is enough, with a process for each model", async () => {
+test("the process's CPU time alone is enough", async () => {
   const { stdout, notes, starts } = await profile(
     [reloading],
     ["process-only", "stuck"],
-    [...QUICK, "--duration", "500ms"],
+    [...QUICK, "--duration", "500ms", "--timeout", "3s"],
   );
   const [small, large] = costsIn(stdout)[0];
   // The program's clock and the command's are read a moment apart.
@@ -99,7 +100,7 @@ test("the process's CPU time alone is enough, with a process for each model", as
   expect(Math.abs(Math.log(parseFloat(large) / 30))).toBeLessThan(1);
   expect(large).toMatch(/ 1MB$/);
   expect(notes).toContain('For "small" and "large", updates are not counted, so one in each period is assumed.');
-  expect(starts).toHaveLength(2);
+  expect(starts).toHaveLength(3);
 });
 
 test("a wide spread is pointed out", async () => {
@@ -113,7 +114,7 @@ test.each([
     "dies-on-large",
     /small +1s +2ms.*exited with code 7 on model "large".*last output:\n {2}out of \\u001b\[31mmemory/s,
   ],
-  ["stuck", /has not switched to model "large" of feature "defects", and reports "small"/],
+  ["stuck", /has not switched to model "small" of feature "defects", and reports no model/],
   ["silent", /reports no metrics at http:\/\/127.0.0.1:\d+\/metrics \(.*ECONNREFUSED\).*\$TWINPICK_METRICS_PORT/],
   ["unrelated", /reports no metrics .*none of twinpick's metrics/],
   ["no-cpu", /reports no CPU time for model "small".*serve twinpick_update_cpu_seconds_total or/],

@@ -6,11 +6,13 @@ import { expect, onTestFinished, test } from "vitest";
 import { readLadder } from "../../bench/deadlines/ladder.js";
 import { throughLink } from "../../bench/deadlines/links.js";
 import { followTwin, IMAGES_PER_UPDATE, sendBatch } from "../../examples/onnx-twin/src/device.js";
+import { memory } from "../../src/api/units.js";
 import { freePort } from "../../tools/control-plane/ports.js";
-import { scratchFolder } from "../cli/support/command.js";
+import { MAIN as TWINPICK, scratchFolder } from "../cli/support/command.js";
 
 const MAIN = "examples/onnx-twin/dist/main.js";
-const { ladder } = readLadder(readFileSync("examples/onnx-twin/manifests.yaml", "utf8"));
+const MANIFESTS = "examples/onnx-twin/manifests.yaml";
+const { ladder } = readLadder(readFileSync(MANIFESTS, "utf8"));
 const trained = JSON.parse(readFileSync("examples/onnx-twin/models/accuracy.json", "utf8"));
 const patiently = { timeout: 30_000 };
 
@@ -151,6 +153,22 @@ test("the local device ends with its twin, even if that is killed", async () => 
   // The device shares the pipes, which close only when it has gone.
   await once(child, "close");
 });
+
+test("two runs of profile agree on the memory within 15%, and leave the device out", () => {
+  const quick = ["--warm-up", "500ms", "--duration", "2s", "--period", "400ms"];
+  const args = [TWINPICK, "profile", "-f", MANIFESTS, ...quick, "--", process.execPath, MAIN, "both"];
+  const [first, second] = [1, 2].map(() => {
+    const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: "utf8" });
+    expect(status, stderr).toBe(0);
+    // With the device's CPU time, the program would seem to report too little.
+    expect(stderr).not.toMatch(/TWINPICK_DEVICE|stays as declared/);
+    return [...stdout.matchAll(/emory: (\S+)/g)].map(([, text]) => memory.parse(text)!);
+  });
+  expect(first).toHaveLength(1 + ladder.length);
+  for (const [at, bytes] of first.entries()) {
+    expect(Math.max(bytes, second[at]) / Math.min(bytes, second[at])).toBeLessThanOrEqual(1.15);
+  }
+}, 180_000);
 
 test.each([[[]], [["device"]], [["device", "sorter:8080"]]])("the arguments %j get the usage", (args) => {
   const { status, stderr } = spawnSync(process.execPath, [MAIN, ...args], { encoding: "utf8" });

@@ -19,8 +19,9 @@ async function device(url: URL): Promise<void> {
 
 async function both(): Promise<void> {
   const port = await twin(0, "127.0.0.1");
-  // A process of its own, so that its CPU time is not the twin's.
-  fork(new URL(import.meta.url), ["device", `http://127.0.0.1:${port}`]).on("exit", (code) => {
+  // A process of its own, marked so that twinpick profile does not take its CPU time and memory for the twin's.
+  const env = { ...process.env, TWINPICK_DEVICE: "1" };
+  fork(new URL(import.meta.url), ["device", `http://127.0.0.1:${port}`], { env }).on("exit", (code) => {
     if (code) process.exit(code);
   });
 }

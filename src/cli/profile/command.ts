@@ -28,7 +28,7 @@ export function addProfileCommand(program: Command): void {
     .addOption(durationOption("--warm-up", "how long each model runs before it is measured", 3, 0))
     .addOption(durationOption("--duration", "how long each model is measured", 10))
     .addOption(durationOption("--period", "the time between updates (default: the feature's own)"))
-    .addOption(durationOption("--timeout", "how long to wait for a switch or an overdue update", 30))
+    .addOption(durationOption("--timeout", "how long to wait for a program that shows no sign of work", 60))
     .action(async (command: string[], options: ProfileOptions) => {
       const { runProfile } = await import("./run-profile.js");
       process.exitCode = await runProfile(command, options);

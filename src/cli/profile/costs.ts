@@ -1,73 +1,91 @@
-import { ProgramError, type Observation, type Sample } from "./observe.js";
+/** From the samples of one trial to its CPU time and input. */
+import type { Observation } from "./observe.js";
+import { TICK_SECONDS, type Residence } from "./proc.js";
+import { ProgramError } from "./program.js";
+import { growth, secondsOf, type Counter, type Sample } from "./samples.js";
 import { describeTrial, type Trial } from "./trials.js";
 
+/** What taking an input and answering may cost the process that serves the metrics, beside an update's own time. */
+const HANDLING_SECONDS = 0.01;
+const CPU_TOLERANCE = 0.25;
+
+/** What is not measured is absent. */
 export interface Costs {
   readonly cpuSeconds: number;
-  /** Absent if the program does not count its input. */
   readonly inputBytes?: number | undefined;
+  readonly memoryBytes?: number | undefined;
+  readonly baseMemoryBytes?: number | undefined;
 }
 
-export interface Result extends Costs {
+export interface Result extends Costs, Omit<Observation, "samples"> {
   readonly trial: Trial;
-  readonly switchSeconds: number | undefined;
   /** The standard deviation of the slices' CPU time for an update, as a share of the mean. */
   readonly spread: number;
   /** Absent if the program does not count them. One a period is then assumed. */
   readonly updates: number | undefined;
   readonly late: number;
-  /** Whether `cpuSeconds` is that of the whole process. */
-  readonly isWholeProcess: boolean;
-  /** The cores that the process used beside the updates. */
+  /** Where `cpuSeconds` comes from. */
+  readonly counter: Counter;
+  /** The cores that the program used beside the updates. */
   readonly otherCores: number | undefined;
+  /** Of the whole program. */
+  readonly residence: Residence | undefined;
 }
 
-type Span = readonly [Sample | undefined, Sample | undefined];
-
-function growth([from, to]: Span, counter: keyof Sample): number | undefined {
-  const [start, end] = [from?.[counter], to?.[counter]];
-  return start === undefined || end === undefined ? undefined : end - start;
+/** Whether the processes used more than the reported time, their idle time and the handling of updates explain. */
+function hidesWork(samples: readonly Sample[], reported: number, updates: number, idleCores: number): boolean {
+  const unreported = (growth(samples, "allCpuSeconds") ?? 0) - reported - idleCores * secondsOf(samples);
+  const unreportedInServer = Math.max(0, (growth(samples, "serverCpuSeconds") ?? 0) - reported);
+  const handling = Math.min(unreportedInServer, HANDLING_SECONDS * updates + reported);
+  return unreported > CPU_TOLERANCE * reported + handling + 3 * TICK_SECONDS;
 }
 
-export function resultOf(trial: Trial, { samples, switchSeconds }: Observation): Result {
-  const whole: Span = [samples[0], samples.at(-1)];
-  const perUpdate = (span: Span, counter: keyof Sample): number =>
-    (growth(span, counter) ?? NaN) /
-    (growth(span, "updates") ?? (growth(span, "seconds") ?? NaN) / trial.feature.periodSeconds);
+/** The few updates that get through would say little about the model. */
+function refuseFailures(trial: Trial, updates: number, failed: number, late: number, cpuSeconds: number): void {
+  const refusal = (count: string, fix: string): ProgramError =>
+    new ProgramError(
+      `the program finished ${Math.round(updates)} updates on ${describeTrial(trial)}, ${count}; ${fix}`,
+    );
+  if (failed > updates / 2) throw refusal(`and ${failed} failed`, "mend what makes them fail");
+  // Updates that throw may be counted as late. So are those of a slow model, whose cost is right all the same.
+  if (late > updates && cpuSeconds < trial.feature.periodSeconds / 2) {
+    const fix = "mend the updates if they throw, or give a longer --period if they wait for something";
+    throw refusal(`and ${late} were late or lost, which their CPU time does not explain`, fix);
+  }
+}
 
-  const [updateCpu, processCpu] = [growth(whole, "cpuSeconds"), growth(whole, "processCpuSeconds")];
-  const counter = updateCpu ? "cpuSeconds" : "processCpuSeconds";
-  const cpuSeconds = perUpdate(whole, counter);
+export function resultOf(trial: Trial, { samples, ...observation }: Observation, idleCores: number): Result {
+  const updatesIn = (span: readonly Sample[]): number =>
+    growth(span, "updates") ?? secondsOf(span) / trial.feature.periodSeconds;
+  const [updates, late] = [updatesIn(samples), growth(samples, "late") ?? 0];
+  const [updateCpu, processCpu] = [growth(samples, "cpuSeconds"), growth(samples, "processCpuSeconds")];
+  const reportedCounter = updateCpu ? "cpuSeconds" : "processCpuSeconds";
+  const reported = growth(samples, reportedCounter) ?? 0;
+  refuseFailures(trial, updates, observation.failed, late, reported / updates);
+
+  const isCorrected = hidesWork(samples, reported, updates, idleCores);
+  const counter = isCorrected ? "allCpuSeconds" : reportedCounter;
+  const cpuOf = (span: readonly Sample[]): number =>
+    ((growth(span, counter) ?? NaN) - (isCorrected ? idleCores * secondsOf(span) : 0)) / updatesIn(span);
+  const cpuSeconds = cpuOf(samples);
   if (!(cpuSeconds > 0)) {
     const fix = "check that it runs updates, or give a longer --duration";
     throw new ProgramError(`the program's CPU time did not grow on ${describeTrial(trial)}; ${fix}`);
   }
-  const slices = samples.slice(1).map((sample, index) => perUpdate([samples[index], sample], counter));
+  const slices = samples.slice(1).map((_, index) => cpuOf(samples.slice(index, index + 2)));
   const variance = slices.reduce((sum, slice) => sum + (slice - cpuSeconds) ** 2, 0) / (slices.length - 1);
-  const seconds = growth(whole, "seconds") ?? NaN;
+  const otherCpu = updateCpu && processCpu !== undefined ? Math.max(0, processCpu - updateCpu) : undefined;
   return {
+    ...observation,
     trial,
-    switchSeconds,
     cpuSeconds,
     spread: Math.sqrt(variance) / cpuSeconds,
     // A counter that is declared and never used says nothing about the input.
-    inputBytes: perUpdate(whole, "inputBytes") || undefined,
-    updates: growth(whole, "updates"),
-    late: growth(whole, "late") ?? 0,
-    isWholeProcess: !updateCpu,
-    otherCores: updateCpu && processCpu !== undefined ? Math.max(0, processCpu - updateCpu) / seconds : undefined,
+    inputBytes: (growth(samples, "inputBytes") ?? 0) / updates || undefined,
+    updates: growth(samples, "updates"),
+    late,
+    counter,
+    otherCores: isCorrected ? idleCores : otherCpu && otherCpu / secondsOf(samples),
+    residence: samples.at(-1)?.memory,
   };
-}
-
-/** Three digits are more than any two runs agree on. None of the units reads an exponent. */
-function threeDigits(value: number): string {
-  return Number(value.toPrecision(3)).toLocaleString("en-US", { useGrouping: false, maximumFractionDigits: 6 });
-}
-
-export function formatCpuTime(seconds: number): string {
-  return `${threeDigits(Math.max(seconds * 1e3, 1e-6))}ms`;
-}
-
-export function formatInput(bytes: number): string {
-  if (bytes >= 1e7) return `${threeDigits(bytes / 1e6)}MB`;
-  return bytes >= 1e4 ? `${threeDigits(bytes / 1e3)}KB` : `${Math.ceil(bytes - 1e-6)}B`;
 }

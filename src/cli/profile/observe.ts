@@ -1,111 +1,117 @@
 /** Watches a program run one model: the switch, the warm-up, and then the samples. */
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Reading } from "../../operator/measure/reading.js";
-import { scrape } from "../../operator/measure/scrape.js";
 import { quote } from "../../plan/resolve-features.js";
+import { signOfLoading } from "./loading.js";
 import type { ProfileOptions } from "./options.js";
-import { LOOPBACK, type Program } from "./program.js";
+import { now } from "./patience.js";
+import type { Probe } from "./probe.js";
+import { ProgramError } from "./program.js";
+import { coresOf, secondsOf, SLICES, type Sample } from "./samples.js";
 import { describeTrial, type Trial } from "./trials.js";
 
-export const SLICES = 5;
-const POLL_SECONDS = 0.1;
-const MAX_SLEEP_SECONDS = 24 * 3600;
+/** A long load can use this much as steadily as updates do. */
+const BUSY_CORES = 0.5;
 
-/** The program did not do its part. */
-export class ProgramError extends Error {
-  constructor(
-    message: string,
-    /** The last lines that it printed. */
-    readonly output: readonly string[] = [],
-  ) {
-    super(message);
-  }
-}
-
-/** The counters of the model on trial. */
-export interface Sample {
-  readonly seconds: number;
-  readonly updates?: number | undefined;
-  readonly late?: number | undefined;
-  readonly cpuSeconds?: number | undefined;
-  readonly inputBytes?: number | undefined;
-  readonly processCpuSeconds?: number | undefined;
-}
-
-export interface Observation {
-  /** From the selection to the model running. Unknown if the program does not say what it runs. */
-  readonly switchSeconds: number | undefined;
+interface Measurement {
   /** One more than there are slices. */
   readonly samples: readonly Sample[];
+  /** The updates that the program counted as failed meanwhile. */
+  readonly failed: number;
 }
 
-function now(): number {
-  return performance.now() / 1000;
+export interface Observation extends Measurement {
+  /** From the selection to the model running. Unknown if the program does not say what it runs. */
+  readonly switchSeconds: number | undefined;
+  /** Why the program could not be watched from outside. */
+  readonly obstacle: string | undefined;
 }
 
 export class Observer {
-  private readonly signal: AbortSignal;
-
   constructor(
-    private readonly program: Program,
+    private readonly probe: Probe,
     private readonly trial: Trial,
     private readonly options: ProfileOptions,
-    interrupted: AbortSignal,
+    private readonly idleCores: number,
     private readonly show: (stage: string) => void,
-  ) {
-    this.signal = AbortSignal.any([interrupted, program.ended]);
-  }
+  ) {}
 
-  async observe(): Promise<Observation> {
+  /** With a selection, the program has none yet, and gets this one once it is up. */
+  async observe(selection: string | undefined): Promise<Observation> {
+    const { program } = this.probe;
     try {
-      const selected = now();
       this.show("waiting for the program");
-      const { running } = await this.readWhen((reading) => this.notSwitched(reading));
+      if (selection !== undefined) {
+        await this.probe.read();
+        program.select(selection);
+      }
+      const selected = now();
+      const { running } = await this.probe.readWhen((reading) => this.notSwitched(reading));
       const switchSeconds = running && now() - selected;
-      const samples = await this.warmUpAndSample();
-      // Counters that appear only now mean that the program was still loading.
-      const wasEarly = samples[0]?.updates === undefined && samples.at(-1)?.updates !== undefined;
-      return { switchSeconds, samples: wasEarly ? await this.warmUpAndSample() : samples };
+      program.monitor.findServer(program.port);
+      return { switchSeconds, ...(await this.measureOnceLoaded()), obstacle: program.monitor.obstacle };
     } catch (error) {
-      const { ending } = this.program;
-      throw ending ? new ProgramError(`the program ${ending} on ${describeTrial(this.trial)}`) : error;
+      throw program.ending ? new ProgramError(`the program ${program.ending} on ${describeTrial(this.trial)}`) : error;
     }
   }
 
-  private async warmUpAndSample(): Promise<Sample[]> {
-    const { periodSeconds } = this.trial.feature;
-    this.show("warming up");
-    let last = await this.sampleAfter(Math.max(this.options.warmUp, periodSeconds), { seconds: now(), updates: 0 });
-    if (last.processCpuSeconds === undefined && last.cpuSeconds === undefined) {
-      const needed = "twinpick_update_cpu_seconds_total or process_cpu_seconds_total";
-      throw new ProgramError(`the program reports no CPU time for ${describeTrial(this.trial)}; serve ${needed}`);
+  /** A counted update shows that the model has loaded. Without one, two measurements in a row must agree. */
+  private async measureOnceLoaded(): Promise<Measurement> {
+    await this.warmUp();
+    let last = await this.measure();
+    const patience = this.probe.patience(2 * secondsOf(last.samples));
+    const trustsBusyAt = now() + this.options.timeout;
+    while (last.samples[0]?.updates === undefined) {
+      const earlier = last.samples;
+      if (earlier.at(-1)?.updates !== undefined) await this.warmUp();
+      last = await this.measure();
+      if (last.samples.at(-1)?.updates !== undefined) continue;
+      const sign = signOfLoading(earlier, last.samples, this.idleCores);
+      if (sign === undefined && (coresOf(last.samples) < BUSY_CORES || now() >= trustsBusyAt)) break;
+      if (sign === undefined || !patience.isOver()) continue;
+      const fix =
+        "serve twinpick_updates_total, or give a longer --warm-up for a slow load or --duration for a tiny model";
+      throw new ProgramError(`${patience.describe()}, the program ${sign} on ${describeTrial(this.trial)}: ${fix}`);
     }
+    return last;
+  }
 
+  private async warmUp(): Promise<void> {
+    this.show("warming up");
+    const seconds = Math.max(this.options.warmUp, this.trial.feature.periodSeconds);
+    const { processCpuSeconds, cpuSeconds } = await this.sampleAfter(seconds, { seconds: now(), updates: 0 });
+    if (processCpuSeconds !== undefined || cpuSeconds !== undefined) return;
+    const needed = "twinpick_update_cpu_seconds_total or process_cpu_seconds_total";
+    throw new ProgramError(`the program reports no CPU time for ${describeTrial(this.trial)}; serve ${needed}`);
+  }
+
+  private async measure(): Promise<Measurement> {
+    const { periodSeconds } = this.trial.feature;
     // Whole periods, so that each slice has as many updates as the next.
     const sliceSeconds = Math.ceil(this.options.duration / SLICES / periodSeconds - 1e-9) * periodSeconds;
+    const failedBefore = (await this.probe.failedUpdates()) ?? 0;
+    let last = this.sampleOf(await this.probe.read());
     const samples = [last];
     while (samples.length <= SLICES) {
       this.show(`measuring, ${Math.round((100 * (samples.length - 1)) / SLICES)}%`);
       samples.push((last = await this.sampleAfter(sliceSeconds, last)));
     }
-    return samples;
+    return { samples, failed: ((await this.probe.failedUpdates()) ?? failedBefore) - failedBefore };
   }
 
   /** The first sample that is this much later than another, and has more updates if they are counted. */
   private async sampleAfter(seconds: number, before: Sample): Promise<Sample> {
-    await this.pause(before.seconds + seconds - now());
+    await this.probe.pause(before.seconds + seconds - now());
     const idle = (reading: Reading): string | undefined => {
-      const { updates, late } = this.sampleOf(reading);
+      const { updates, late } = this.countersIn(reading) ?? {};
       if (updates === undefined || updates !== before.updates) return undefined;
       const cause =
         (late ?? 0) > (before.late ?? 0)
           ? "it drops them or they fail; if the model is too slow, give a longer --period"
-          : "if a device sends its input, have the command start one too";
+          : "see that they do not fail; if a device sends its input, have the command start one too";
       return `finishes no update on ${describeTrial(this.trial)}: ${cause}`;
     };
-    const sample = this.sampleOf(
-      await this.readWhen((reading) => this.notSwitched(reading) ?? idle(reading), this.trial.feature.periodSeconds),
-    );
+    const objection = (reading: Reading): string | undefined => this.notSwitched(reading) ?? idle(reading);
+    const sample = this.sampleOf(await this.probe.readWhen(objection, this.trial.feature.periodSeconds));
     for (const counter of ["updates", "cpuSeconds", "inputBytes", "processCpuSeconds"] as const) {
       if ((sample[counter] ?? 0) >= (before[counter] ?? 0)) continue;
       const fix = "they must only grow, so keep the program from restarting";
@@ -114,10 +120,13 @@ export class Observer {
     return sample;
   }
 
-  private sampleOf({ models, processCpuSeconds }: Reading): Sample {
+  private countersIn({ models }: Reading): Reading["models"][number] | undefined {
     const { feature, model } = this.trial;
-    const counters = models.find((each) => each.feature === feature.name && each.model === model.name);
-    return { ...counters, processCpuSeconds, seconds: now() };
+    return models.find((each) => each.feature === feature.name && each.model === model.name);
+  }
+
+  private sampleOf(reading: Reading): Sample {
+    return { ...this.countersIn(reading), ...this.probe.sample(reading) };
   }
 
   private notSwitched({ running, models }: Reading): string | undefined {
@@ -129,31 +138,5 @@ export class Observer {
     const instead = runs === undefined ? "no model" : runs === "" ? "several at once" : quote(runs);
     const fix = "it must follow selection.json in $TWINPICK_DIR and set twinpick_model_running";
     return `has not switched to ${describeTrial(this.trial)}, and reports ${instead}: ${fix}`;
-  }
-
-  /** Reads the metrics until `objection` has none. At the timeout, the last one is the error. */
-  private async readWhen(objection: (reading: Reading) => string | undefined, extraSeconds = 0): Promise<Reading> {
-    const { port } = this.program;
-    const path = this.trial.metricsPath;
-    const limit = this.options.timeout + extraSeconds;
-    for (const deadline = now() + limit; ;) {
-      let problem: string | undefined;
-      try {
-        const reading = await scrape({ host: LOOPBACK, port, path }, this.signal);
-        problem = objection(reading);
-        if (problem === undefined) return reading;
-      } catch (error) {
-        const fix = "it must serve them on the port in $TWINPICK_METRICS_PORT";
-        problem = `reports no metrics at http://${LOOPBACK}:${port}${path} (${(error as Error).message}): ${fix}`;
-      }
-      this.signal.throwIfAborted();
-      if (now() >= deadline)
-        throw new ProgramError(`after ${this.options.timeout} s (--timeout), the program ${problem}`);
-      await this.pause(Math.max(POLL_SECONDS, extraSeconds / 10));
-    }
-  }
-
-  private async pause(seconds: number): Promise<void> {
-    await sleep(1000 * Math.min(Math.max(seconds, 0), MAX_SLEEP_SECONDS), undefined, { signal: this.signal });
   }
 }

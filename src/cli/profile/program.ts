@@ -7,6 +7,8 @@ import { basename, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { MODEL_VARIABLE_PREFIX, SELECTION_KEY, SELECTION_VARIABLE } from "../../api/names.js";
 import { InputError } from "../../manifests/input-error.js";
+import { Monitor } from "./monitor.js";
+import { DEVICE_VARIABLE } from "./process-tree.js";
 
 export const LOOPBACK = "127.0.0.1";
 const STOP_MS = 3000;
@@ -15,6 +17,17 @@ const KEPT_LINES = 15;
 /** Its input closes however twinpick ends, even by SIGKILL, when no handler runs. */
 const WATCHDOG = 'read -r _; kill -s KILL -- "-$1"; rm -rf -- "$2"';
 const START_ERRORS: Record<string, string> = { ENOENT: "no such program", EACCES: "no permission to run it" };
+
+/** The program did not do its part. */
+export class ProgramError extends Error {
+  constructor(
+    message: string,
+    /** The last lines that it printed. */
+    readonly output: readonly string[] = [],
+  ) {
+    super(message);
+  }
+}
 
 async function freePort(): Promise<number> {
   const server = createServer().listen(0, LOOPBACK);
@@ -38,6 +51,7 @@ export class Program {
   ending: string | undefined;
   /** Aborts when it ends. */
   readonly ended: AbortSignal;
+  readonly monitor: Monitor;
   private output = "";
   private readonly closed: Promise<unknown>;
   private readonly watchdog: ChildProcess;
@@ -53,6 +67,7 @@ export class Program {
     this.watchdog = spawn("/bin/sh", args, { detached: true, stdio: ["pipe", "ignore", "ignore"] });
     // Without a shell, `stop` still does the work.
     this.watchdog.on("error", () => undefined);
+    this.monitor = new Monitor(group);
     for (const stream of [child.stdout, child.stderr]) {
       stream?.setEncoding("utf8");
       stream?.on("data", (text: string) => (this.output = (this.output + text).slice(-KEPT_CHARACTERS)));
@@ -71,7 +86,7 @@ export class Program {
     if (file === "") throw new InputError("the command is empty; name the twin's program after --");
     const port = await freePort();
     const inherited = Object.entries(process.env).filter(
-      ([name]) => name !== SELECTION_VARIABLE && !name.startsWith(MODEL_VARIABLE_PREFIX),
+      ([name]) => name !== SELECTION_VARIABLE && name !== DEVICE_VARIABLE && !name.startsWith(MODEL_VARIABLE_PREFIX),
     );
     let dir: string | undefined;
     try {
@@ -108,6 +123,7 @@ export class Program {
   }
 
   private async terminate(): Promise<void> {
+    this.monitor.stop();
     for (const signal of ["SIGTERM", "SIGKILL"]) {
       try {
         process.kill(-this.group, signal);

@@ -1,5 +1,6 @@
 /** Puts measured costs into manifests, and leaves every other byte as it is. */
 import { isDeepStrictEqual } from "node:util";
+import { formatMemory } from "../../api/units.js";
 import { UnreadableDocument, type Path } from "../../manifests/diagnostics.js";
 import type { Document } from "../../manifests/documents.js";
 import type { InputFile } from "../../manifests/files.js";
@@ -7,15 +8,35 @@ import { identify, objectsIn } from "../../manifests/identify.js";
 import { InputError } from "../../manifests/input-error.js";
 import { openFile } from "../../manifests/open-file.js";
 import { partsOf, type Parsed } from "../../manifests/parse-document.js";
-import { isFields, textAt, valueAt, withoutNulls } from "../../manifests/values.js";
+import { isFields, textAt, valueAt, withoutNulls, type Fields } from "../../manifests/values.js";
 import { parseYaml } from "../../manifests/yaml-syntax.js";
-import { formatCpuTime, formatInput, type Costs } from "./costs.js";
+import type { Costs } from "./costs.js";
+import { formatCpuTime, formatInput } from "./figures.js";
 import { splice, visibleCounts, type Edit } from "./splice.js";
 import { placeOf } from "./trials.js";
-import { editsFor, type Change } from "./yaml-edits.js";
+import { editsFor, type Change, type Field } from "./yaml-edits.js";
 
 /** By place. */
 export type Measured = ReadonlyMap<string, Costs>;
+
+interface CostField extends Field {
+  readonly cost: keyof Costs;
+  readonly format: (value: number) => string;
+}
+
+const MODEL_FIELDS: readonly CostField[] = [
+  { name: "input", cost: "inputBytes", format: formatInput },
+  { name: "cpuTime", supersedes: "cycles", cost: "cpuSeconds", format: formatCpuTime },
+  { name: "memory", cost: "memoryBytes", format: formatMemory },
+];
+const SPEC_FIELDS: readonly CostField[] = [{ name: "baseMemory", cost: "baseMemoryBytes", format: formatMemory }];
+
+/** A map that takes the costs of the model at `place`. */
+interface Target {
+  readonly path: Path;
+  readonly fields: readonly CostField[];
+  readonly place?: string;
+}
 
 /** Opening a file overwrites its bytes. */
 function open(file: InputFile): ReturnType<typeof openFile> {
@@ -33,39 +54,45 @@ function listAt(value: unknown, ...path: Path): unknown[] {
   return Array.isArray(list) ? list : [];
 }
 
-function* modelsIn(value: unknown, defaultNamespace: string): Generator<{ model: unknown; path: Path; place: string }> {
+function* targetsIn(value: unknown, defaultNamespace: string): Generator<Target> {
   for (const [root, object] of objectsIn(value)) {
     if (identify(object).is !== "ours") continue;
     const kind = textAt(object, "kind") ?? "";
     const name = textAt(object, "metadata", "name") ?? "";
     const namespace = textAt(object, "metadata", "namespace") ?? defaultNamespace;
+    const spec = { path: [...root, "spec"], fields: SPEC_FIELDS };
+    // Even with no model, it may merge a spec that changes.
+    yield spec;
     for (const [index, feature] of listAt(object, "spec", "features").entries()) {
-      for (const [at, model] of listAt(feature, "models").entries()) {
-        const path = [...root, "spec", "features", index, "models", at];
-        yield { model, path, place: placeOf(kind, { namespace, name }, index, at) };
+      for (const at of listAt(feature, "models").keys()) {
+        const place = placeOf(kind, { namespace, name }, index, at);
+        yield { ...spec, place };
+        yield { path: [...spec.path, "features", index, "models", at], fields: MODEL_FIELDS, place };
       }
     }
   }
 }
 
-/** Also makes the changes in `value`. A model that aliases put in several places gets the highest of their costs. */
+/** Also makes the changes in `value`. A map that stands for several models gets the highest of their costs. */
 function changesIn(value: unknown, namespace: string, measured: Measured): Change[] {
-  const uses = new Map<unknown, { path: Path; costs: Costs[] }>();
-  for (const { model, path, place } of modelsIn(value, namespace)) {
-    const use = uses.get(model) ?? { path, costs: [] };
-    const costs = measured.get(place);
+  const uses = new Map<Fields, Target & { costs: Costs[] }>();
+  for (const target of targetsIn(value, namespace)) {
+    const map = valueAt(value, target.path);
+    if (!isFields(map)) continue;
+    const use = uses.get(map) ?? { ...target, costs: [] };
+    const costs = measured.get(target.place ?? "");
     if (costs) use.costs.push(costs);
-    uses.set(model, use);
+    uses.set(map, use);
   }
-  return [...uses].map(([model, { path, costs }]) => {
-    if (costs.length === 0 || !isFields(model)) return { path, fields: {} };
-    const sizes = costs.flatMap(({ inputBytes }) => inputBytes ?? []);
-    const fields = {
-      cpuTime: formatCpuTime(Math.max(...costs.map(({ cpuSeconds }) => cpuSeconds))),
-      ...(sizes.length > 0 && { input: formatInput(Math.max(...sizes)) }),
-    };
-    Object.assign(model, fields, { cycles: null });
-    return { path, fields };
+  return [...uses].map(([map, { path, fields, costs }]) => {
+    const values = new Map<string, string>();
+    for (const { name, supersedes, cost, format } of fields) {
+      const figures = costs.flatMap((each) => each[cost] ?? []);
+      if (figures.length === 0) continue;
+      values.set(name, (map[name] = format(Math.max(...figures))));
+      if (supersedes) map[supersedes] = null;
+    }
+    return { path, fields, values };
   });
 }
 
@@ -93,7 +120,7 @@ export function rewrite(file: InputFile, namespace: string, measured: Measured):
     try {
       const { value, tree: parsed } = parseWhole(document) ?? {};
       const changes = changesIn(value, namespace, measured);
-      if (changes.some(({ fields }) => fields.cpuTime)) {
+      if (changes.some(({ values }) => values.size > 0)) {
         const tree = parsed ?? parseYaml(document.text);
         const count = visibleCounts(tree.text);
         for (const { start, end, text } of editsFor(tree, changes)) {
@@ -111,5 +138,8 @@ export function rewrite(file: InputFile, namespace: string, measured: Measured):
   const rewritten = open({ ...file, bytes }).documents;
   const wrong = expectations.find(({ index, value }) => !readsAs(rewritten[index], value));
   if (!wrong) return bytes;
-  throw refusal(wrong.line, "they would change other values too; give each model its own plain cpuTime and input");
+  throw refusal(
+    wrong.line,
+    "they would change other values too; give each model its own plain cpuTime, input and memory",
+  );
 }

@@ -1,21 +1,21 @@
 import { constants } from "node:os";
-import { modelVariable, SELECTION_VARIABLE } from "../../api/names.js";
 import { decode } from "../../manifests/decode.js";
 import type { InputFile } from "../../manifests/files.js";
 import { readFleet } from "../../manifests/read-fleet.js";
-import { selectionText } from "../../plan/selection.js";
 import { EXIT } from "../exit.js";
-import { tell, withProgress } from "../output/progress.js";
+import { tell } from "../output/progress.js";
 import { renderTerminal, screenOf } from "../output/terminal.js";
 import { printable } from "../output/text.js";
 import { counted } from "../output/words.js";
-import { resultOf, type Costs, type Result } from "./costs.js";
-import { Observer, ProgramError, SLICES } from "./observe.js";
+import type { Costs } from "./costs.js";
+import { measure } from "./measure.js";
+import type { Profile } from "./memory.js";
 import type { ProfileOptions } from "./options.js";
 import { profileReport } from "./profile-report.js";
-import { Program } from "./program.js";
+import { ProgramError } from "./program.js";
 import { rewrite } from "./rewrite.js";
-import { describeTrial, trialsOf, type Trial } from "./trials.js";
+import { SLICES } from "./samples.js";
+import { trialsOf, type Trial } from "./trials.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -36,52 +36,12 @@ function announce(trials: readonly Trial[], { warmUp, duration }: ProfileOptions
   const seconds = trials.reduce(
     (sum, { feature }) =>
       sum + Math.max(warmUp, feature.periodSeconds) + Math.max(duration, SLICES * feature.periodSeconds),
-    0,
+    warmUp + duration,
   );
   const time = seconds < 120 ? `${Math.ceil(seconds)} s` : `${Math.ceil(seconds / 60)} min`;
   const isSlow = trials.some(({ feature }) => SLICES * feature.periodSeconds > 2 * duration);
   const hint = isSlow && seconds >= 120 ? " A shorter --period would be quicker." : "";
   tell(`Measuring ${counted(trials.length, "model")} takes at least ${time}.${hint}`);
-}
-
-/** Gives the result of each trial in turn. The program has ended by the time that this does. */
-async function* measure(
-  command: readonly string[],
-  trials: readonly Trial[],
-  options: ProfileOptions,
-  interrupted: AbortSignal,
-): AsyncGenerator<Result> {
-  let program: Program | undefined;
-  /** What the program runs, if it follows the file and says when it has switched. */
-  let reported: string | undefined;
-  try {
-    for (const [index, trial] of trials.entries()) {
-      tell(`${index + 1}/${trials.length}: ${describeTrial(trial)}`);
-      const selection = selectionText([trial]);
-      // Where a missed switch would go unnoticed, the program is started afresh.
-      if (program && trial.reloads && reported !== undefined && reported !== describeTrial(trial)) {
-        program.select(selection);
-      } else {
-        await program?.stop();
-        interrupted.throwIfAborted();
-        const variables = { [SELECTION_VARIABLE]: selection, [modelVariable(trial.feature.name)]: trial.model.name };
-        program = await Program.start(command, selection, trial.reloads ? {} : variables);
-      }
-      const running = program;
-      const observation = await withProgress((show) =>
-        new Observer(running, trial, options, interrupted, (stage) => show(stage, { now: true })).observe(),
-      );
-      reported = trial.reloads && observation.switchSeconds !== undefined ? describeTrial(trial) : undefined;
-      yield resultOf(trial, observation);
-    }
-  } catch (error) {
-    if (!(error instanceof ProgramError)) throw error;
-    // Stopped first, so that what it had buffered is among its last lines.
-    await program?.stop();
-    throw new ProgramError(error.message, program?.lastLines());
-  } finally {
-    await program?.stop();
-  }
 }
 
 export async function runProfile(command: readonly string[], options: ProfileOptions): Promise<number> {
@@ -92,17 +52,23 @@ export async function runProfile(command: readonly string[], options: ProfileOpt
     options,
   );
   // A rehearsal, so that manifests which cannot be rewritten are refused before the wait.
-  const placeholders = trials.map((trial, index) => ({ trial, cpuSeconds: index + 0.5, inputBytes: index + 1 }));
+  const placeholders = trials.map((trial, index) => ({
+    trial,
+    cpuSeconds: index + 0.5,
+    inputBytes: index + 1,
+    memoryBytes: (index + 2) * 2 ** 20,
+    baseMemoryBytes: 2 ** 20,
+  }));
   manifestsWith(files, placeholders, options);
   announce(trials, options);
 
   const interruption = new AbortController();
   const interrupt = (signal: NodeJS.Signals): void => interruption.abort(signal);
   for (const signal of SIGNALS) process.on(signal, interrupt);
-  const results: Result[] = [];
+  let profile: Profile = { results: [] };
   let failure: ProgramError | undefined;
   try {
-    for await (const result of measure(command, trials, options, interruption.signal)) results.push(result);
+    for await (const soFar of measure(command, trials, options, interruption.signal)) profile = soFar;
   } catch (error) {
     if (error instanceof ProgramError) failure = error;
     else if (!interruption.signal.aborted) throw error;
@@ -110,8 +76,8 @@ export async function runProfile(command: readonly string[], options: ProfileOpt
     for (const signal of SIGNALS) process.off(signal, interrupt);
   }
 
-  if (results.length > 0) {
-    process.stderr.write(`\n${await renderTerminal(profileReport(results), screenOf(process.stderr))}`);
+  if (profile.results.length > 0) {
+    process.stderr.write(`\n${await renderTerminal(profileReport(profile), screenOf(process.stderr))}`);
   }
   if (interruption.signal.aborted) return 128 + constants.signals[interruption.signal.reason as NodeJS.Signals];
   if (failure) {
@@ -120,6 +86,6 @@ export async function runProfile(command: readonly string[], options: ProfileOpt
     for (const line of failure.output) tell(`  ${line}`);
     return EXIT.unmet;
   }
-  process.stdout.write(manifestsWith(files, results, options));
+  process.stdout.write(manifestsWith(files, profile.results, options));
   return EXIT.ok;
 }

@@ -1,14 +1,21 @@
-/** The edits that change some fields of some maps in a YAML document, and no other value. */
+/** The edits that set some fields of some maps in a YAML document, and change no other value. */
 import { isAlias, isMap, isScalar, isSeq, type ParsedNode, type YAMLMap } from "yaml";
 import type { Path } from "../../manifests/diagnostics.js";
 import { viewOf, type MapPair, type TreeView } from "../../manifests/locate.js";
 import type { Tree } from "../../manifests/yaml-syntax.js";
 import { isMergeKey } from "../../manifests/yaml-values.js";
 
+export interface Field {
+  readonly name: string;
+  /** Another field that says the same, and goes when this one is set. */
+  readonly supersedes?: string;
+}
+
 export interface Change {
   readonly path: Path;
-  /** Plain words, which need no quotes. With none, the map must keep its values. */
-  readonly fields: Readonly<Partial<Record<"cpuTime" | "input", string>>>;
+  readonly fields: readonly Field[];
+  /** Plain words by field, which need no quotes. A field with none must read as it did. */
+  readonly values: ReadonlyMap<string, string>;
 }
 
 /** Offsets are in the tree's text. */
@@ -18,16 +25,34 @@ export interface TextEdit {
   readonly text: string;
 }
 
+type MapNode = YAMLMap.Parsed;
+
+function isQuoted(node: ParsedNode): boolean {
+  return isScalar(node) && node.type?.startsWith("QUOTE") === true;
+}
+
 class Editor {
   readonly edits: TextEdit[] = [];
   private readonly view: TreeView;
+  /** By node, since aliases lead to one map by several paths. */
+  private readonly changes = new Map<MapNode, Change>();
   private readonly replaced = new Set<unknown>();
 
-  constructor(private readonly tree: Tree) {
+  constructor(
+    private readonly tree: Tree,
+    changes: readonly Change[],
+  ) {
     this.view = viewOf(tree);
+    for (const change of changes) {
+      const map = this.mapAt(change.path);
+      if (map) this.changes.set(map, change);
+    }
+    for (const [map, change] of this.changes) this.replaceOwn(map, change);
+    for (const [map, change] of this.changes) this.addMissing(map, change);
+    this.keepAliases();
   }
 
-  mapAt(path: Path): YAMLMap.Parsed | undefined {
+  private mapAt(path: Path): MapNode | undefined {
     const { follow, entriesOf } = this.view;
     let node = this.tree.root;
     for (const step of path) {
@@ -37,43 +62,56 @@ class Editor {
   }
 
   /** Sets the fields that the map itself spells out. */
-  setOwn(map: YAMLMap.Parsed, fields: Change["fields"]): void {
-    for (const [name, value] of Object.entries(fields)) {
-      const pair = this.pairFor(map, name);
-      if (!pair?.value || !map.items.includes(pair)) continue;
-      if (pair === this.view.entriesOf(map).get("cycles")) {
-        this.replace(pair.key, this.quotedLike(pair.key, name));
-        // An empty cpuTime that stood beside it would now be a second one.
-        const empty = this.view.entriesOf(map).get(name);
-        if (empty && map.items.includes(empty)) this.replace(empty.key, this.quotedLike(empty.key, "cycles"));
+  private replaceOwn(map: MapNode, { fields, values }: Change): void {
+    for (const field of fields) {
+      const [value, pair] = [values.get(field.name), this.pairFor(map, field)];
+      if (value === undefined || !pair?.value || !map.items.includes(pair)) continue;
+      const named = this.view.entriesOf(map).get(field.name);
+      if (field.supersedes && pair !== named) {
+        this.replace(pair.key, this.quotedLike(pair.key, field.name));
+        // An empty field of that name would now be a second one.
+        if (named && map.items.includes(named)) this.replace(named.key, this.quotedLike(named.key, field.supersedes));
       }
-      const isQuoted = (node: ParsedNode): boolean => isScalar(node) && node.type?.startsWith("QUOTE") === true;
-      // A number of cycles in JSON has no quotes to copy, but its key has.
+      // A number in JSON has no quotes to copy, but its key has.
       this.replace(pair.value, this.quotedLike(isQuoted(pair.value) ? pair.value : pair.key, value));
     }
   }
 
-  /** Spells out the fields that come from a merge key, if they change here or where they come from. */
-  setInherited(map: YAMLMap.Parsed, fields: Change["fields"]): void {
-    const merge = map.items.findLast(({ key }) => isMergeKey(key));
-    if (!merge?.value) return;
-    const added = (["input", "cpuTime"] as const).flatMap((name) => {
-      const pair = this.pairFor(map, name);
-      if (!pair?.value || map.items.includes(pair)) return [];
-      const value = fields[name];
-      if (value === undefined) return this.replaced.has(pair.value) ? `${name}: ${this.valueOf(pair.value)}` : [];
-      const keepsCycles = pair === this.view.entriesOf(map).get("cycles") && !this.replaced.has(pair.key);
-      return [`${name}: ${value}`, ...(keepsCycles ? ["cycles: null"] : [])];
+  /** Spells out the other fields, if they are set here or in a map that this one merges. */
+  private addMissing(map: MapNode, { fields, values }: Change): void {
+    const neighbour = map.items.findLast(({ key }) => isMergeKey(key)) ?? this.lastReplaced(map);
+    const { key } = neighbour ?? map.items[0] ?? {};
+    if (!key) return;
+    const isCompact = isQuoted(key) && /^:\S/.test(this.tree.text.slice(key.range[1], key.range[1] + 2));
+    const space = isCompact ? "" : " ";
+    const entry = (name: string, value: string): string => `${this.quotedLike(key, name)}:${space}${value}`;
+
+    const added = fields.flatMap((field) => {
+      const { name, supersedes } = field;
+      const [value, pair] = [values.get(name), this.pairFor(map, field)];
+      if (pair && map.items.includes(pair)) return [];
+      if (value === undefined) {
+        const wouldChange = this.replaced.has(pair?.value) || this.inheritsChange(map, name);
+        return wouldChange ? entry(name, (pair?.value && this.valueOf(pair.value)) ?? "null") : [];
+      }
+      const keepsOld =
+        supersedes && pair && pair !== this.view.entriesOf(map).get(name) && !this.replaced.has(pair.key);
+      return [entry(name, this.quotedLike(key, value)), ...(keepsOld ? [entry(supersedes, "null")] : [])];
     });
-    const [keyStart] = merge.key.range;
-    const indent = " ".repeat(keyStart - this.tree.text.lastIndexOf("\n", keyStart) - 1);
-    const text = added.map((field) => (map.flow ? `, ${field}` : `\n${indent}${field}`)).join("");
-    const [, end] = merge.value.range;
-    if (text !== "") this.edits.push({ start: end, end, text });
+    if (added.length === 0) return;
+
+    const separator = this.separatorAt(map, key, space);
+    const [start, end] = key.range;
+    if (neighbour?.value) {
+      const [, after] = neighbour.value.range;
+      this.edits.push({ start: after, end: after, text: ["", ...added].join(separator) });
+    } else {
+      this.edits.push({ start, end, text: [...added, this.tree.text.slice(start, end)].join(separator) });
+    }
   }
 
   /** An alias to a value that has changed gets the old value. */
-  keepAliases(): void {
+  private keepAliases(): void {
     for (const [alias, target] of this.view.targets) {
       if (isAlias(alias) && target && this.replaced.has(target) && !this.replaced.has(alias)) {
         this.replace(alias as ParsedNode, this.valueOf(target));
@@ -81,10 +119,33 @@ class Editor {
     }
   }
 
-  /** A measured `cpuTime` takes the place of `cycles`. */
-  private pairFor(map: YAMLMap.Parsed, name: string): MapPair | undefined {
-    const pairs = (name === "cpuTime" ? [name, "cycles"] : [name]).map((each) => this.view.entriesOf(map).get(each));
-    return pairs.find((pair) => pair?.value && /\d/.test(this.valueOf(pair.value)));
+  private lastReplaced(map: MapNode): MapPair | undefined {
+    return map.items.findLast(({ value }) => this.replaced.has(value));
+  }
+
+  private inheritsChange(map: MapNode, name: string): boolean {
+    const merged = map.items.flatMap(({ key, value }) =>
+      !isMergeKey(key) ? [] : isSeq(value) ? value.items : [value],
+    );
+    return merged.map(this.view.follow).some((source) => {
+      if (!isMap(source)) return false;
+      // A map with a change of its own shields those that merge it.
+      return this.changes.get(source)?.values.has(name) ?? this.inheritsChange(source, name);
+    });
+  }
+
+  /** What stands between two entries of the map, going by this key. */
+  private separatorAt(map: MapNode, key: ParsedNode, space: string): string {
+    const [start] = key.range;
+    const before = this.tree.text.slice(this.tree.text.lastIndexOf("\n", start) + 1, start);
+    if (!map.flow) return `\n${" ".repeat(before.length)}`;
+    return isQuoted(key) && before.trim() === "" ? `,\n${before}` : `,${space}`;
+  }
+
+  /** The entry that gives the field its value, or else one that names it and is empty. */
+  private pairFor(map: MapNode, { name, supersedes = name }: Field): MapPair | undefined {
+    const pairs = [name, supersedes].map((each) => this.view.entriesOf(map).get(each));
+    return pairs.find((pair) => pair?.value && /\d/.test(this.valueOf(pair.value))) ?? pairs[0];
   }
 
   private valueOf(node: ParsedNode): string {
@@ -99,17 +160,13 @@ class Editor {
   }
 
   private replace(node: ParsedNode, text: string): void {
+    const [start, end] = node.range;
     this.replaced.add(node);
-    this.edits.push({ start: node.range[0], end: node.range[1], text });
+    // An empty value's text follows its colon.
+    this.edits.push({ start, end, text: start === end ? ` ${text}` : text });
   }
 }
 
 export function editsFor(tree: Tree, changes: readonly Change[]): TextEdit[] {
-  const editor = new Editor(tree);
-  // By node, since aliases lead to one map by several paths.
-  const maps = new Map(changes.map(({ path, fields }) => [editor.mapAt(path), fields]));
-  for (const [map, fields] of maps) if (map) editor.setOwn(map, fields);
-  for (const [map, fields] of maps) if (map) editor.setInherited(map, fields);
-  editor.keepAliases();
-  return editor.edits;
+  return new Editor(tree, changes).edits;
 }

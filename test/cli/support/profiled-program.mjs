@@ -20,12 +20,14 @@ appendFileSync(
 
 const totals = new Map();
 function page() {
-  const [feature, { model, config, periodSeconds }] = has("stuck") ? first : read();
+  if (has("unrelated")) return "http_requests_total 3\n";
+  const choice = has("stuck") ? first : read();
+  if (!choice) return has("process-only") ? "process_cpu_seconds_total 0\n" : "# TYPE twinpick_model_running gauge\n";
+  const [feature, { model, config, periodSeconds }] = choice;
   if (has(`dies-on-${model}`)) {
     console.error("out of \u001b[31mmemory");
     process.exit(7);
   }
-  if (has("unrelated")) return "http_requests_total 3\n";
   if (has("process-only"))
     return `process_cpu_seconds_total ${(performance.now() * config.ms) / 1e6 / periodSeconds}\n`;
 
@@ -33,9 +35,10 @@ function page() {
   const total = totals.get(model) ?? { scrapes: 0, updates: 0, ms: 0 };
   totals.set(model, total);
   const updates = has("idle") ? 0 : 10;
-  total.updates += has("resets") && total.scrapes === 3 ? -25 : updates;
+  total.updates += has("resets") && total.scrapes === 5 ? -25 : updates;
   total.ms += updates * config.ms * (++total.scrapes <= 2 || (has("uneven") && total.scrapes % 2) ? 10 : 1);
-  const line = (name, value) => `twinpick_${name}{feature="${feature}",model="${model}"} ${value}\n`;
+  const line = (name, value) =>
+    `twinpick_${name}{feature=${JSON.stringify(feature)},model=${JSON.stringify(model)}} ${value}\n`;
   const counts = line("model_running", 1) + line("updates_total", total.updates);
   if (has("no-cpu")) return counts;
   return (

@@ -1,0 +1,64 @@
+/** Watches a program that has an empty selection, to learn what it uses with no model. */
+import type { Reading } from "../../operator/measure/reading.js";
+import { isStarting } from "./loading.js";
+import type { ProfileOptions } from "./options.js";
+import { now } from "./patience.js";
+import type { Probe } from "./probe.js";
+import type { Residence } from "./proc.js";
+import { ProgramError } from "./program.js";
+import { coresOf, SLICES, type Sample } from "./samples.js";
+
+export interface Baseline {
+  readonly cores: number;
+  readonly memory?: Residence | undefined;
+  /** Whether it says that it runs no model, so that a switch to one can be seen. */
+  readonly awaitsModel: boolean;
+  /** What it did other than wait and serve its metrics. */
+  readonly oddity?: string | undefined;
+}
+
+function unusable(oddity: string): Baseline {
+  return { cores: 0, awaitsModel: false, oddity };
+}
+
+function runsModel({ running, models }: Reading): boolean {
+  return running ? running.size > 0 : models.some(({ updates }) => updates);
+}
+
+async function readIfServed(probe: Probe): Promise<Reading | undefined> {
+  try {
+    return await probe.read();
+  } catch (error) {
+    if (error instanceof ProgramError) return undefined;
+    throw error;
+  }
+}
+
+/** It is read as often and for as long as with a model, since that too takes CPU time and memory. */
+export async function observeBaseline(probe: Probe, { warmUp, duration, timeout }: ProfileOptions): Promise<Baseline> {
+  try {
+    let reading = await readIfServed(probe);
+    await probe.pause(warmUp);
+    // A runtime that spins never comes to rest.
+    const deadline = now() + timeout;
+    let samples: Sample[];
+    do {
+      samples = [];
+      while (samples.length <= SLICES) {
+        if (samples.length > 0) await probe.pause(duration / SLICES);
+        reading &&= await readIfServed(probe);
+        samples.push(probe.sample(reading));
+      }
+      if (reading && runsModel(reading)) return unusable("runs a model all the same");
+    } while (isStarting(samples) && now() < deadline);
+    return {
+      cores: coresOf(samples),
+      memory: samples.at(-1)?.memory,
+      awaitsModel: reading?.running !== undefined,
+      oddity: reading ? undefined : "serves no metrics",
+    };
+  } catch (error) {
+    if (probe.program.ending === undefined) throw error;
+    return unusable(probe.program.ending);
+  }
+}

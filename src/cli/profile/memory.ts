@@ -1,0 +1,43 @@
+/** Divides the program's memory into `baseMemory` and each model's own. */
+import type { Baseline } from "./baseline.js";
+import type { Result } from "./costs.js";
+import type { Residence } from "./proc.js";
+
+const MIB = 2 ** 20;
+/** For what differs between runs, and what the kernel charges to a container beside its pages. */
+const MARGIN = 1.1;
+/** Less than this is lost among a runtime's own ups and downs. */
+const LEAST_BYTES = 16 * MIB;
+const LEAST_SHARE_OF_BASE = 0.1;
+
+export interface Profile {
+  readonly results: readonly Result[];
+  /** What the program did with no model, other than wait and serve its metrics. */
+  readonly oddity?: string | undefined;
+}
+
+function roundUp(bytes: number): number {
+  return Math.ceil((bytes * MARGIN) / MIB) * MIB;
+}
+
+function modelBytes({ held, peak }: Residence, base: Residence = { held: 0, peak: 0 }): number {
+  // A peak at the program's start can hide a whole model.
+  const added = Math.max(peak - base.peak, held - base.held);
+  return Math.max(LEAST_BYTES, roundUp(Math.max(added, LEAST_SHARE_OF_BASE * base.held)));
+}
+
+export function withMemory(results: readonly Result[], { memory, oddity }: Baseline): Profile {
+  const loadsDefault = results.some(
+    ({ residence }) => residence && memory && memory.held > MARGIN * residence.peak + LEAST_BYTES,
+  );
+  const base = loadsDefault ? undefined : memory;
+  return {
+    results: results.map(({ residence, ...result }) => ({
+      ...result,
+      residence,
+      memoryBytes: residence && modelBytes(residence, base),
+      baseMemoryBytes: residence && base && roundUp(base.peak),
+    })),
+    oddity: loadsDefault ? "holds more memory than with one" : oddity,
+  };
+}

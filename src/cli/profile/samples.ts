@@ -1,0 +1,35 @@
+import type { Residence } from "./proc.js";
+
+export const SLICES = 5;
+
+/** The counters of the model on trial at one moment, and what the program's processes had used by then. */
+export interface Sample {
+  readonly seconds: number;
+  readonly updates?: number | undefined;
+  readonly late?: number | undefined;
+  readonly cpuSeconds?: number | undefined;
+  readonly inputBytes?: number | undefined;
+  readonly processCpuSeconds?: number | undefined;
+  /** The rest is seen from outside, where that is possible. */
+  readonly allCpuSeconds?: number | undefined;
+  readonly serverCpuSeconds?: number | undefined;
+  readonly memory?: Residence | undefined;
+}
+
+export type Counter = Exclude<keyof Sample, "memory">;
+
+/** From the first of the samples to the last. */
+export function growth(samples: readonly Sample[], counter: Counter): number | undefined {
+  const [start, end] = [samples[0]?.[counter], samples.at(-1)?.[counter]];
+  return start === undefined || end === undefined ? undefined : end - start;
+}
+
+export function secondsOf(samples: readonly Sample[]): number {
+  return growth(samples, "seconds") ?? NaN;
+}
+
+/** The higher of what the program reports and what it is seen to use. */
+export function coresOf(samples: readonly Sample[]): number {
+  const counters = ["cpuSeconds", "processCpuSeconds", "allCpuSeconds"] as const;
+  return Math.max(...counters.map((counter) => growth(samples, counter) ?? 0)) / secondsOf(samples);
+}
