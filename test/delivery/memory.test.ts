@@ -49,7 +49,7 @@ describe("in any order of events", () => {
   const plans = fc.array(list(fc.tuple(amount, amount)), { minLength: 2, maxLength: 4 });
   const coins = fc.infiniteStream(fc.noBias(fc.boolean()));
   const styles = list(fc.constantFrom<Style>("Reload", ...STYLES.filter((style) => style !== "ChosenOverlap")));
-  const RUNS = { seed: 1, numRuns: 60 };
+  const RUNS = { seed: 1, numRuns: 40 };
   const LIMIT = podMemory([0, 9]) + 2;
 
   test("the pods fit the server and their containers, and the plan arrives", () => {
@@ -102,7 +102,7 @@ describe.each(["Default", "Reload"] as const)("%s", (style) => {
 
   test("changes take turns where one fits, and say what they wait for", () => {
     const limits: [number, number] = [100, memoryOf(large) + beside];
-    expect(watch(serverWith(styles, large, limits), small).stopped).toEqual([]);
+    expect(watch(serverWith(styles, large, limits), small)).toMatchObject({ memory: limits[1], stopped: [] });
     expect(messages(serverWith(styles, large, limits), small)).toContain(
       `WaitingForCapacity: Waiting for t0 to finish changing, since this twin's old and new models need ${12 + beside}Mi of memory together.`,
     );

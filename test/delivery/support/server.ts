@@ -59,7 +59,7 @@ export class Server {
     for (let round = 0; round < 300 && !(isAtRest() && isAtRest() && isAtRest()); round++);
     expect(this.outcomes(targets)).toEqual(targets.map(() => ({ progress: "Delivered" })));
     expect(this.twins.map(({ load }) => load)).toEqual(targets.map((target) => assignment(target).cpu));
-    expect(this.memory).toBe(sum(targets.map((target, index) => podMemory(target) * this.twins[index]!.view.replicas)));
+    expect(this.memory).toBe(sum(targets.map((target, index) => podMemory(target) * this.twins[index]!.replicas)));
     expect(this.twins.map(({ record }) => record!.held ?? record!.rolling)).toEqual(targets.map(() => undefined));
     return this;
   }

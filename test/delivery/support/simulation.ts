@@ -39,6 +39,8 @@ interface Pod {
   /** The model that its program really runs for each feature, and all that it has in memory. */
   running: [feature: string, model: string][];
   loaded: Set<string>;
+  /** The moments until it unloads the models that it has replaced. */
+  grace: number;
   /** The change of file during which it went over to those models. */
   since?: number;
   /** The requests that it was resized to, and those that its container runs with. */
@@ -79,9 +81,13 @@ export class SimulatedTwin {
     };
   }
 
+  get replicas(): number {
+    return this.raw.spec.replicas ?? 1;
+  }
+
   get load() {
     const all = this.pods.flatMap(({ running }) => running).reduce((sum, [, model]) => sum + cpuOf(model), 0);
-    return all / this.view.replicas;
+    return all / this.replicas;
   }
 
   /** In MiB. */
@@ -191,8 +197,7 @@ export class SimulatedTwin {
     for (const pod of this.pods) {
       if (pod.state === "Starting" && !this.isBroken && happens()) pod.state = "Ready";
       if (pod.granted !== pod.requests && happens()) pod.granted = pod.requests;
-      if (this.hasMemory && pod.loaded.size > pod.running.length && happens())
-        pod.loaded = new Set(pod.running.map(String));
+      if (pod.grace > 0 && happens() && --pod.grace === 0) pod.loaded = new Set(pod.running.map(String));
       if (happens() && happens()) this.refreshFile(pod);
     }
     if (happens()) this.control();
@@ -201,7 +206,7 @@ export class SimulatedTwin {
   private control() {
     const overlaps = this.view.strategy.type === "Overlap";
     const live = () => this.pods.filter(({ state }) => state !== "Terminating");
-    const { replicas } = this.view;
+    const { replicas } = this;
     const current = live().filter((pod) => this.isCurrent(pod));
     const isReplaced = current.length === replicas && current.every(({ state }) => state === "Ready");
     for (const pod of live()) {
@@ -220,6 +225,7 @@ export class SimulatedTwin {
         annotations: template.metadata?.annotations,
         state: "Starting",
         running,
+        grace: 0,
         loaded: new Set(running.map(String)),
       };
       const status = { phase: "Failed", reason: "NodeAffinity", message: "Pod was rejected" };
@@ -241,7 +247,7 @@ export class SimulatedTwin {
   private refreshFile(pod: Pod) {
     if (this.style !== "Reload" || !pod.template.spec.volumes || pod.state === "Terminating") return;
     const running = modelsIn(this.record!.selection);
-    if (String(running) !== String(pod.running)) Object.assign(pod, { running, since: this.record!.reload });
+    if (String(running) !== String(pod.running)) Object.assign(pod, { running, since: this.record!.reload, grace: 5 });
     for (const choice of running) pod.loaded.add(String(choice));
   }
 
