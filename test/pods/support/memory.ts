@@ -22,11 +22,16 @@ export const OVERLAP = { Restart: WITH_SMALL, Reload: SMALL };
 
 /** CPU never binds on it. */
 export const memoryServer = (memory: number, headroom = 0) =>
-  server("8", { capacity: { cpu: "8", memory: `${memory}Mi`, memoryHeadroom: `${headroom}Mi` }, maxRestarts: "100%" });
+  server("64", {
+    capacity: { cpu: "64", memory: `${memory}Mi`, memoryHeadroom: `${headroom}Mi` },
+    maxRestarts: "100%",
+  });
 
 export const memoryTwin = (name: string, update: Update, { workload, ...options }: TwinOptions = {}) =>
   twin(name, {
     memory: MEMORY,
+    // A replaced model is counted for two more periods.
+    period: "250ms",
     ...options,
     workload: { ...(update === "Reload" && { update, reloadDelay: "4s" }), ...workload },
   });
@@ -58,14 +63,16 @@ export async function settlesHolding(site: Site, expected: Record<string, string
   await waitFor(`the pods to hold ${memory} MiB`, () => heldAt(site, Number.MAX_VALUE) === memory);
 }
 
-/** That no container was killed, and that since then the pods' memory never rose to more than the capacity. */
+/** That no container was killed, and that since then the pods' memory kept within the capacity, or came down to it. */
 export function expectMemoryKept(site: Site, capacity: number, since = 0) {
   expect(killedForMemory(site.history), "the pods that were killed for memory").toEqual([]);
   expect(site.timeline.words.filter(({ verb }) => verb === "crashes")).toEqual([]);
   const spans = site.timeline.spans(since);
   const held = spans.map(({ stints }) => amountOf(loadOfStints(stints), "memory"));
-  // Just after a cut, what is held may be over the capacity, but it may only fall.
-  const risesOver = held.filter((amount, index) => amount > Math.max(capacity, held[index - 1] ?? heldAt(site, since)));
+  // After a cut, a twin that stopped first comes back before the others shrink. Each such rise must end lower than the last.
+  const first = heldAt(site, since);
+  const rises = held.filter((amount, index) => amount > (held[index - 1] ?? first));
+  const risesOver = rises.filter((amount, index) => amount > capacity && amount >= (rises[index - 1] ?? first));
   expect(risesOver, `rises past ${capacity} MiB, in ${held.join(" ")}`).toEqual([]);
   expect(held.at(-1)).toBeLessThanOrEqual(capacity);
 }
@@ -78,13 +85,13 @@ export function withoutModels(site: Site, workloads: string[], since: number) {
     .filter((names) => names.length > 0);
 }
 
-/** That the twin's Ready condition has said since then that its models stop first, for want of memory. */
+/** That the twin's Ready condition has said since then that its models stop first. */
 export function expectSaidItStopsFirst(site: Site, name: string, since: number) {
   const said = site.history
     .of("DigitalTwin", name)
     .filter(({ at }) => at >= since)
     .flatMap(({ object }) => object.status?.conditions?.find(({ type }) => type === "Ready")?.message ?? []);
-  expect(said).toContainEqual(expect.stringMatching(/^(?=.*\bstop)(?=.*memory)/i));
+  expect(said).toContainEqual(expect.stringMatching(/stop first|stop before/));
 }
 
 /** The pods that have run a model, in order. */
