@@ -19,7 +19,7 @@ const shared = {
 };
 
 /** Unit tests that run among the cluster's, each in a worker of its own. The profiler's mostly wait. */
-const apart = [...mocking, "test/cli/profile.test.ts"];
+const apart = [...mocking, "test/cli/profile.test.ts", "test/cli/profile-usage.test.ts"];
 
 // These mostly wait, some for a control plane, so more of them run at once than a small machine has cores.
 const waiting = { maxWorkers: 8, sequence: { groupOrder: 2 } };

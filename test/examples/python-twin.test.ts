@@ -75,7 +75,7 @@ test("the documented profile command measures it, and changes nothing but its co
     encoding: "utf8",
   });
   expect(status, stderr).toBe(0);
-  const masked = (text: string) => text.replace(/input: \d+B, cpuTime: [\d.]+ms/g, "");
+  const masked = (text: string) => text.replace(/\b(input|cpuTime|memory|baseMemory): [\w.]+/g, "");
   expect(masked(stdout)).toBe(masked(manifests));
   const [short, , long] = modelsIn(stdout).map(({ cpuTime }) => parseFloat(cpuTime));
   expect(long).toBeGreaterThan(short);
