@@ -2,6 +2,7 @@ import type { Tally } from "./bounds/tally.js";
 import type { FlatTwin } from "./flat-twin.js";
 import { cpuOf, type Plan, type Selection } from "./plan.js";
 import type { Prices } from "./prices.js";
+import type { Selector } from "./selector.js";
 
 /** A plan that changes one twin at a time, and fits after every change. */
 export class Draft {
@@ -9,6 +10,8 @@ export class Draft {
   /** The CPU that is left. */
   spare: number;
   changes = 0;
+  /** They hold until the draft changes. */
+  private readonly answers = new Map<string, Selection | undefined>();
 
   /** `tally` has the plan, and perhaps other twins that stay as they are. The draft takes it over. */
   constructor(
@@ -19,6 +22,17 @@ export class Draft {
   ) {
     this.plan = plan.slice();
     this.spare = budget - cpuOf(plan);
+  }
+
+  /** The twin's cheapest selection with no item before `first`, if the draft has room for it. */
+  cheapest(position: number, first: readonly number[], selector: Selector): Selection | undefined {
+    const [twin, from] = [this.twins[position]!, this.plan[position]!];
+    const ask = (): Selection | undefined => selector.from(twin, first, this.confine(position), from.cpu + this.spare);
+    if (!this.tally.stock || twin.kind.copies === 1) return ask();
+    // Such a search is dear, and equal twins ask the same one after another.
+    const question = [twin.kind.id, from.items, first].join();
+    if (!this.answers.has(question)) this.answers.set(question, ask());
+    return this.answers.get(question);
   }
 
   /** Prices under which the twin chooses among the changes that the draft allows. */
@@ -35,6 +49,7 @@ export class Draft {
     this.spare -= selection.cpu - before.cpu;
     this.plan[position] = selection;
     this.changes++;
+    this.forget();
     return true;
   }
 
@@ -49,8 +64,14 @@ export class Draft {
     stock.resources.shared[shared]!.load.forEach((amount, resource) => (stock.loads[resource]! -= amount));
     // One more user, so that the last real one does not unload it a second time.
     stock.users[shared]!++;
+    this.forget();
     if (change() && --stock.users[shared]! === 0) return;
     positions.forEach((position, index) => (this.plan[position] = selections[index]!));
     Object.assign(this, { tally, spare, changes });
+    this.forget();
+  }
+
+  private forget(): void {
+    if (this.answers.size > 0) this.answers.clear();
   }
 }

@@ -60,12 +60,14 @@ export function grantResources(
   return { answer, supply, needs };
 }
 
-const LEAST_MARGIN = 1e-4;
+/** As shares of the amount. A wider gap tells of a weak bound, and not of a poor search. */
+const MARGIN = { least: 1e-4, most: 0.02 };
 
 /** Whether the search may have missed a plan that takes less. The next solve may then miss this one too. */
 export const isRough = (supply: Supply, { gap = 0 }: Pick<Answer, "gap">): boolean => gap > 0 && !isCpuAlone(supply);
 
 /** What to ask for, so that the next solve has room to find a plan that took `amount` here. */
 export function withMargin(amount: number, supply: Supply, answer: Pick<Answer, "gap">): number {
-  return isRough(supply, answer) ? amount + Math.max(answer.gap ?? 0, LEAST_MARGIN * amount) : amount;
+  const margin = Math.min(Math.max(answer.gap ?? 0, MARGIN.least * amount), MARGIN.most * amount);
+  return isRough(supply, answer) ? amount + margin : amount;
 }

@@ -58,7 +58,7 @@ function walkLevels(draft: Draft, running: Running, selector: Selector, mayLower
     const twin = twins[position]!;
     const from = plan[position]!;
     const first = firstItemsToLift(twin, from, feature, mayLower ? justAbove(level) : Infinity);
-    return first && selector.from(twin, first, draft.confine(position), from.cpu + draft.spare);
+    return first && draft.cheapest(position, first, selector);
   };
   /** Lifts a feature that is still at the level. Returns whether it is above it now. */
   const liftNow = ({ twin, feature }: Pick<Offer, "twin" | "feature">, level: number): boolean => {
@@ -167,16 +167,22 @@ interface Purse {
   readonly most: number;
 }
 
+let scratch = new Float64Array(0);
+
+/** It holds until the next call. */
 function purseOf({ twins, plan, spare, tally: { stock } }: Draft, position: number): Purse {
   const [twin, selection] = [twins[position]!, plan[position]!];
   if (!stock) return { costs: twin.cpu, most: selection.cpu + spare };
   const resources = stock.scarcity(spare);
-  const costs = new Float64Array(twin.cpu.length);
+  if (scratch.length !== twin.cpu.length) scratch = new Float64Array(twin.cpu.length);
   // Shared models count as free, since their users may yet make room for them together.
-  applyPrices(twin, { resources }, costs);
-  const held = selection.items.flatMap((item) => stock.resources.shared[twin.sharing?.models[item] ?? -1] ?? []);
-  const amounts = [selection.loads, stock.left(spare), ...held.map(({ load }) => load)];
-  return { costs, most: amounts.reduce((sum, load) => sum + worthOf(load, resources), 0) };
+  applyPrices(twin, { resources }, scratch);
+  let most = worthOf(selection.loads, resources) + worthOf(stock.left(spare), resources);
+  for (const item of twin.sharing ? selection.items : []) {
+    const shared = twin.sharing!.models[item]!;
+    if (shared >= 0) most += worthOf(stock.resources.shared[shared]!.load, resources);
+  }
+  return { costs: scratch, most };
 }
 
 /**

@@ -10,6 +10,7 @@ interface Named {
 const DEFAULT_WORK_LIMIT = 1e10;
 const SHORT_LIST = 16;
 const COST = "a finite number, 0 or more";
+const AMOUNTS = "an object with an amount for each resource, such as { memory: 512 }";
 const FRACTION = "a fraction from 0 to 1";
 
 export function readOptions(options: Options): Settings {
@@ -87,22 +88,25 @@ function checkFeature(twin: Twin, feature: Feature): void {
     if (!within(accuracy, 0, 1)) refuse(pathOf(twin, feature, model), "accuracy", accuracy, FRACTION);
     if (!within(cpu, 0, Number.MAX_VALUE)) refuse(pathOf(twin, feature, model), "cpu", cpu, COST);
     if (!within(bandwidth, 0, Number.MAX_VALUE)) refuse(pathOf(twin, feature, model), "bandwidth", bandwidth, COST);
-    if (model.uses !== undefined || model.shared !== undefined) checkUses(model, () => pathOf(twin, feature, model));
+    if (model.uses !== undefined || model.shared !== undefined) checkUses(twin, feature, model);
   }
 }
 
-function checkUses({ uses, shared }: Model, path: () => string): void {
+function checkUses(twin: Twin, feature: Feature, model: Model): void {
+  const { uses, shared } = model;
+  const path = (): string => pathOf(twin, feature, model);
   checkAmounts(uses, Number.MAX_VALUE, "uses", path);
   if (shared === undefined) return;
-  const { name, uses: sharedUses = null } = { ...shared };
+  const { name, uses: sharedUses } = { ...shared } as Partial<typeof shared>;
   if (typeof name !== "string") refuse(path(), "shared.name", name, "the name under which twins share the model");
+  if (sharedUses === undefined) refuse(path(), "shared.uses", sharedUses, AMOUNTS);
   checkAmounts(sharedUses, Number.MAX_VALUE, "shared.uses", path);
 }
 
 function checkAmounts(amounts: Amounts | null | undefined, most: number, field: string, path: () => string): void {
   if (amounts === undefined) return;
   if (typeof amounts !== "object" || amounts === null || isList(amounts) || amounts instanceof Map) {
-    refuse(path(), field, amounts, "an object with an amount for each resource, such as { memory: 512 }");
+    refuse(path(), field, amounts, AMOUNTS);
   }
   for (const name in amounts) {
     if (!within(amounts[name], 0, most)) refuse(path(), `${field}.${name}`, amounts[name], COST);

@@ -1,7 +1,8 @@
 import { beforeEach, expect, test, vi } from "vitest";
 import { ladderFleet } from "../../bench/solver/fleets.js";
+import { resourceLadder } from "../../bench/solver/resource-fleets.js";
 import { leastCapacity, solve } from "../../src/solver/index.js";
-import { nowRunning, simpleTwin } from "./support/cases.js";
+import { nowRunning, randomProblem, seeds, simpleTwin, withResources } from "./support/cases.js";
 import { checkFits } from "./support/checker.js";
 
 /** HiGHS aborts at its `callsLeft`th call, and stays dead like an aborted WebAssembly instance. */
@@ -42,6 +43,24 @@ test.each([0, 1, 40, 55, 70])("after an error at call %i the plan fits, and the 
 
   fault.callsLeft = Infinity;
   expect(await solve(problem)).toEqual(whole);
+});
+
+test("a plan keeps its resources, and running twins their places, wherever HiGHS fails", async () => {
+  const shared = seeds(20).map((seed) => withResources(randomProblem(seed, "distinct", false), seed, "distinct", true));
+  let failures = 0;
+  for (const problem of [resourceLadder({ twins: 20, seed: 1 }), ...shared]) {
+    fault.callsLeft = Infinity;
+    const whole = await solve(problem);
+    for (const calls of [0, 5, 20]) {
+      fault.callsLeft = calls;
+      const solution = await solve(nowRunning(problem, whole));
+      checkFits(problem, solution);
+      expect(solution.twins.map(({ admitted }) => admitted)).toEqual(whole.twins.map(({ admitted }) => admitted));
+      expect(solution.minAccuracy).toBe(whole.minAccuracy);
+      if (solution.warning) failures++;
+    }
+  }
+  expect(failures).toBeGreaterThan(10);
 });
 
 test("a twin that only a rearrangement admitted keeps its place", async () => {

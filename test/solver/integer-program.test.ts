@@ -2,8 +2,9 @@ import loadHighs from "highs";
 import { describe, expect, test } from "vitest";
 import { ladderFleet } from "../../bench/solver/fleets.js";
 import { solveProgram } from "../../bench/solver/program.js";
+import { resourceLadder } from "../../bench/solver/resource-fleets.js";
 import { type Problem, solve } from "../../src/solver/index.js";
-import { bothPaths, dice, randomProblem, range, seeds } from "./support/cases.js";
+import { bothPaths, dice, randomProblem, range, seeds, withResources } from "./support/cases.js";
 import { checkFits, forEachSeed, planOf } from "./support/checker.js";
 
 const highs = await loadHighs();
@@ -80,3 +81,21 @@ test("tight uplinks and 16 bounds, where rounding alone is not enough", async ()
   });
   expect(searched).toBeGreaterThanOrEqual(5);
 });
+
+test.each([false, true])("with resources, the floor is HiGHS's and the bound is true: shared models %s", (shares) =>
+  forEachSeed(seeds(12), async (seed) => {
+    const size = { twins: [6, 12], features: [1, 3], models: [3, 4] } satisfies Parameters<typeof randomProblem>[3];
+    const problem =
+      seed % 3 === 0 && !shares
+        ? resourceLadder({ twins: 12, seed, features: 4 })
+        : withResources(randomProblem(seed, "distinct", false, size), seed, "distinct", shares);
+    const solution = await solve(problem);
+    checkFits(problem, solution);
+    if (solution.minAccuracy === null) return;
+    const admitted = { ...problem, twins: planOf(problem, solution).twins };
+    const hasPlan = (threshold: number) =>
+      solveProgram(highs, admitted, threshold, { careful: true, tiny: true }) !== undefined;
+    expect([hasPlan(solution.minAccuracy), hasPlan(solution.minAccuracy + 1e-12)]).toEqual([true, false]);
+    expect(solution.upperBound).toBeGreaterThanOrEqual(solution.minAccuracy);
+  }),
+);

@@ -1,56 +1,71 @@
 import { describe, expect, test } from "vitest";
 import { place, solve, type PoolProblem } from "../../src/solver/index.js";
 import { bothPaths, dice, range, seeds, simpleTwin, tiedFleet, total } from "./support/cases.js";
-import { admissionOf, fullestLayouts, judgeOf, layoutOf, movesOf, nowPlaced, randomPool } from "./support/pools.js";
+import {
+  admissionOf,
+  fullestLayouts,
+  judgeOf,
+  layoutOf,
+  movesOf,
+  nowPlaced,
+  randomPool,
+  withPoolResources,
+} from "./support/pools.js";
 
 const orNull = (floor: number | undefined) => (floor === Infinity ? null : floor);
 const highest = (layouts: { floor: number }[]) => layouts.reduce((most, { floor }) => Math.max(most, floor), 0);
 
-describe.each(bothPaths)("a small pool %s", (_, withBounds) => {
-  test("equals brute force in twins admitted and in floor, with the fewest moves", async () => {
-    for (const seed of seeds(withBounds ? 80 : 250)) {
-      const pool = randomPool(seed, withBounds);
-      const placement = await place(pool, { tolerance: 0 });
-      const [layout, best] = [layoutOf(placement), fullestLayouts(pool)];
-      const floor = highest(best);
-      expect(admissionOf(pool, layout).join(""), `seed ${seed}`).toBe(best[0].admission);
-      expect(judgeOf(pool)(layout), `seed ${seed}`).toBe(floor);
-      expect(placement, `seed ${seed}`).toMatchObject({
-        minAccuracy: orNull(floor),
-        upperBound: orNull(floor),
-        optimal: true,
-      });
-      const fewest = Math.min(...best.filter((each) => each.floor === floor).map(({ moves }) => moves));
-      expect(movesOf(pool, layout), `seed ${seed}`).toBe(fewest);
-    }
-  });
+describe.each<[string, boolean, boolean?]>([...bothPaths, ["with resources", false, true], ["with both", true, true]])(
+  "a small pool %s",
+  (_, withBounds, hasResources) => {
+    const draw = (seed: number) =>
+      hasResources ? withPoolResources(randomPool(seed, withBounds), seed) : randomPool(seed, withBounds);
+    const isSlow = withBounds || hasResources;
+    test("equals brute force in twins admitted and in floor, with the fewest moves", async () => {
+      for (const seed of seeds(isSlow ? 80 : 250)) {
+        const pool = draw(seed);
+        const placement = await place(pool, { tolerance: 0 });
+        const [layout, best] = [layoutOf(placement), fullestLayouts(pool)];
+        const floor = highest(best);
+        expect(admissionOf(pool, layout).join(""), `seed ${seed}`).toBe(best[0].admission);
+        expect(judgeOf(pool)(layout), `seed ${seed}`).toBe(floor);
+        expect(placement, `seed ${seed}`).toMatchObject({
+          minAccuracy: orNull(floor),
+          upperBound: orNull(floor),
+          optimal: true,
+        });
+        const fewest = Math.min(...best.filter((each) => each.floor === floor).map(({ moves }) => moves));
+        expect(movesOf(pool, layout), `seed ${seed}`).toBe(fewest);
+      }
+    });
 
-  test("moves twins only to admit one or to gain more than the tolerance, and then stays put", async () => {
-    const tolerance = 0.2;
-    for (const seed of seeds(withBounds ? 40 : 150)) {
-      const pool = randomPool(seed + 1000, withBounds);
-      const placement = await place(pool, { tolerance });
-      const [layout, best] = [layoutOf(placement), fullestLayouts(pool)];
-      const needed = Math.min(...best.map(({ moves }) => moves));
-      const [floor, calm] = [judgeOf(pool)(layout)!, highest(best.filter(({ moves }) => moves === needed))];
-      if (movesOf(pool, layout) > needed) expect(floor, `seed ${seed}`).toBeGreaterThan(calm + tolerance);
-      expect(floor + tolerance + 1e-9, `seed ${seed}`).toBeGreaterThanOrEqual(highest(best));
-      expect(layoutOf(await place(nowPlaced(pool, placement), { tolerance })), `seed ${seed}`).toEqual(layout);
-    }
-  });
+    test("moves twins only to admit one or to gain more than the tolerance, and then stays put", async () => {
+      const tolerance = 0.2;
+      for (const seed of seeds(isSlow ? 40 : 150)) {
+        const pool = draw(seed + 1000);
+        const placement = await place(pool, { tolerance });
+        const [layout, best] = [layoutOf(placement), fullestLayouts(pool)];
+        const needed = Math.min(...best.map(({ moves }) => moves));
+        const [floor, calm] = [judgeOf(pool)(layout)!, highest(best.filter(({ moves }) => moves === needed))];
+        if (movesOf(pool, layout) > needed) expect(floor, `seed ${seed}`).toBeGreaterThan(calm + tolerance);
+        expect(floor + tolerance + 1e-9, `seed ${seed}`).toBeGreaterThanOrEqual(highest(best));
+        expect(layoutOf(await place(nowPlaced(pool, placement), { tolerance })), `seed ${seed}`).toEqual(layout);
+      }
+    });
 
-  test("still fits, under a true bound, when its work is cut short", async () => {
-    for (const seed of seeds(60)) {
-      const pool = randomPool(seed + 2000, withBounds);
-      const placement = await place(pool, { workLimit: 0 });
-      const [layout, best] = [layoutOf(placement), fullestLayouts(pool)];
-      expect(judgeOf(pool)(layout), `seed ${seed}`).toBeGreaterThanOrEqual(placement.minAccuracy ?? 0);
-      const isFullest = admissionOf(pool, layout).join("") === best[0].admission;
-      if (isFullest) expect(placement.upperBound ?? Infinity, `seed ${seed}`).toBeGreaterThanOrEqual(highest(best));
-      else expect(placement.optimal, `seed ${seed}`).toBe(false);
-    }
-  });
-});
+    test("still fits, under a true bound, when its work is cut short", async () => {
+      for (const seed of seeds(60)) {
+        const pool = draw(seed + 2000);
+        const placement = await place(pool, { workLimit: 0 });
+        const [layout, best] = [layoutOf(placement), fullestLayouts(pool)];
+        expect(judgeOf(pool)(layout), `seed ${seed}`).toBeGreaterThanOrEqual(placement.minAccuracy ?? 0);
+        const isFullest = admissionOf(pool, layout).join("") === best[0].admission;
+        if (isFullest) expect(placement.upperBound ?? Infinity, `seed ${seed}`).toBeGreaterThanOrEqual(highest(best));
+        else expect(placement.optimal, `seed ${seed}`).toBe(false);
+      }
+    });
+  },
+);
 
 test("the order of the input changes nothing", async () => {
   for (const seed of seeds(40)) {
@@ -163,4 +178,27 @@ test.each([
   [{ twins: [{ ...simpleTwin("a", { m: [1, 1] }), costs: { slow: { uplink: NaN } } }] }, 'twin "a": uplink is NaN'],
 ])("bad input is refused by name: %#", async (change, message) => {
   await expect(place({ servers: serversOf([1]), twins: [], ...change })).rejects.toThrow(message);
+});
+
+test("a large pool in which memory binds is packed by memory, to within 0.002 of its bound", async () => {
+  const byCpu = ladder(120, [10, 20, 30, 20]);
+  const twins = byCpu.twins.map((twin) => ({
+    ...twin,
+    features: twin.features.map((f) => ({
+      ...f,
+      models: f.models.map((m) => ({ ...m, cpu: 1, uses: { memory: m.cpu } })),
+    })),
+  }));
+  const servers = byCpu.servers.map(({ name, capacity }) => ({ name, capacity: 100, resources: { memory: capacity } }));
+  const placement = await place({ servers, twins });
+  expect(placement.minAccuracy).toBeGreaterThan(0.85);
+  expect(placement.upperBound! - placement.minAccuracy!).toBeLessThanOrEqual(0.002);
+  for (const server of servers) {
+    const solution = await solve({
+      ...server,
+      twins: twins.filter((_, t) => placement.twins[t].server === server.name),
+    });
+    expect(solution.twins.every(({ admitted }) => admitted)).toBe(true);
+    expect(solution.minAccuracy).toBeGreaterThanOrEqual(placement.minAccuracy!);
+  }
 });

@@ -1,7 +1,17 @@
 import { describe, expect, test } from "vitest";
-import { leastCapacity, type Problem, type Solution, solve } from "../../src/solver/index.js";
+import { resourceLadder } from "../../bench/solver/resource-fleets.js";
+import { leastCapacity, type Model, type Problem, type Solution, solve } from "../../src/solver/index.js";
 import { admitted, bestPlan, closestPlans, shortfallOf, usesOf } from "./support/brute-force.js";
-import { allFlavours, dice, type Flavour, nowRunning, randomProblem, seeds, withResources } from "./support/cases.js";
+import {
+  allFlavours,
+  dice,
+  type Flavour,
+  nowRunning,
+  randomProblem,
+  range,
+  seeds,
+  withResources,
+} from "./support/cases.js";
 import { checkFits, checkNothingWasted, forEachSeed, planOf } from "./support/checker.js";
 
 const ways: [string, boolean, boolean][] = [
@@ -114,3 +124,68 @@ test.each([false, true])(
     expect([...named].sort()).toEqual(["CPU", "Resource:gpu", "Resource:memory", "TwinLimit:memory", "Uplink"]);
   },
 );
+
+test.each([60, 300])("on %i twins with three limits that bind, the bottleneck's advice works", (twins) =>
+  forEachSeed(seeds(2), async (seed) => {
+    const problem = resourceLadder({ twins, seed, features: 4 });
+    const solution = await solve(problem);
+    checkFits(problem, solution);
+    expect(solution.upperBound! - solution.minAccuracy!).toBeLessThan(0.001);
+    const after = await solve(granted(problem, solution));
+    expect(after.minAccuracy).toBeGreaterThanOrEqual(solution.bottleneck!.nextAccuracy!);
+    expect(after.minAccuracy).toBeGreaterThan(solution.minAccuracy!);
+  }),
+);
+
+test("a resource with no limit or an ample one changes nothing but `uses`", () =>
+  forEachSeed(seeds(30), async (seed) => {
+    const plain = randomProblem(seed, "distinct", seed % 2 === 0);
+    const twins = withResources(plain, seed, "distinct", true).twins.map((twin) => ({ ...twin, limits: undefined }));
+    const withoutUses = (solution: Solution) =>
+      JSON.stringify(solution, (key, value) => (key === "uses" ? undefined : value));
+    expect(withoutUses(await solve({ ...plain, twins, resources: { memory: 1e6 } }))).toBe(
+      withoutUses(await solve(plain)),
+    );
+  }));
+
+const twinOf = (name: string, ...models: Partial<Model>[]) => ({
+  name,
+  uplink: 1,
+  features: [
+    { name: "f", models: models.map((model) => ({ name: "m", accuracy: 0.5, cpu: 1, bandwidth: 0, ...model })) },
+  ],
+});
+const loading = (name: string, accuracy: number, memory: number) => ({
+  name,
+  accuracy,
+  shared: { name, uses: { memory } },
+});
+
+test("the users of a shared model move up together when the next has room only in its place", async () => {
+  const cameras = range(3).map((n) => twinOf(`camera-${n}`, loading("small", 0.7, 300), loading("large", 0.9, 800)));
+  // The weak twin holds the floor, so that only the spending of the rest can lift the others.
+  const solution = await solve({ capacity: 10, resources: { memory: 1000 }, twins: [...cameras, twinOf("weak", {})] });
+  expect(solution.twins.map(({ models }) => models[0])).toEqual(["large", "large", "large", "m"]);
+  expect(solution.uses).toEqual({ memory: 800 });
+});
+
+test("rejections and limits name the resource, and any name is only a name", async () => {
+  const uses = (amount: number) => Object.fromEntries([["__proto__", amount]]);
+  const twins = [
+    twinOf("a", { uses: uses(6) }, { name: "better", accuracy: 0.9, uses: uses(11) }),
+    twinOf("b", { uses: uses(5) }),
+    { ...twinOf("c", { uses: { constructor: 3 } }), limits: { constructor: 2 } },
+  ];
+  const solution = await solve({ capacity: 10, resources: { ...uses(10), toString: 0 }, twins });
+  expect(solution.twins.map(({ limitedBy, rejection }) => rejection ?? limitedBy)).toEqual([
+    ["Resource:__proto__"],
+    { reason: "InsufficientResource", resource: "__proto__", needs: 5, available: 4 },
+    { reason: "TwinLimit", resource: "constructor", needs: 3, available: 2 },
+  ]);
+  expect(solution.bottleneck).toMatchObject({
+    limitedBy: "Resource:__proto__",
+    needs: 11,
+    nextAccuracy: 0.9,
+    also: [],
+  });
+});

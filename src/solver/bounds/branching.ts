@@ -44,6 +44,7 @@ export class Incumbent {
 
 /** A large fleet's search for the least of a resource ends within this share of it. */
 const CLOSE_ENOUGH = 1e-4;
+const MOST_ITEM_SPLITS = 400;
 
 /** Section V at one threshold: relax, round, and where no draw fits, branch on a use that the relaxation left open. */
 export function branch(tools: Tools, question: Question, goal: Goal, selector: Selector): Answer {
@@ -55,7 +56,10 @@ export function branch(tools: Tools, question: Question, goal: Goal, selector: S
   const items = twins.reduce((sum, { cpu }) => sum + cpu.length, 0);
   // Small fleets can be searched to the end. In a large one a node is dear, and what rounding loses hardly counts.
   let nodes = 4 + supply.quotas.length + Math.min(2000, Math.floor(400_000 / items));
-  let itemSplits = isCpuAlone(supply) ? 0 : Math.min(500, Math.floor(20_000 / items));
+  // The least of a resource is only advice, which gets a margin if it is not exact.
+  let itemSplits = isCpuAlone(supply)
+    ? 0
+    : Math.floor(Math.min(MOST_ITEM_SPLITS, 20_000 / items) / (goal === "any" ? 1 : 4));
 
   const offer = (plan: Plan | undefined): void =>
     best.offer(plan && mend(question, plan, generation.optionsOf, generation.prices.resources, work));

@@ -13,6 +13,9 @@ import { type Entries, LinearProgram, type Row } from "./linear-program.js";
 import type { Goal, Question, RowPrices } from "./question.js";
 import { ResourceRows } from "./resource-rows.js";
 
+/** The share of the least of a resource within which a search for it may end. */
+const CLOSE_ENOUGH = 0.02;
+
 /** By shared model. One that is not in it is still open. */
 export type Decided = ReadonlyMap<number, boolean>;
 
@@ -61,13 +64,16 @@ export class ClassProgram {
   private readonly links: Map<number, number>[];
   private readonly columns: Entries[];
   private readonly firstBreach: number;
+  /** The column of the margin follows it. */
+  private readonly stretchColumn: number;
 
   /** The rows begin with the resources, the bounds, and the shortfall. */
   constructor(
     highs: Highs,
     private readonly question: Question,
-    goal: Goal,
+    private readonly goal: Goal,
     private readonly members: readonly Member[],
+    barred: Decided,
   ) {
     const { supply, shortfall } = question;
     const resources = (this.resources = new ResourceRows(question, goal));
@@ -87,6 +93,8 @@ export class ClassProgram {
       first.forEach((from, feature) => {
         const choiceRow = rows.push({ min: 1, max: 1 }) - 1;
         for (let item = from; item < starts[feature + 1]!; item++) {
+          const shared = sharing?.models[item] ?? -1;
+          if (barred.has(shared)) continue;
           const entries: Entries = new Map([[choiceRow, 1]]);
           entries.set(uplinkRow, Math.min(total(({ bandwidth }) => bandwidth[item]!) / (uplink || 1), 1e3));
           for (const row of resources.rows.keys()) {
@@ -100,7 +108,6 @@ export class ClassProgram {
           }
           for (const each of counted) if (each.item === item) entries.set(firstQuota + each.quota, twins.length);
           shareColumns.push(entries);
-          const shared = sharing?.models[item] ?? -1;
           if (shared < 0) continue;
           const link = rows.push({ min: -Infinity, max: 0 }) - 1;
           links.set(item, link);
@@ -119,14 +126,15 @@ export class ClassProgram {
     const shortfalls = supply.quotas.map((_, quota) => new Map([[firstQuota + quota, 1]]).set(shortfallRow, 1));
     const breaches = supply.quotas.flatMap((_, quota) => [1, -1].map((sign) => new Map([[firstQuota + quota, sign]])));
     const stretching = new Map(resources.stretch.map((amount, row) => [row, -amount]));
-    const all = [...this.columns, ...shortfalls, ...breaches, stretching];
+    const margin = new Map(resources.stretch.map((_, row) => [row, Number(row !== goal)]));
+    const all = [...this.columns, ...shortfalls, ...breaches, stretching, margin];
     this.firstBreach = this.columns.length + shortfalls.length;
+    this.stretchColumn = all.length - 2;
+    const costs = new Float64Array(all.length).fill(resources.prohibitive, this.firstBreach, this.stretchColumn);
+    costs[this.stretchColumn] = 1;
     this.program = new LinearProgram(highs, rows, "dual");
-    this.program.addColumns(
-      all,
-      new Float64Array(all.length).fill(resources.prohibitive, this.firstBreach).fill(1, -1),
-    );
-    this.program.setRanges(all.length - 1, [{ min: -resources.prohibitive, max: Infinity }]);
+    this.program.addColumns(all, costs);
+    this.program.setRanges(this.stretchColumn, [{ min: -resources.prohibitive, max: Infinity }]);
   }
 
   solve(decided: Decided, work: Work): Suggestion | "Infeasible" | undefined {
@@ -168,6 +176,23 @@ export class ClassProgram {
         return link === undefined ? 0 : Math.max(0, prices(link)) / members[member]!.twins.length;
       },
     };
+  }
+
+  /**
+   * A set of models with which the program has room, if HiGHS soon finds one. It leaves the share `margin` of each limit
+   * unused, and with a resource as the goal, takes less than `cutoff` of that.
+   */
+  wholeSet(cutoff: number, margin: number, work: Work): number[] | undefined {
+    const { program, offered, goal, stretchColumn, resources } = this;
+    const setRanges = (stretch: number, unused: number): void =>
+      program.setRanges(stretchColumn, [
+        { min: -resources.prohibitive, max: stretch },
+        { min: unused, max: unused },
+      ]);
+    setRanges(goal === "any" ? 0 : resources.scaled(goal, cutoff), margin * this.question.twins.length);
+    const values = program.solveWhole(offered.length, work, goal === "any" ? undefined : CLOSE_ENOUGH);
+    setRanges(Infinity, 0);
+    return values && offered.filter((_, column) => values[column]! > 0.5);
   }
 
   dispose(): void {

@@ -22,11 +22,8 @@ export interface Relaxed {
   readonly mixture?: Mixture;
 }
 
-/**
- * Beyond this many twins, neighbours share a row. The optimum stays the same, for a few more passes of a far smaller
- * program. Prices of resources change nearly every group's column in every pass, so they get fewer groups.
- */
-const MOST_GROUPS = { bounds: 256, resources: 32 };
+/** Beyond this many twins, neighbours share a row. The optimum stays the same, for a few more passes of a far smaller program. */
+const MOST_GROUPS = 256;
 
 /**
  * Solves the master program without listing its columns. Each pass asks every twin's knapsack for its best selection at
@@ -48,7 +45,7 @@ export class ColumnGeneration {
   ) {
     const { twins, supply } = question;
     this.prices = question.prices ?? evenPrices(supply);
-    this.groupSize = Math.ceil(twins.length / MOST_GROUPS[isCpuAlone(supply) ? "bounds" : "resources"]);
+    this.groupSize = Math.ceil(twins.length / MOST_GROUPS);
     this.columnsOf = Array.from({ length: Math.ceil(twins.length / this.groupSize) }, () => []);
     this.optionsOf = twins.map(() => []);
   }

@@ -1,7 +1,16 @@
 import type { Start } from "../method.js";
 import { floorOf, type Plan } from "../plan.js";
+import { isCpuAlone } from "../resources.js";
 import type { Selector } from "../selector.js";
-import { type Attempt, type Floor, highestThreshold, raiseTo, searchThresholds, thresholdBelow } from "../threshold.js";
+import {
+  type Attempt,
+  type Floor,
+  highestThreshold,
+  raiseTo,
+  searchThresholds,
+  thresholdBelow,
+  thresholdFrom,
+} from "../threshold.js";
 import { findPlan } from "./find-plan.js";
 import type { Supply } from "./tally.js";
 import { greedyPlan } from "./greedy.js";
@@ -21,17 +30,23 @@ export function highestFloor(tools: Tools, start: Start, budget: number, selecto
   let { prices } = start;
   let upperBound = highestThreshold(twins);
   if (floor === Infinity) return { ...start, upperBound };
+  // With several resources a search seldom ends in a proof, and asking again would only repeat it.
+  const unanswered = new Set<number>();
   const ask = (threshold: number): Attempt => {
+    if (unanswered.size > 0 && unanswered.has(thresholdFrom(twins, threshold))) return { refuted: false };
     const question = { twins, threshold, supply, shortfall, prices };
     if (selector.work.exhausted()) return { plan: greedyPlan(question, selector), refuted: false };
     const answer = findPlan(tools, question, "any", selector);
     prices = answer.prices;
+    if (!answer.plan && !answer.refuted && !isCpuAlone(supply)) unanswered.add(thresholdFrom(twins, threshold));
     return answer;
   };
 
+  // A shared model has no one price for all thresholds, so there the prices of one refute little else.
+  const mostDescents = supply.shared.length > 0 ? 1 : MOST_DESCENTS;
   let plan: Plan | undefined;
   let threshold = upperBound;
-  for (let descents = 0; !plan && descents < MOST_DESCENTS; descents++) {
+  for (let descents = 0; !plan && descents < mostDescents; descents++) {
     upperBound = ceilingAt(supply, { ...start, prices }, upperBound, selector);
     threshold = Math.min(threshold, upperBound);
     // A plan that came without prices merely fits. Its own floor is then worth asking for, to get a cheaper one.

@@ -1,4 +1,4 @@
-import type { Highs, Model } from "highs";
+import type { Highs, Model, VariableType } from "highs";
 import type { Work } from "../work.js";
 
 /** A column's coefficients, by row. */
@@ -18,6 +18,7 @@ export interface Optimum {
 
 /** New columns leave the last basis primal feasible, and new bounds leave it dual feasible. */
 const STRATEGIES = { primal: 4, dual: 1 };
+const MOST_NODES = 100;
 const STEPS_PER_RUN = 100_000;
 const STEPS_PER_ENTRY = 100;
 
@@ -100,15 +101,45 @@ export class LinearProgram {
   solve(work: Work): Optimum | "Infeasible" | undefined {
     const { model } = this;
     if (work.exhausted()) return undefined;
+    const modelStatus = this.run(work);
+    const { optimal, infeasible } = this.highs.constants.modelStatus;
+    if (modelStatus !== optimal) return modelStatus === infeasible ? "Infeasible" : undefined;
+    const { colValue, rowDual } = model.getSolution();
+    return { values: colValue, prices: (row) => -rowDual[row]! };
+  }
+
+  /**
+   * A solution in which the first `count` columns are whole, or undefined if a short search finds none. It stops at its
+   * first, or with a `gap` at one that is within that share of the best.
+   */
+  solveWhole(count: number, work: Work, gap?: number): ArrayLike<number> | undefined {
+    const { model } = this;
+    const { variableType, solutionStatus } = this.highs.constants;
+    const setType = (type: VariableType): unknown =>
+      model.changeColsIntegrality({ kind: "range", from: 0, to: count - 1 }, new Array<VariableType>(count).fill(type));
+    // HiGHS does not stop between its cuts and heuristics, so it gets no start without ample work left.
+    if (count === 0 || work.left < 1000 * STEPS_PER_ENTRY * this.entries) return undefined;
+    setType(variableType.integer);
+    model.options.set({
+      mip_max_nodes: MOST_NODES,
+      mip_heuristic_run_feasibility_jump: false,
+      ...(gap === undefined ? { mip_max_improving_sols: 1 } : { mip_rel_gap: gap }),
+    });
+    this.run(work);
+    const isFound = model.info.get("primal_solution_status") === solutionStatus.feasible;
+    const values = isFound ? model.getSolution().colValue : undefined;
+    setType(variableType.continuous);
+    return values;
+  }
+
+  private run(work: Work): number {
+    const { model } = this;
     const stepsPerIteration = 2000 + this.entries;
     model.options.set("simplex_iteration_limit", Math.min(Math.ceil(work.left / stepsPerIteration), 2 ** 30));
     const { modelStatus } = model.run();
     const iterations = Math.max(0, Number(model.info.get("simplex_iteration_count")));
     work.spend(STEPS_PER_RUN + STEPS_PER_ENTRY * this.entries + stepsPerIteration * iterations);
-    const { optimal, infeasible } = this.highs.constants.modelStatus;
-    if (modelStatus !== optimal) return modelStatus === infeasible ? "Infeasible" : undefined;
-    const { colValue, rowDual } = model.getSolution();
-    return { values: colValue, prices: (row) => -rowDual[row]! };
+    return modelStatus;
   }
 
   /** The model lives in WebAssembly memory, which no garbage collector frees. */

@@ -1,6 +1,7 @@
 /**
- * A shared model costs the same however many twins use it, which no price on one use can say. So this branches on which
- * of them are loaded, and leaves each loaded set to the search that knows no shared models.
+ * A shared model costs the same however many twins use it, which no price on one use can say. So this settles which of
+ * them are loaded, and leaves each loaded set to the search that knows no shared models. HiGHS suggests a set. If that
+ * does not do, branching on the models finds another, or proves that there is none.
  */
 import { ROUNDING } from "../knapsack/problem.js";
 import { CPU, worthOf } from "../resources.js";
@@ -8,6 +9,7 @@ import type { Selector } from "../selector.js";
 import { branch, Incumbent } from "./branching.js";
 import { ClassProgram, type Decided, type Member, membersOf, type Suggestion } from "./class-program.js";
 import { greedyPlan } from "./greedy.js";
+import { needlessModels } from "./needless-models.js";
 import {
   type Answer,
   evenPrices,
@@ -18,9 +20,13 @@ import {
   type Tools,
 } from "./question.js";
 
+/** Branching can settle this many shared models. With more, only its first nodes are worth their time. */
+const FEW_MODELS = 16;
+const NODES = { few: 1000, many: 16 };
 /** Trying one loaded set costs about as much as this many nodes. */
 const NODES_PER_TRY = 8;
-const WHOLE = 1e-6;
+/** The program knows only mean uplinks, so a set may have less room than it seems. It is then asked for more to spare. */
+const MARGINS = [0, 0.01, 0.04];
 
 interface Node {
   readonly decided: Decided;
@@ -59,9 +65,10 @@ class LoadedSearch {
     let isComplete = false;
     if (!best.isFinal) {
       this.members = membersOf(question);
-      const program = tools.highs.attempt((highs) => new ClassProgram(highs, question, goal, this.members));
+      const barred = new Map(needlessModels(question).map((shared) => [shared, false]));
+      const program = tools.highs.attempt((highs) => new ClassProgram(highs, question, goal, this.members, barred));
       try {
-        isComplete = program !== undefined && this.search(program);
+        isComplete = program !== undefined && this.search(program, barred);
       } finally {
         if (program) tools.highs.release(program);
       }
@@ -71,24 +78,24 @@ class LoadedSearch {
   }
 
   /** Returns whether it has settled every loaded set. */
-  private search(program: ClassProgram): boolean {
+  private search(program: ClassProgram, barred: Decided): boolean {
     const { best } = this;
-    const nodes: Node[] = [{ decided: new Map() }];
+    const nodes: Node[] = [{ decided: barred }];
     let isSettled = true;
-    this.nodesLeft = 50 + Math.min(2000, Math.floor(20_000 / (program.offered.length || 1) ** 1.2));
+    this.nodesLeft = NODES[program.offered.length > FEW_MODELS ? "many" : "few"];
     for (let node = nodes.pop(); node; node = nodes.pop()) {
       if (this.nodesLeft-- <= 0 || best.isFinal) return false;
       const { decided, doubt } = node;
       if (doubt && this.refutes(decided, doubt)) continue;
       const hint = doubt ?? this.tools.highs.attempt(() => program.solve(decided, this.selector.work));
       if (!hint) return false;
-      if (!doubt && hint !== "Infeasible" && decided.size === 0) {
-        [this.prices, this.least] = [hint.prices, hint.loads[this.resource]!];
-      }
+      const isRoot = !doubt && decided === barred;
+      if (isRoot && hint !== "Infeasible") [this.prices, this.least] = [hint.prices, hint.loads[this.resource]!];
       if (!doubt && (hint === "Infeasible" || hint.breaksBounds || !this.hasRoom(hint.loads))) {
         nodes.unshift({ decided, doubt: hint });
         continue;
       }
+      if (isRoot) this.trySuggestions(program);
 
       const open = program.offered.filter((shared) => !decided.has(shared));
       if (open.length === 0) {
@@ -96,7 +103,6 @@ class LoadedSearch {
         continue;
       }
       const shareOf = (shared: number): number => (hint === "Infeasible" ? 0 : hint.loaded[shared]!);
-      if (!doubt && hint !== "Infeasible") this.tryRoundedUp(program.offered, hint);
       const next = this.mostOpen(open, shareOf);
       for (const isLoaded of [shareOf(next) < 0.5, shareOf(next) >= 0.5]) {
         nodes.push({ decided: new Map(decided).set(next, isLoaded) });
@@ -117,18 +123,19 @@ class LoadedSearch {
     const { shared: models, limits } = this.question.supply;
     const weights = limits.map((limit) => 1 / (limit || 1));
     const stakeOf = (shared: number): number =>
-      (Math.min(shareOf(shared), 1 - shareOf(shared)) + WHOLE * shareOf(shared)) *
+      (Math.min(shareOf(shared), 1 - shareOf(shared)) + 1e-6 * shareOf(shared)) *
       worthOf(models[shared]!.load, weights);
     return open.reduce((most, shared) => (stakeOf(shared) > stakeOf(most) ? shared : most));
   }
 
-  private tryRoundedUp(offered: readonly number[], { loaded, loads }: Suggestion): void {
-    const { shared: models } = this.question.supply;
-    const set = offered.filter((shared) => loaded[shared]! > WHOLE);
-    const whole = loads.map((load, resource) =>
-      set.reduce((sum, shared) => sum + (1 - loaded[shared]!) * models[shared]!.load[resource]!, load),
-    );
-    if (this.hasRoom(whole)) this.trySet(set);
+  private trySuggestions(program: ClassProgram): void {
+    const { best } = this;
+    const before = best.plan;
+    for (const margin of MARGINS) {
+      const set = this.tools.highs.attempt(() => program.wholeSet(best.cutoff, margin, this.selector.work));
+      if (set) this.trySet(set);
+      if (!set || best.plan !== before) return;
+    }
   }
 
   /** Plans with just these models loaded. Returns whether that leaves no doubt about the set. */

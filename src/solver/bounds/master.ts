@@ -47,15 +47,10 @@ export class Master {
   /** The value that counts as 1. */
   private readonly unit: number;
   private readonly firstColumn: number;
+  private readonly baseEntries: readonly Entries[];
 
   /** `bases` has one column for each group. Every column is written as its difference from that, which keeps it sparse. */
-  constructor(
-    highs: Highs,
-    question: Question,
-    goal: Goal,
-    prices: RowPrices,
-    private readonly bases: readonly Column[],
-  ) {
+  constructor(highs: Highs, question: Question, goal: Goal, prices: RowPrices, bases: readonly Column[]) {
     const { twins, supply, shortfall } = question;
     const { quotas } = supply;
     this.quotaCount = quotas.length;
@@ -86,7 +81,8 @@ export class Master {
       }),
     ]);
 
-    const taken = this.addEntries(new Map(), options, 1);
+    const taken = this.entriesOf(options);
+    this.baseEntries = bases.map((base) => this.entriesOf(base.options));
     const rows = [...quotas, { min: 0, max: shortfall }, ...bases.map(() => ({ min: 1, max: 1 })), ...resourceRows].map(
       ({ min, max }, row) => ({ min: min - (taken.get(row) ?? 0), max: max - (taken.get(row) ?? 0) }),
     );
@@ -144,25 +140,24 @@ export class Master {
 
   private add(columns: readonly Column[]): void {
     if (columns.length === 0) return;
-    const entriesOf = ({ group, options }: Column): Entries => {
-      const entries = new Map([[this.quotaCount + 1 + group, 1]]);
-      return this.addEntries(this.addEntries(entries, options, 1), this.bases[group]!.options, -1);
+    const columnOf = ({ group, options }: Column): Entries => {
+      const entries = this.entriesOf(options, new Map([[this.quotaCount + 1 + group, 1]]));
+      for (const [row, amount] of this.baseEntries[group]!) entries.set(row, (entries.get(row) ?? 0) - amount);
+      return entries;
     };
     const costOf = ({ options }: Column): number =>
       options.reduce((sum, { cost }) => sum + Math.min(cost / this.unit, this.resources.prohibitive * 1e3), 0);
-    this.program.addColumns(columns.map(entriesOf), Float64Array.from(columns, costOf));
+    this.program.addColumns(columns.map(columnOf), Float64Array.from(columns, costOf));
     this.columns.push(...columns);
   }
 
-  private addEntries(entries: Entries, options: readonly Option[], sign: number): Entries {
-    const add = (row: number, amount: number): unknown => entries.set(row, (entries.get(row) ?? 0) + sign * amount);
-    for (const { quotas } of options) for (const quota of quotas) add(quota, 1);
-    this.pricedRows.slice(this.quotaCount).forEach((row, resource) => {
-      add(
-        row,
-        options.reduce((sum, { selection }) => sum + this.resources.scaled(resource, selection.loads[resource]!), 0),
-      );
-    });
+  private entriesOf(options: readonly Option[], entries: Entries = new Map()): Entries {
+    const sums = this.pricedRows.slice(this.quotaCount).map(() => 0);
+    for (const { quotas, selection } of options) {
+      for (const quota of quotas) entries.set(quota, (entries.get(quota) ?? 0) + 1);
+      for (let at = 0; at < sums.length; at++) sums[at]! += this.resources.scaled(at, selection.loads[at]!);
+    }
+    sums.forEach((sum, resource) => entries.set(this.pricedRows[this.quotaCount + resource]!, sum));
     return entries;
   }
 }

@@ -6,6 +6,8 @@ import type { Question } from "./question.js";
 import { Tally } from "./tally.js";
 
 const MOST_MOVES = 64;
+/** A plan that is over a limit by more than this many average twins is not worth mending. */
+const MOST_TWINS_OVER = 8;
 /** Of an average twin's worth. A move that wastes less than this counts as wasting nothing. */
 const NEGLIGIBLE = 1e-3;
 
@@ -22,8 +24,9 @@ export function mend(
 ): Plan {
   const tally = new Tally(supply, twins, start);
   const { stock } = tally;
-  if (!stock) return start;
   const { limits } = supply;
+  const reach = 1 + MOST_TWINS_OVER / twins.length;
+  if (!stock || stock.exceeded < 0 || stock.loads.some((load, at) => load > limits[at]! * reach)) return start;
   const plan = start.slice();
   const movable = [...twins.keys()].filter((twin) =>
     optionsOf[twin]!.some(({ selection }) => selection !== plan[twin]),

@@ -44,7 +44,7 @@ export function fewestChanges(goal: Goal, kept: Kept, running: Running, selector
     return selection;
   });
   const resources = goal.tally.stock?.scarcity(budget - cpuOf(best));
-  const shared = resources && ((model: number) => (goal.tally.stock!.users[model]! > 0 ? 0 : Infinity));
+  const shared = resources && ((model: number) => (tally.stock!.users[model]! > 0 ? 0 : Infinity));
   const lean = twins.map((twin, position) =>
     cheapest(position, { quota: harmlessTo(supply.quotas, quotasUsed(twin, first[position]!)), resources, shared }),
   );

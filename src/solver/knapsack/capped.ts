@@ -25,6 +25,8 @@ export interface CappedQuestion {
 }
 
 const PRICING_ROUNDS = 12;
+/** Trying this many packings takes less time than finding prices that would spare some. */
+const FEW_PACKINGS = 256;
 
 /** The packing of least value that keeps every cap, if that value is `cutoff` or less. */
 export function packCapped({ knapsack, caps: others, accepts, cutoff, allowance }: CappedQuestion): CappedSearch {
@@ -36,8 +38,12 @@ export function packCapped({ knapsack, caps: others, accepts, cutoff, allowance 
   let steps = value.length * caps.length;
   if (!choices) return { isComplete: true, steps };
 
-  const { priced, credit, rounds } = priceCaps(choices, value, caps, cutoff);
+  const isSmall = choices.reduce((packings, items) => packings * items.length, 1) <= FEW_PACKINGS;
+  const { priced, credit, bound, rounds } = isSmall
+    ? { priced: value, credit: 0, bound: 0, rounds: 0 }
+    : priceCaps(choices, value, caps, cutoff);
   steps *= 1 + rounds;
+  if (bound > cutoff) return { isComplete: true, steps };
   for (const items of choices) items.sort((a, b) => priced[a]! - priced[b]! || b - a);
   const leastPriced = leastFrom(choices, priced);
   const leastWeights = caps.map(({ weight }) => leastFrom(choices, weight));
@@ -110,7 +116,7 @@ function priceCaps(
   value: Float64Array,
   caps: readonly Cap[],
   cutoff: number,
-): { priced: Float64Array; credit: number; rounds: number } {
+): { priced: Float64Array; credit: number; bound: number; rounds: number } {
   const most = choices.reduce((sum, items) => items.reduce((top, item) => Math.max(top, sum + value[item]!), 0), 0);
   const target = Math.min(cutoff, most) * 1.05 || 1;
   const prices = caps.map(() => 0);
@@ -130,12 +136,13 @@ function priceCaps(
       for (let cap = 0; cap < caps.length; cap++) excess[cap]! += caps[cap]!.weight[cheapest]!;
     }
     const credit = caps.reduce((total, { limit }, cap) => total + prices[cap]! * limit, 0);
-    if (sum - credit > best.bound) best = { priced, credit, bound: sum - credit };
+    const bound = sum * (1 - ROUNDING) - credit;
+    if (bound > best.bound) best = { priced, credit, bound };
     else pace /= 2;
 
     const scales = caps.map(({ limit }) => Math.abs(limit) || 1);
     const slopes = excess.map((amount, cap) => (amount > 0 || prices[cap]! > 0 ? amount / scales[cap]! : 0));
-    const step = (pace * (target - sum + credit)) / slopes.reduce((total, slope) => total + slope * slope, 0);
+    const step = (pace * (target - bound)) / slopes.reduce((total, slope) => total + slope * slope, 0);
     if (!(step < Infinity)) break;
     slopes.forEach((slope, cap) => (prices[cap] = Math.max(0, prices[cap]! + (step * slope) / scales[cap]!)));
   }

@@ -1,4 +1,4 @@
-import type { Placement, PoolProblem, PoolServer, PoolTwin } from "../../../src/solver/index.js";
+import type { Model, Placement, PoolProblem, PoolServer, PoolTwin } from "../../../src/solver/index.js";
 import { bestPlan, plansOf } from "./brute-force.js";
 import { dice, range } from "./cases.js";
 
@@ -45,6 +45,39 @@ export function randomPool(seed: number, withBounds: boolean): PoolProblem {
     })),
   }));
   return { servers, twins };
+}
+
+/** The pool with memory on most servers, a GPU on some, models that share memory, and twins with limits of their own. */
+export function withPoolResources({ servers, twins }: PoolProblem, seed: number): PoolProblem {
+  const d = dice(seed + 7919);
+  const usesOf = new Map<string, Pick<Model, "uses" | "shared">>();
+  const withUses = (twin: string, features: PoolTwin["features"]) =>
+    features.map((feature) => ({
+      ...feature,
+      models: feature.models.map((model, rung) => {
+        const shared = { name: model.name, uses: { memory: 2 + rung } };
+        const own = { uses: { memory: rung + d.int(1, 3), gpu: d.pick([0, 0, 0, 1]) } };
+        const key = [twin, feature.name, model.name].join();
+        if (!usesOf.has(key)) usesOf.set(key, d.next() < 0.25 ? { shared } : own);
+        return { ...model, ...usesOf.get(key) };
+      }),
+    }));
+  return {
+    servers: servers.map((server) => ({
+      ...server,
+      capacity: server.capacity * d.pick([1, 3]),
+      resources: {
+        gpu: d.int(0, 2),
+        ...(d.next() < 0.9 && { memory: d.int(2, Math.ceil((8 * twins.length) / servers.length)) }),
+      },
+    })),
+    twins: twins.map((twin) => ({
+      ...twin,
+      limits: d.pick([undefined, undefined, { memory: d.int(2, 6) }]),
+      features: withUses(twin.name, twin.features),
+      costs: twin.costs && { slow: { features: withUses(twin.name, twin.costs.slow.features!) } },
+    })),
+  };
 }
 
 export type Layout = (string | null)[];
