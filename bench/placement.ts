@@ -4,9 +4,10 @@ import { Command } from "commander";
 import { loadHighs } from "../src/solver/bounds/highs.js";
 import type * as Solver from "../src/solver/index.js";
 import { byIntegerProgram, leastLoadedFirst, roundRobin, type Layout } from "./placement/peers.js";
-import { binPackingPool, ladderPool, nowPlaced, twinsOn, withClocks } from "./placement/pools.js";
+import { asOneServer, binPackingPool, ladderPool, nowPlaced, twinsOn, withClocks } from "./placement/pools.js";
 import { readCsv } from "./solver/catalogue.js";
 import { sum, times } from "./solver/fleets.js";
+import { resourceLadder } from "./solver/resource-fleets.js";
 import { duration, machine, median, quit, table, whole } from "./solver/report.js";
 import { wholeNumber } from "./whole-number.js";
 
@@ -76,13 +77,9 @@ async function compareSizes(small: Solver.PoolProblem): Promise<void> {
     ["1,000 twins, 20 servers", small],
     ["10,000 twins, 200 servers", ladderPool(10_000, 200)],
     ["1,000 twins, 20 servers, 3 clocks", withClocks(small)],
+    ["1,000 twins, 20 servers, memory and GPUs", ladderPool(1000, 20, 1, resourceLadder)],
   ];
-  const durations = await timed(
-    ...pools.flatMap(([, pool]) => [
-      () => place(pool),
-      () => solve({ twins: pool.twins, capacity: sum(pool.servers, ({ capacity }) => capacity) }),
-    ]),
-  );
+  const durations = await timed(...pools.flatMap(([, pool]) => [() => place(pool), () => solve(asOneServer(pool))]));
   const rows: string[][] = [];
   for (const [position, [name, pool]] of pools.entries()) {
     const placement = await place(pool);

@@ -4,7 +4,6 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { type Case, CASES, type CaseName } from "./solver/cases.js";
-import { CATALOGUE_FILE } from "./solver/catalogue.js";
 import type { Measurement, Request } from "./solver/measure.js";
 import { duration, machine, quit, table, whole } from "./solver/report.js";
 
@@ -31,9 +30,11 @@ function count(least: number): (text: string) => number {
 }
 
 const names = Object.keys(CASES) as CaseName[];
+const caseOf = (name: CaseName): Case => CASES[name];
+const files = [...new Set(names.flatMap((name) => caseOf(name).file ?? []))];
 const command = new Command("npm run bench --")
   .description("Times twinpick beside a bisection over HiGHS integer programs, and checks that the floors agree.")
-  .argument("[data]", `a folder that holds ${CATALOGUE_FILE}`)
+  .argument("[data]", `a folder that holds ${files.join(" and ")}`)
   .option("--twins <count>", "twins in a fleet; the large fleets have ten times as many", count(1), 1000)
   .option("--seed <number>", "seeds the fleets", count(0), 1)
   .option("--runs <count>", "timed runs of twinpick", count(1), 11)
@@ -43,8 +44,9 @@ const command = new Command("npm run bench --")
   .parse();
 const { twins, seed, runs, peerRuns, peerLimit, only } = command.opts<Flags>();
 const [data] = command.args;
-if (data !== undefined && !existsSync(join(data, CATALOGUE_FILE))) {
-  quit(`${data} has no ${CATALOGUE_FILE}: name the folder that holds it, or no folder.`);
+const hasFile = (file: string): boolean => data !== undefined && existsSync(join(data, file));
+if (data !== undefined && !files.some(hasFile)) {
+  quit(`${data} has no ${files.join(" or ")}: name the folder that holds them, or no folder.`);
 }
 
 function measure(name: CaseName, solver: Request["solver"], times: number): Measurement {
@@ -61,11 +63,12 @@ function measure(name: CaseName, solver: Request["solver"], times: number): Meas
 
 const results = new Map<CaseName, Result>();
 for (const name of only) {
-  if (name === "catalogue" && data === undefined) {
-    console.log(`Left out: the fleet of real catalogues. To run it, name a folder that holds ${CATALOGUE_FILE}.`);
+  const { file, peer } = caseOf(name);
+  if (file !== undefined && !hasFile(file)) {
+    console.log(`Left out: the fleet "${name}". To run it, name a folder that holds ${file}.`);
     continue;
   }
-  const withPeer = (CASES[name] as Case).peer && peerRuns > 0;
+  const withPeer = peer && peerRuns > 0;
   results.set(name, {
     ours: measure(name, "twinpick", runs),
     ...(withPeer && { peer: measure(name, "peer", peerRuns) }),
@@ -89,13 +92,9 @@ console.log(
   `${table(["Fleet", "Twins", "Floor", "twinpick", "Peer", "Speed-up", "twinpick MiB", "Peer MiB", "Churn"], rows)}\n`,
 );
 
-for (const [name, base] of [
-  ["large", "ladder"],
-  ["rejected", "ladder"],
-  ["large-bounds", "bounds"],
-] as const) {
-  const [large, small] = [results.get(name)?.ours, results.get(base)?.ours];
-  if (!large || !small) continue;
+for (const [name, { ours: large }] of results) {
+  const small = results.get(caseOf(name).smaller as CaseName)?.ours;
+  if (!small) continue;
   const factor = (large.milliseconds / small.milliseconds).toFixed(1);
   console.log(
     `- ${CASES[name].title}: ${whole(large.twins)} twins take ${factor} times as long as ${whole(small.twins)}.`,
@@ -104,18 +103,32 @@ for (const [name, base] of [
 
 for (const [name, { peer }] of results) {
   if (!peer?.unfinished) continue;
+  const { shortfall } = caseOf(name);
   const verdict = peer.confirms
-    ? "it proved that no floor is higher than twinpick's"
+    ? `it proved that no floor is ${shortfall ? `more than ${shortfall} ` : ""}higher than twinpick's`
     : "twinpick's floor is unconfirmed";
   console.log(`- ${CASES[name].title}: the peer did not finish. Asked for a higher floor alone, ${verdict}.`);
 }
 
+for (const [name, { ours }] of results) {
+  const shares = Object.entries(ours.used ?? {}).map(
+    ([resource, share]) => `${resource} ${(100 * share).toFixed(2)} %`,
+  );
+  if (shares.length > 0)
+    console.log(`- ${CASES[name].title}, ${whole(ours.twins)} twins: the plan uses ${shares.join(", ")}.`);
+}
+
 const compared = [...results].filter(([, { peer }]) => peer && !peer.unfinished);
 const disagreeing = compared.filter(([, { ours, peer }]) => ours.floor !== peer!.floor);
-for (const [name, { ours, peer }] of disagreeing)
-  console.log(`- The floors of "${name}" DIFFER: twinpick ${ours.floor}, peer ${peer!.floor}.`);
+for (const [name, { ours, peer }] of disagreeing) {
+  const below = (peer!.floor ?? NaN) - (ours.floor ?? NaN);
+  const isAllowed = below > 0 && below <= (caseOf(name).shortfall ?? 0);
+  console.log(
+    `- The floors of "${name}" ${isAllowed ? "differ" : "DIFFER"}: twinpick ${ours.floor}, peer ${peer!.floor}.`,
+  );
+  if (!isAllowed) process.exitCode = 1;
+}
 if (compared.length > 0)
   console.log(
     `- The floors agree on ${compared.length - disagreeing.length} of the ${compared.length} fleets that both solved.`,
   );
-if (disagreeing.length > 0) process.exitCode = 1;

@@ -1,4 +1,4 @@
-import type { Placement, PoolProblem, PoolServer, Twin } from "../../src/solver/index.js";
+import type { Placement, PoolProblem, PoolServer, Problem, Twin } from "../../src/solver/index.js";
 import { seededRandom } from "../../src/solver/random.js";
 import { ladderFleet, sum, times, twinName, uniform } from "../solver/fleets.js";
 
@@ -7,15 +7,27 @@ const SPEEDS = [1, 1.5, 2.2];
 const serverName = (position: number): string => `server-${String(position).padStart(3, "0")}`;
 
 /** The ladder fleet, with its capacity dealt out to servers of which the largest has up to three times the smallest's. */
-export function ladderPool(twinCount: number, serverCount: number, seed = 1): PoolProblem {
-  const { twins, capacity } = ladderFleet({ twins: twinCount, seed });
+export function ladderPool(twinCount: number, serverCount: number, seed = 1, fleet = ladderFleet): PoolProblem {
+  const { twins, capacity, resources } = fleet({ twins: twinCount, seed });
   const random = seededRandom(seed + 1);
   const shares = times(serverCount, () => uniform(random, 1, 3));
   const total = sum(shares, (share) => share);
   return {
     twins,
-    servers: shares.map((share, position) => ({ name: serverName(position), capacity: (capacity * share) / total })),
+    servers: shares.map((share, position) => ({
+      name: serverName(position),
+      capacity: (capacity * share) / total,
+      resources:
+        resources &&
+        Object.fromEntries(Object.entries(resources).map(([name, limit]) => [name, (limit * share) / total])),
+    })),
   };
+}
+
+export function asOneServer({ servers, twins }: PoolProblem): Problem {
+  const names = Object.keys(servers[0]?.resources ?? {});
+  const resources = Object.fromEntries(names.map((name) => [name, sum(servers, (server) => server.resources![name]!)]));
+  return { twins, resources, capacity: sum(servers, ({ capacity }) => capacity) };
 }
 
 /** Servers of three speeds, which every other twin gains from: the rest state their costs in time. */

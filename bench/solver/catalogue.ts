@@ -8,6 +8,7 @@ export const CATALOGUE_FILE = "model-catalogue.csv";
 
 type Row = Readonly<Record<string, string | undefined>>;
 
+const COLUMNS = ["task", "family", "model", "accuracy", "cpu_ms", "input_bytes", "hardware"];
 const CLASSES = 8;
 const PERIODS = [0.5, 1, 2];
 const UPLINK_SHARES = [0.7, 0.9, 1.1];
@@ -30,7 +31,7 @@ export function readCsv(file: string, columns: readonly string[]): Row[] {
 export function catalogueFleet(folder: string, { twins: count, seed, features = 10, models = 6 }: FleetShape): Problem {
   const random = seededRandom(seed);
   const pick = <T>(list: readonly T[]): T => list[Math.floor(random() * list.length)]!;
-  const families = readFamilies(join(folder, CATALOGUE_FILE), models);
+  const families = readFamilies(join(folder, CATALOGUE_FILE), COLUMNS, models);
   const classes = times(CLASSES, () =>
     times(features, (feature): Feature => {
       const family = pick(families);
@@ -53,9 +54,9 @@ export function catalogueFleet(folder: string, { twins: count, seed, features = 
 }
 
 /** From each family that was timed on one machine, `size` models, spread evenly from its worst to its best. */
-function readFamilies(file: string, size: number): Row[][] {
+export function readFamilies(file: string, columns: readonly string[], size: number): Row[][] {
   const families = new Map<string, Row[]>();
-  for (const row of readCsv(file, ["task", "family", "model", "accuracy", "cpu_ms", "input_bytes", "hardware"])) {
+  for (const row of readCsv(file, columns)) {
     const key = [row.task, row.family, row.hardware].join();
     families.set(key, [...(families.get(key) ?? []), row]);
   }

@@ -1,7 +1,7 @@
 // Times one solver on one fleet. It runs as a process of its own, so that the peak memory is that solver's alone.
 import { loadHighs } from "../../src/solver/bounds/highs.js";
 import type * as Solver from "../../src/solver/index.js";
-import { CASES, type CaseName, type Inputs } from "./cases.js";
+import { type Case, CASES, type CaseName, type Inputs } from "./cases.js";
 import { peerFloor } from "./peer.js";
 import { type Mode, OutOfTime, solveProgram } from "./program.js";
 import { median } from "./report.js";
@@ -28,9 +28,11 @@ export interface Measurement {
   readonly peakMiB: number;
   /** The other twins whose models change when one twin joins. */
   readonly churn?: number;
+  /** With named resources: the share of each limit that the plan uses. */
+  readonly used?: Readonly<Record<string, number>>;
 }
 
-type Answer = Pick<Measurement, "floor" | "upperBound" | "unfinished">;
+type Answer = Pick<Measurement, "floor" | "upperBound" | "unfinished" | "used">;
 
 const WARM_UP_RUNS = 5;
 const PEER_WARM_UP_SECONDS = 3;
@@ -41,8 +43,12 @@ const { solve } = (await import(new URL("../../dist/solver/index.js", import.met
 async function twinpick(problem: Solver.Problem): Promise<() => Promise<Answer>> {
   for (let run = 0; run < WARM_UP_RUNS; run++) await solve(problem);
   return async () => {
-    const { minAccuracy, upperBound } = await solve(problem);
-    return { floor: minAccuracy, upperBound };
+    const { minAccuracy, upperBound, cpu, uses = {} } = await solve(problem);
+    const shares = Object.entries(problem.resources ?? {}).map(
+      ([name, limit]) => [name, (uses[name] ?? 0) / limit] as const,
+    );
+    const used = problem.resources && { CPU: cpu / problem.capacity, ...Object.fromEntries(shares) };
+    return { floor: minAccuracy, upperBound, used };
   };
 }
 
@@ -82,7 +88,8 @@ async function churnOf(problem: Solver.Problem): Promise<number> {
 }
 
 const request = JSON.parse(process.argv[2]!) as Request;
-const problem = CASES[request.name].build(request);
+const { build, shortfall = 0 }: Case = CASES[request.name];
+const problem = build(request);
 const startMiB = process.memoryUsage.rss() / 2 ** 20;
 const warmSolver = await { twinpick, peer }[request.solver](problem);
 const durations: number[] = [];
@@ -99,7 +106,9 @@ const measurement: Measurement = {
   milliseconds: median(durations),
   startMiB,
   peakMiB,
-  ...(answer.unfinished && { confirms: await refutesAbove(problem, (await solve(problem)).minAccuracy ?? 0) }),
+  ...(answer.unfinished && {
+    confirms: await refutesAbove(problem, ((await solve(problem)).minAccuracy ?? 0) + shortfall),
+  }),
   ...(request.solver === "twinpick" && problem.twins.length > 1 && { churn: await churnOf(problem) }),
 };
 console.log(JSON.stringify(measurement));
