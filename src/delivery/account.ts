@@ -1,11 +1,11 @@
 /** What load one twin holds on a server: that of its pods, of the pods yet to be made, and of writes on their way. */
-import { isHeld } from "../api/resources.js";
-import type { ResolvedTwin } from "../plan/resolve-twin.js";
+import { isHeld, MEMORY } from "../api/resources.js";
 import { added, combine, larger, sum, type Load } from "./budget/load.js";
 import { isSameVersion, type Carried, type Version } from "./objects/pod-spec.js";
 import type { PodView } from "./objects/pod.js";
 import { bookedOn, loadOf, readLoads, type DeliveryRecord, type LoadByServer } from "./objects/record.js";
 import type { WorkloadView } from "./objects/workload.js";
+import { baseLoad, type BySpec } from "./prices.js";
 
 export interface Account {
   readonly name: string;
@@ -27,8 +27,9 @@ export interface Account {
   readonly isCutOff: (pod: PodView) => boolean;
   /** The load of a selection that is on no record, by the twin's spec. */
   readonly estimate: (selection: string) => DeliveryRecord | undefined;
-  /** Its spec as numbers, for one pod. That takes time, so it is asked only of a twin that has more than CPU. */
-  readonly resolve: () => ResolvedTwin | undefined;
+  readonly bySpec: BySpec;
+  /** Its plan, if that has memory. Even its pods that have no models then hold `baseMemory`, for which the plan has room. */
+  readonly planned?: DeliveryRecord | undefined;
 }
 
 export function isOfWorkload({ workload }: Pick<Account, "workload">, pod: PodView): boolean {
@@ -88,11 +89,18 @@ function earlierLoads(account: Account, { selection, annotation }: Carried): Loa
   );
 }
 
+type Carrier = Carried & Partial<Pick<PodView, "terminating" | "boundTo">>;
+
 /** What a pod holds, or each pod that is made from a template. */
-export function loadsOf(
-  account: Account,
-  pod: Carried & Partial<Pick<PodView, "terminating" | "boundTo">>,
-): LoadByServer {
+export function loadsOf(account: Account, pod: Carrier): LoadByServer {
+  const { planned, bySpec } = account;
+  const loads = selectionLoads(account, pod);
+  if (!planned || isElsewhere(pod, planned) || Object.values(loads).some((load) => load[MEMORY])) return loads;
+  const base = bySpec(baseLoad);
+  return base?.[MEMORY] ? { ...loads, [planned.server]: { ...loads[planned.server], ...base } } : loads;
+}
+
+function selectionLoads(account: Account, pod: Carrier): LoadByServer {
   const { record, isFileTakenUp } = account;
   if (!record || !runs(account, pod, record)) return earlierLoads(account, pod);
   const annotated = pod.annotation && readLoads(pod.annotation);

@@ -1,12 +1,22 @@
 /** What a selection costs, where no plan says. */
 import type { FeatureStatus } from "../api/digital-twin.js";
-import { isHeld, MEMORY } from "../api/resources.js";
+import { isHeld } from "../api/resources.js";
 import { isAbove } from "../api/units.js";
 import type { ResolvedTwin } from "../plan/resolve-twin.js";
 import { REJECTED_SELECTION, selectedModels } from "../plan/selection.js";
+import { baseUses } from "../plan/uses.js";
 import { added, isSameLoad, larger, only, type Load } from "./budget/load.js";
 import { ifReadable } from "./objects/parse.js";
 import { loadOf, usesIn, wantedRequest, type DeliveryRecord } from "./objects/record.js";
+
+/**
+ * Puts a question to a twin's spec, as resolved for one pod. Undefined when the spec is not valid. That takes time, so it
+ * is only for twins that have more than CPU.
+ */
+export type BySpec = <Texts extends string[], Answer>(
+  ask: (twin: ResolvedTwin, ...texts: Texts) => Answer,
+  ...texts: Texts
+) => Answer | undefined;
 
 interface Choice {
   readonly model: string;
@@ -47,13 +57,14 @@ function loadOfChoices(twin: ResolvedTwin, choices: ReadonlyMap<string, Choice>)
   return added([{ cpu: 0 }, ...loads]);
 }
 
+export const baseLoad = (twin: ResolvedTwin): Load => baseUses(twin) ?? {};
+
 /** The load of a selection that no record or annotation prices, as after a rollback to a template from before there were any. */
 export function estimateLoad(twin: ResolvedTwin, selection: string): Load | undefined {
   const load = ifReadable(selection, (text) => loadOfChoices(twin, choicesIn(text)));
   const isSane = load && Object.values(load).every((amount) => Number.isFinite(amount) && amount >= 0);
   // As in the plan, a rejected twin counts for nothing.
-  const base = selection === REJECTED_SELECTION ? 0 : twin.baseMemory * twin.pods;
-  return isSane ? added([load, { [MEMORY]: base }]) : undefined;
+  return isSane ? added([load, selection === REJECTED_SELECTION ? {} : baseLoad(twin)]) : undefined;
 }
 
 /** What a pod has to hold for the models of `selection` that `before` lacks. */
@@ -84,19 +95,22 @@ export function remeasured(
   return { ...record, cpu, uplink, request: { kept: wantedRequest("cpu", record), ...record.request } };
 }
 
+/** An estimate is exact if the twin still lists each model, with the same config. */
+function priceOf(twin: ResolvedTwin, selection: string): { load: Load; isExact: boolean } | undefined {
+  const load = estimateLoad(twin, selection);
+  const isListed = ([feature, choice]: [string, Choice]): boolean =>
+    twin.features
+      .find(({ name }) => name === feature)
+      ?.models.some(({ name, config }) => isSameModel(choice, { model: name, config })) === true;
+  return load && { load, isExact: [...choicesIn(selection)].every(isListed) };
+}
+
 /** What a record's selection uses by the spec of today, on `pods` pods. Its own figures stay if that has other models. */
-function usesNow(record: DeliveryRecord, twin: ResolvedTwin | undefined, pods: number): Load | undefined {
+function usesNow(record: DeliveryRecord, pods: number, bySpec: BySpec): Load | undefined {
   const recorded = multiplied(record.uses ?? {}, pods / (record.pods ?? 1), (rate) => rate);
-  const estimate = twin && estimateLoad(twin, record.selection);
-  if (!twin || !estimate) return usesIn(recorded);
-  const isListed = ([name, choice]: [string, Choice]): boolean =>
-    twin.features.some(
-      (feature) =>
-        feature.name === name &&
-        feature.models.some(({ name, config }) => isSameModel(choice, { model: name, config })),
-    );
-  const stated = multiplied(estimate, pods, (rate) => rate * (record.copies ?? 1));
-  return usesIn([...choicesIn(record.selection)].every(isListed) ? stated : { ...stated, ...recorded });
+  const price = bySpec(priceOf, record.selection);
+  const stated = multiplied(price?.load ?? {}, pods, (rate) => rate * (record.copies ?? 1));
+  return usesIn(price?.isExact ? stated : { ...stated, ...recorded });
 }
 
 /** A record with the memory and accelerators that the spec now states. The pods hold those already, so they do not wait. */
@@ -104,10 +118,10 @@ export function restated(
   record: DeliveryRecord,
   target: DeliveryRecord,
   replicas: number,
-  resolve: () => ResolvedTwin | undefined,
+  bySpec: BySpec,
 ): DeliveryRecord {
   const stays = record.selection === target.selection && record.copies === target.copies;
-  const uses = stays ? target.uses : usesNow(record, resolve(), replicas);
+  const uses = stays ? target.uses : usesNow(record, replicas, bySpec);
   const pods = uses && replicas > 1 ? replicas : undefined;
   if (isSameLoad(uses, record.uses) && pods === record.pods) return record;
   const updated = { ...record, uses, pods };

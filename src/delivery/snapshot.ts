@@ -3,13 +3,13 @@ import type { TwinStatus, WorkloadSpec } from "../api/digital-twin.js";
 import { keyOf, splitKey, type Named } from "../api/names.js";
 import type { TwinPlacement } from "../api/placement.js";
 import { workloadKeyOf } from "../plan/references.js";
-import type { ResolvedTwin } from "../plan/resolve-twin.js";
 import type { Account } from "./account.js";
 import type { ConfigMapView, Ledger } from "./ledger.js";
 import type { Host } from "./objects/pin.js";
 import type { PodView } from "./objects/pod.js";
 import { configMapName, type DeliveryRecord } from "./objects/record.js";
 import type { WorkloadView } from "./objects/workload.js";
+import type { BySpec } from "./prices.js";
 
 export interface TwinView extends Named {
   readonly key: string;
@@ -64,7 +64,7 @@ export interface Snapshot {
   readonly pods: { readonly refused: Lookup<PodView>; warningAbout(uid: string): string | undefined };
   readonly costs: {
     estimate(twinKey: string, selection: string, last: DeliveryRecord | undefined): DeliveryRecord | undefined;
-    resolve(twinKey: string): ResolvedTwin | undefined;
+    bySpec(twinKey: string): BySpec;
     measuredCPU(twinKey: string, record: DeliveryRecord): number | undefined;
   };
   /** What each pod last said on its twin's `workload.metrics`, by its UID. */
@@ -104,6 +104,6 @@ export function accountOf(snapshot: Snapshot, twinKey: string): Account {
     pods: snapshot.podsOf(twinKey, workload?.key),
     isCutOff: (pod) => pod.node !== undefined && snapshot.nodes.isDown(pod.boundTo),
     estimate: (selection) => snapshot.costs.estimate(twinKey, selection, record),
-    resolve: () => snapshot.costs.resolve(twinKey),
+    bySpec: snapshot.costs.bySpec(twinKey),
   };
 }

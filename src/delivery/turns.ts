@@ -1,10 +1,10 @@
 /** One twin's turn with the budget, and the way out when no twin can take its turn. */
-import { MEMORY } from "../api/resources.js";
 import type { Budget, Wait } from "./budget/budget.js";
-import type { Load } from "./budget/load.js";
+import { scaled, type Load } from "./budget/load.js";
 import type { Course, Step } from "./drivers/driver.js";
 import { driverFor } from "./drivers/index.js";
 import { rejectedRecord, usesIn, type DeliveryRecord } from "./objects/record.js";
+import { baseLoad } from "./prices.js";
 import type { Twin } from "./twin.js";
 
 export interface Candidate {
@@ -53,8 +53,8 @@ export function isAtStandstill(results: readonly Turn[], budget: Budget): boolea
 }
 
 /** No models, until the twin has room for its next ones. Its program goes on running. */
-function makingWay({ server, target, resolve }: Twin): DeliveryRecord {
-  const uses = usesIn({ [MEMORY]: (resolve()?.baseMemory ?? 0) * (target.pods ?? 1) });
+function makingWay({ server, target, bySpec }: Twin): DeliveryRecord {
+  const uses = usesIn(scaled(bySpec(baseLoad) ?? {}, target.pods ?? 1));
   return { ...rejectedRecord(server, target.node), uses, pods: uses && target.pods, interim: true };
 }
 

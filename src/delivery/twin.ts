@@ -88,7 +88,7 @@ function repriced(
   const record = isMeasured ? remeasured(stored, target, () => snapshot.costs.measuredCPU(twin.key, stored)) : stored;
   const hasMoreThanCPU = (stored.uses ?? target.uses) !== undefined || Object.keys(server.resources).length > 0;
   return hasMoreThanCPU && stored.selection !== REJECTED_SELECTION
-    ? restated(record, target, replicas, () => snapshot.costs.resolve(twin.key))
+    ? restated(record, target, replicas, snapshot.costs.bySpec(twin.key))
     : record;
 }
 
@@ -119,7 +119,11 @@ export function observeTwin(pass: Pass, decided: Decided, blockedBy: Cause | und
   const target = awaitsNewPods ? rejectedRecord(planned.server, planned.node) : planned;
 
   const stored = storedRecord(snapshot, twin);
-  const account = stored ? { ...recorded, record: repriced(pass, decided, stored, target) } : recorded;
+  const account = {
+    ...recorded,
+    record: stored ? repriced(pass, decided, stored, target) : record,
+    planned: planned.uses && planned,
+  };
 
   // It is not restarted just to be told that something has yet to be applied.
   const leavesWorkload =

@@ -170,6 +170,27 @@ test("a rolling update that was chosen and can never fit waits, and goes once it
   expect(watch(server, [[1, 4]]).memory).toBe(12);
 });
 
+test.each(["Default", "Reload"] as const)(
+  "%s: a selection that was planned without a container's limit stays out of it",
+  (style) => {
+    const server = new Server([style], 100);
+    server.twins[0]!.limitMemory(11);
+    expect(messages(server, [[1, 9]])).toEqual([
+      expect.stringContaining("needs 12Mi of memory, and container c of Deployment t0 is limited to 11Mi"),
+    ]);
+    server.settle([[1, 8]]);
+  },
+);
+
+test("a pod that has no models yet holds its program's memory beside the first one that has", () => {
+  const peakAt = (memoryLimit: number) => {
+    const server = Object.assign(new Server(["Default"], 100), { memoryLimit });
+    for (let moment = 0; moment < 3; moment++) server.twins[0]!.tick(always);
+    return watch(server, [[1, 9]]).memory;
+  };
+  expect([peakAt(13), peakAt(12)]).toEqual([13, 12]);
+});
+
 test("a reload stops first just when old and new models would not fit its container", () => {
   const stoppedAt = (limit: number) =>
     watch(

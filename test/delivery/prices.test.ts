@@ -54,7 +54,7 @@ test("a reload brings the memory of the models that are new, or have a new confi
 
 const record = (text: string, more = {}) => ({ selection: text, server: "ns/hall", cpu: 0.2, uplink: "0bps", ...more });
 const usesOf = (stored: ReturnType<typeof record>, replicas: number) =>
-  restated(stored, record(selection("small")), replicas, () => twin).uses;
+  restated(stored, record(selection("small")), replicas, (ask, ...texts) => ask(twin, ...texts)).uses;
 
 test("every pod holds the memory of a selection on its way out, and they share its accelerator time", () => {
   const held = { memory: 3 * 121_000, "acceleratorMemory/gpu": 3e6 };

@@ -1,10 +1,11 @@
 /** The patch that a workload still needs to carry a record, and the pods that it would then make. */
 import type { Cause } from "../../api/conditions.js";
+import { MEMORY } from "../../api/resources.js";
 import { missingPods, ownPods, podsToCome, shareOf } from "../account.js";
 import { isSameVersion, type Version } from "../objects/pod-spec.js";
 import type { DeliveryRecord } from "../objects/record.js";
 import { withStopFirst } from "../objects/stop-first.js";
-import { findConflict } from "../objects/workload-access.js";
+import { findConflict, tooLarge } from "../objects/workload-access.js";
 import { patchFor, type Contents, type WorkloadPatch } from "../objects/workload-patch.js";
 import type { Twin } from "../twin.js";
 import { mustStopFirst } from "./remedies.js";
@@ -47,7 +48,9 @@ export function nextPatch(record: DeliveryRecord, inTemplate: Contents, twin: Tw
   const { mark, isNew } = restartMark(twin, version);
   const host = twin.snapshot.nodes.hostOf(record.node);
   const contents = { ...inTemplate, twin: twin.name, loads: shareOf(twin, record), restart: mark, host };
-  const blockedBy = findConflict(destination, contents);
+  // The record may be older than the limit, as when the workload came after its twin.
+  const memory = isInTemplate ? 0 : (contents.loads[record.server]?.[MEMORY] ?? 0);
+  const blockedBy = findConflict(destination, contents) ?? tooLarge(destination, memory);
   if (blockedBy) return { newPods, blockedBy };
   const patch = patchFor(destination, contents);
   // Going back to pods that still run makes no new ones.

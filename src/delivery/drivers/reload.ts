@@ -31,8 +31,8 @@ function loadedOnWayTo(target: DeliveryRecord, twin: Twin): Load {
   const after = heldByOnePod(target, twin);
   if (before === REJECTED_SELECTION && reload === undefined) return after;
   const held = only(larger(...followers(twin).flatMap((pod) => Object.values(loadsOf(twin, pod)))), isHeld);
-  const resolved = exceeds(after) && exceeds(held) ? twin.resolve() : undefined;
-  return larger(after, added([held, resolved ? incomingLoad(resolved, target.selection, before) : after]));
+  const incoming = exceeds(after) && exceeds(held) ? twin.bySpec(incomingLoad, target.selection, before) : undefined;
+  return larger(after, added([held, incoming ?? after]));
 }
 
 /** The record names a change of file, and books the old models, until the pods have taken it up. */
@@ -99,7 +99,7 @@ const halted = (why: Standing): Course => ({ ...why, edits: [], nextWrite: () =>
 function tightestPod(twin: Twin): { name: string; limit: number } | undefined {
   const limited = followers(twin).flatMap(({ name, containers }) => {
     const limit = containers.find((each) => each.name === twin.destination?.container.name)?.memory.limit;
-    return limit === undefined ? [] : { name, limit };
+    return limit ? { name, limit } : [];
   });
   return limited.sort((a, b) => a.limit - b.limit)[0];
 }

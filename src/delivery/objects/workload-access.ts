@@ -2,6 +2,7 @@
 import type { Cause } from "../../api/conditions.js";
 import type { WorkloadSpec } from "../../api/digital-twin.js";
 import * as names from "../../api/names.js";
+import { formatMemory } from "../../api/units.js";
 import { configMapName } from "./record.js";
 import type { ContainerView, Field } from "./template.js";
 import { isOurs, variablesOf, type Contents } from "./workload-patch.js";
@@ -51,6 +52,14 @@ export function conflict(view: WorkloadView, what: string, { setBy = "" }: Field
     reason: "FieldConflict",
     message: `In ${titleOf(view)}, ${what} was set by "${setBy}". Remove it from that manifest${alternative}.`,
   };
+}
+
+/** Whether a selection that needs this much memory would get the container killed. */
+export function tooLarge({ workload, container }: Destination, memory: number): Cause | undefined {
+  const { limit } = container.memory;
+  if (!limit || memory <= limit) return undefined;
+  const message = `The selection needs ${formatMemory(memory)} of memory, and container ${container.name} of ${titleOf(workload)} is limited to ${formatMemory(limit)}. Raise or remove the limit.`;
+  return { reason: "RolloutStuck", message };
 }
 
 /** The first of twinpick's fields that someone else has set to another value. */

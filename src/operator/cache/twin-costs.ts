@@ -1,7 +1,7 @@
 import { isCause } from "../../api/conditions.js";
 import type { Measured } from "../../api/digital-twin.js";
 import * as units from "../../api/units.js";
-import { estimateLoad, exactCPU } from "../../delivery/prices.js";
+import { estimateLoad, exactCPU, type BySpec } from "../../delivery/prices.js";
 import { usesIn, type DeliveryRecord } from "../../delivery/objects/record.js";
 import { findContainer } from "../../delivery/objects/workload-access.js";
 import type { WorkloadView } from "../../delivery/objects/workload.js";
@@ -46,10 +46,10 @@ export interface CostFingerprint extends PodFacts {
 export class TwinCosts {
   /** A twin that waits is asked about on every pass. */
   private readonly priced = new WeakMap<Measured, { readonly question: string; readonly cpu: number | undefined }>();
-  /** A twin that changes gets a new entry with its next status, so nothing is kept for one at rest. */
-  private readonly resolved = new WeakMap<
+  /** The last answer to each question. A twin that changes gets a new entry with its next status, which drops them. */
+  private readonly answers = new WeakMap<
     TwinEntry,
-    { readonly declared: string; readonly twin: ResolvedTwin | undefined }
+    Map<unknown, { readonly texts: string[]; readonly answer: unknown }>
   >();
 
   constructor(private readonly view: Sources) {}
@@ -72,14 +72,18 @@ export class TwinCosts {
     return isCause(resolved) ? undefined : resolved;
   }
 
-  /** For one pod. */
-  resolve(twinKey: string): ResolvedTwin | undefined {
-    const entry = this.view.twins.get(twinKey);
-    if (!entry) return undefined;
-    const { declared } = this.fingerprintOf(entry);
-    if (this.resolved.get(entry)?.declared !== declared)
-      this.resolved.set(entry, { declared, twin: this.declared(entry) });
-    return this.resolved.get(entry)?.twin;
+  bySpec(twinKey: string): BySpec {
+    return <Texts extends string[], Answer>(ask: (twin: ResolvedTwin, ...texts: Texts) => Answer, ...given: Texts) => {
+      const twin = this.view.twins.get(twinKey);
+      if (!twin) return undefined;
+      const texts = [this.fingerprintOf(twin).declared, ...given];
+      const known = this.answers.get(twin)?.get(ask);
+      if (known?.texts.every((text, index) => text === texts[index])) return known.answer as Answer | undefined;
+      const declared = this.declared(twin);
+      const answer = declared && ask(declared, ...given);
+      this.answers.set(twin, new Map(this.answers.get(twin)).set(ask, { texts, answer }));
+      return answer;
+    };
   }
 
   /** The load of a pod's selection that is on no record. The pod is annotated with the result. */

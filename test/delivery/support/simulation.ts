@@ -137,7 +137,8 @@ export class SimulatedTwin {
       isFileTakenUp: update === "Reload" && record?.reload === undefined,
       isCutOff: () => false,
       estimate: () => undefined,
-      resolve: () => resolved(target.selection),
+      bySpec: (ask, ...texts) => ask(resolved(target.selection), ...texts),
+      planned: target.uses && target,
     };
     const reportOf = (uid: string) => {
       if (this.isBroken) return { models: "others", since: undefined };
