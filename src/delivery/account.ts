@@ -5,7 +5,7 @@ import { isSameVersion, type Carried, type Version } from "./objects/pod-spec.js
 import type { PodView } from "./objects/pod.js";
 import { bookedOn, loadOf, readLoads, type DeliveryRecord, type LoadByServer } from "./objects/record.js";
 import type { WorkloadView } from "./objects/workload.js";
-import { baseLoad, type BySpec } from "./prices.js";
+import { baseLoad, usesNow, type BySpec } from "./prices.js";
 
 export interface Account {
   readonly name: string;
@@ -79,14 +79,17 @@ const mostUnder = (account: Account, record: DeliveryRecord): Load =>
 
 /** A pod of an earlier selection may have been annotated before its twin stated anything but CPU. */
 function earlierLoads(account: Account, { selection, annotation }: Carried): LoadByServer {
-  const isComplete = annotation && (annotation.uses ?? !account.record?.uses);
-  if (isComplete || selection === undefined) return readLoads(annotation);
-  const estimated = shareOf(account, account.estimate(selection));
-  if (!annotation) return estimated;
-  const [estimate] = Object.values(estimated);
-  return Object.fromEntries(
-    Object.entries(readLoads(annotation)).map(([server, load]) => [server, { ...estimate, ...load }]),
-  );
+  const { record, bySpec } = account;
+  const annotated = readLoads(annotation);
+  if (selection === undefined) return annotated;
+  if (!annotation) return shareOf(account, account.estimate(selection));
+  if (annotation.uses || !record?.uses) return annotated;
+  const completed = Object.entries(annotated).map(([server, load]) => {
+    const unpriced = { selection, server, cpu: 0, uplink: "0bps", copies: record.copies && 1 };
+    const share = shareOf(account, { ...unpriced, uses: usesNow(unpriced, 1, bySpec) });
+    return [server, { ...share[server], ...load }] as const;
+  });
+  return Object.fromEntries(completed);
 }
 
 type Carrier = Carried & Partial<Pick<PodView, "terminating" | "boundTo">>;

@@ -57,14 +57,16 @@ function loadOfChoices(twin: ResolvedTwin, choices: ReadonlyMap<string, Choice>)
   return added([{ cpu: 0 }, ...loads]);
 }
 
+/** Anyone may have written the selection in a pod. */
+const isSane = (load: Load): boolean => Object.values(load).every((amount) => Number.isFinite(amount) && amount >= 0);
+
 export const baseLoad = (twin: ResolvedTwin): Load => baseUses(twin) ?? {};
 
 /** The load of a selection that no record or annotation prices, as after a rollback to a template from before there were any. */
 export function estimateLoad(twin: ResolvedTwin, selection: string): Load | undefined {
   const load = ifReadable(selection, (text) => loadOfChoices(twin, choicesIn(text)));
-  const isSane = load && Object.values(load).every((amount) => Number.isFinite(amount) && amount >= 0);
   // As in the plan, a rejected twin counts for nothing.
-  return isSane ? added([load, selection === REJECTED_SELECTION ? {} : baseLoad(twin)]) : undefined;
+  return load && isSane(load) ? added([load, selection === REJECTED_SELECTION ? {} : baseLoad(twin)]) : undefined;
 }
 
 /** What a pod has to hold for the models of `selection` that `before` lacks. */
@@ -95,22 +97,29 @@ export function remeasured(
   return { ...record, cpu, uplink, request: { kept: wantedRequest("cpu", record), ...record.request } };
 }
 
-/** An estimate is exact if the twin still lists each model, with the same config. */
-function priceOf(twin: ResolvedTwin, selection: string): { load: Load; isExact: boolean } | undefined {
-  const load = estimateLoad(twin, selection);
+/** The load of those models of a selection that the twin still lists with the same config, and whether that is all of them. */
+function listedLoad(twin: ResolvedTwin, selection: string): { load: Load; isWhole: boolean } | undefined {
   const isListed = ([feature, choice]: [string, Choice]): boolean =>
     twin.features
       .find(({ name }) => name === feature)
       ?.models.some(({ name, config }) => isSameModel(choice, { model: name, config })) === true;
-  return load && { load, isExact: [...choicesIn(selection)].every(isListed) };
+  return ifReadable(selection === REJECTED_SELECTION ? undefined : selection, (text) => {
+    const choices = choicesIn(text);
+    const listed = new Map([...choices].filter(isListed));
+    const load = added([loadOfChoices(twin, listed), baseLoad(twin)]);
+    return isSane(load) ? { load, isWhole: listed.size === choices.size } : undefined;
+  });
 }
 
-/** What a record's selection uses by the spec of today, on `pods` pods. Its own figures stay if that has other models. */
-function usesNow(record: DeliveryRecord, pods: number, bySpec: BySpec): Load | undefined {
+/**
+ * What a record's selection uses by the spec of today, on `pods` pods. For a model that has left the spec, the record's
+ * figures stay. A guess would count as held, and so let the twin take that much without waiting.
+ */
+export function usesNow(record: DeliveryRecord, pods: number, bySpec: BySpec): Load | undefined {
   const recorded = multiplied(record.uses ?? {}, pods / (record.pods ?? 1), (rate) => rate);
-  const price = bySpec(priceOf, record.selection);
+  const price = bySpec(listedLoad, record.selection);
   const stated = multiplied(price?.load ?? {}, pods, (rate) => rate * (record.copies ?? 1));
-  return usesIn(price?.isExact ? stated : { ...stated, ...recorded });
+  return usesIn(price?.isWhole ? stated : larger(stated, recorded));
 }
 
 /** A record with the memory and accelerators that the spec now states. The pods hold those already, so they do not wait. */

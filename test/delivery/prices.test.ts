@@ -67,3 +67,8 @@ test("a new figure that comes with a new config says nothing of the model that s
   expect(usesOf(record(selection("fat"), { uses }), 1)).toEqual({ memory: 141_000 });
   expect(usesOf(record(selection("fat", { config: { uri: "old" } }), { uses }), 1)).toEqual(uses);
 });
+
+test("a model that has left the spec is not taken to hold what its successor needs", () => {
+  expect(usesOf(record(selection("gone"), { uses: { memory: 500_000 } }), 1)).toEqual({ memory: 500_000 });
+  expect(usesOf(record(selection("large", { config: { uri: "old" } })), 1)).toEqual({ memory: 101_000 });
+});

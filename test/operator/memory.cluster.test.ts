@@ -19,9 +19,10 @@ const overloaded = (s: Scenario) => s.condition("hall", "Overloaded", "Execution
 const annotationOf = async (s: Scenario, kind: string, name: string, key: string) =>
   JSON.parse((await s.get(kind, name)).metadata.annotations[`twinpick.dev/${key}`]);
 
-/** A pod of the Deployment's template as it stands. */
-async function createPod(s: Scenario, deployment: string, name = `${deployment}-1`) {
-  const { metadata, spec } = (await s.get("Deployment", deployment)).spec.template;
+/** A pod of the Deployment's template, by default as it stands. */
+async function createPod(s: Scenario, deployment: string, template?: object) {
+  const name = `${deployment}-1`;
+  const { metadata, spec } = template ?? (await s.get("Deployment", deployment)).spec.template;
   const owner = { apiVersion: "apps/v1", kind: "ReplicaSet", name: `${deployment}-x`, uid: "1", controller: true };
   await s.kubectl(["create", "serviceaccount", "default"]);
   await s.create({
@@ -110,6 +111,17 @@ test("a pod's memory counts as soon as it is stated, although its model is on th
   await s.api.patchStatus("Pod", "a-1", { phase: "Succeeded" });
   await s.rollOut("a", "b");
   await eventually(() => overloaded(s)).toBeUndefined();
+});
+
+test("a pod of a template from before its twin stated memory is priced from the spec", async () => {
+  const s = await cluster.run(hall("500Mi"), workload("a"), twinWithPods("a"));
+  await s.rollOut("a");
+  const { template } = (await s.get("Deployment", "a")).spec;
+  await s.editTwin("a", SIZED);
+  await eventually(() => s.podModel("a")).toBe("medium");
+  await s.rollOut("a");
+  await createPod(s, "a", template);
+  await eventually(() => overloaded(s)).toMatchObject({ message: expect.stringContaining("hold 650Mi of memory") });
 });
 
 test("a reload on a full server goes by way of an empty selection, which a new leader finishes", async () => {
