@@ -3,6 +3,7 @@ import { describe, expect } from "vitest";
 import { memoryLimit } from "../../tools/harness/pods/test-pod.js";
 import { expectDefaultStrategyBack, objectOf, outlastPatience, twinSays } from "./support/checks.js";
 import {
+  BASE,
   expectMemoryKept,
   expectSaidItStopsFirst,
   memoryServer,
@@ -54,7 +55,9 @@ describe.concurrent("a rolling update whose old and new pods can never fit toget
   test("waits if the user chose it, and the advice works", async ({ site }) => {
     const strategy = { type: "RollingUpdate", rollingUpdate: { maxSurge: 1, maxUnavailable: 0 } };
     const workload = memoryWorkload(site, "a", "Restart", { spec: { strategy } });
-    await site.apply([memoryServer(WITH_LARGE), twin(false), workload]);
+    // The first delivery needs room for a pod with no models beside the new one.
+    const capacity = WITH_LARGE + BASE;
+    await site.apply([memoryServer(capacity), twin(false), workload]);
     await settlesHolding(site, { a: "large" }, WITH_LARGE);
 
     await site.edit(twin(true));
@@ -64,7 +67,7 @@ describe.concurrent("a rolling update whose old and new pods can never fit toget
 
     await site.api.patch("Deployment", "a", { spec: { strategy: { type: "Recreate", rollingUpdate: null } } });
     await settlesHolding(site, { a: "small" }, WITH_SMALL);
-    expectMemoryKept(site, WITH_LARGE);
+    expectMemoryKept(site, capacity);
   });
 
   test("stops several replicas first, each of which holds its memory in full", async ({ site }) => {

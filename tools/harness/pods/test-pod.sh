@@ -27,12 +27,23 @@ read_string() {
 # On cgroup v1 the kernel kills only the largest process, where a real program would end as a whole.
 end_as_killed() {
   say crashes
+  # The runtime reports OOMKilled only if it hears of the kill before the exit.
+  sleep 1
   exit 137
+}
+
+# Whether the process $1 has $2 MiB in memory. One that was killed a moment ago may still exist, but has not.
+is_resident() {
+  while read -r key kibibytes _; do
+    [ "$key" = VmRSS: ] && [ "$kibibytes" -ge $((($2 - 1) * 1024)) ] && return 0
+  done < "/proc/$1/status"
+  return 1
 }
 
 # Loads the model of the selection $1 beside the one that is loaded, unless they are the same. A model is a dd that has
 # filled its buffer and then blocks on a pipe, so the pipe's first byte shows that every page has been touched.
 load() {
+  old_mebibytes=$mebibytes
   read_string "$1" memoryMiB && mebibytes=$value
   read_string "$1" model
   [ "$value $mebibytes" != "$loaded_model" ] || return 0
@@ -47,7 +58,7 @@ load() {
   exec 4<&3 3< /dev/model
   rm /dev/model
   [ "$(head -c 1 <&3 | wc -c)" = 1 ] || end_as_killed
-  [ -z "$old_holder" ] || kill -0 "$old_holder" || end_as_killed
+  [ -z "$old_holder" ] || is_resident "$old_holder" "$old_mebibytes" || end_as_killed
 }
 
 free_old() {
