@@ -14,7 +14,7 @@ const options = new Command("npm run soak:pods --")
   .opts<{ edits: number; seed: number; chronicle?: string }>();
 
 async function soakAndReport(site: Site): Promise<void> {
-  const { edits, rises, risesByUser, overloads, failures } = await soak(site, options);
+  const { edits, rises, risesByUser, overloads, limits, stopFirsts, failures } = await soak(site, options);
   console.log(
     `${options.edits} edits with seed ${options.seed}, in ${Math.round((Date.now() - site.opened) / 1000)} s`,
   );
@@ -23,6 +23,9 @@ async function soakAndReport(site: Site): Promise<void> {
   console.table({
     ...counts,
     "pods that ran": new Set(site.timeline.stints.map(({ uid }) => uid)).size,
+    ...limits.rows,
+    "pods stopped first": stopFirsts.Restart,
+    "models stopped first under Reload": stopFirsts.Reload,
     "rises in a server's load": rises,
     "rises over capacity by the user's own act": risesByUser,
     "overloads that twinpick caused": overloads.length,

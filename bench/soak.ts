@@ -14,10 +14,8 @@ const onProgress = (done: number): void => {
   if (done % 500 === 0) console.error(`${done} of ${options.edits} edits`);
 };
 const plane = await startControlPlane();
-const { faults, moves, changes, rises, crossedWithCut, overloads, crashes, differences } = await soak(plane, {
-  ...options,
-  onProgress,
-}).finally(() => plane.stop());
+const result = await soak(plane, { ...options, onProgress }).finally(() => plane.stop());
+const { faults, moves, changes, rises, crossedWithCut, overloads, crashes, differences } = result;
 
 console.log(
   `${options.edits} edits with seed ${options.seed}, in ${Math.round((performance.now() - started) / 1000)} s`,
@@ -29,6 +27,9 @@ console.table({
   "writes or their answers lost": faults.lostWrites,
   "API server restarts": faults.apiServerRestarts,
   ...Object.fromEntries(Object.entries(moves).map(([reason, count]) => [`moves: ${reason}`, count])),
+  ...result.limits.rows,
+  "pods stopped first": result.stopFirsts,
+  "pods stopped first for memory": result.stopFirstsForMemory,
   "ConfigMap changes checked": changes,
   "rises in a server's load": rises,
   "rises that crossed with a capacity cut": crossedWithCut,

@@ -2,7 +2,7 @@
  * Decides whose doing each overload of one server was. What ran comes from the pods' words alone; the API server's
  * history only says who asked for it, and when.
  */
-import { judgeRise, leastOf, type Load, risen, sumOf, without } from "../../tools/harness/load.js";
+import { judgeRise, leastOf, type Load, mostOf, risen, sumOf, without } from "../../tools/harness/load.js";
 import { loadOfStints, type Stint, type Timeline } from "../../tools/harness/pods/timeline.js";
 
 /** A write that is sent this soon after the user's act may have been decided before it. */
@@ -15,6 +15,8 @@ export interface Order {
   readonly selection: string;
   readonly load: Load;
   readonly byUser: boolean;
+  /** It only stops the models, to make room for those of the next order. */
+  readonly stopsFirst?: boolean;
 }
 
 export interface Capacity {
@@ -45,22 +47,24 @@ function inForce<Change extends { at: number }>(changes: readonly Change[], from
   return changes.slice(first).filter(({ at }) => at <= until);
 }
 
-/** Between an old pod and its successor a workload keeps the smaller load, so a restart as such is no rise. */
+const runsModels = ({ millicores }: Stint): boolean => millicores > 0;
+
+/** Between its old models and its new ones a workload keeps the smaller load, so a restart as such is no rise. */
 function loadOf({ timeline, orders }: ServerRecord, workload: string, at: number): Load {
   const own = timeline.stints.filter((stint) => stint.workload === workload && stint.from <= at);
-  const running = own.filter(({ until }) => at < until);
-  if (running.length > 0 || own.length === 0) return loadOfStints(running);
-  const last = own.reduce((one, other) => (other.until > one.until ? other : one));
-  const asked = inForce(
-    orders.filter((order) => order.workload === workload),
-    last.until,
-    at,
-  );
-  return leastOf([last, ...asked].map(({ load }) => load));
+  const present = own.filter(({ until }) => at < until);
+  const ran = own.filter(runsModels);
+  if (present.some(runsModels) || ran.length === 0) return loadOfStints(present);
+  const last = ran.reduce((one, other) => (other.until >= one.until ? other : one));
+  const its = orders.filter((order) => order.workload === workload);
+  // Which models come after a stop is not known yet, but they are at least the cheapest.
+  const cheapest = leastOf(its.map(({ load }) => load).filter((load) => risen({}, load).length > 0));
+  const asked = inForce(its, last.until, at).map(({ load, stopsFirst }) => (stopsFirst ? cheapest : load));
+  return mostOf([loadOfStints(present), leastOf([last.load, ...asked])]);
 }
 
-function orderOf({ orders }: ServerRecord, { workload, selection, from }: Stint): Order | undefined {
-  return orders.findLast((order) => order.workload === workload && order.selection === selection && order.at <= from);
+function orderOf({ orders }: ServerRecord, { workload, cause, from }: Stint): Order | undefined {
+  return orders.findLast((order) => order.workload === workload && order.selection === cause && order.at <= from);
 }
 
 function judge(record: ServerRecord, stint: Stint, resources: string[]): Rise {
@@ -84,7 +88,7 @@ function judge(record: ServerRecord, stint: Stint, resources: string[]): Rise {
   return { ...rise, verdict: asDecided === "overload" ? "twinpick" : "user" };
 }
 
-/** Every moment at which a workload began to run more, with a verdict. */
+/** Every moment at which a workload began to run or hold more, with a verdict. */
 export function auditRises(record: ServerRecord): Rise[] {
   return record.timeline.stints.flatMap((stint) => {
     const { workload, from } = stint;

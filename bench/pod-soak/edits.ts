@@ -1,15 +1,21 @@
 import type { Random } from "../../src/solver/random.js";
-import { risen } from "../../tools/harness/load.js";
+import { type Load, risen } from "../../tools/harness/load.js";
 import { server, twin } from "../../tools/harness/pods/fleet.js";
 import type { Watched } from "../../tools/harness/pods/history.js";
 import type { Site } from "../../tools/harness/pods/site.js";
+import { memoryLimit } from "../../tools/harness/pods/test-pod.js";
 import type { Manifest } from "../../tools/harness/api.js";
 import type { Capacity } from "./audit.js";
 import { templateOf, versionOf } from "./orders.js";
 
 const LOADS = { small: 100, large: 600 };
 /** The first rejects a twin. Most have room for one or two large models, with or without a small pod to spare. */
-const CAPACITIES = [300, 500, 900, 900, 1000, 1000, 1400, 1500];
+const CAPACITIES = [300, 500, 900, 900, 1000, 1000, 1400, 1500, 2500];
+/** In MiB. A pod holds 24 with the small model, 56 with the large one, and 72 while it has loaded both. */
+const MEMORY = { base: 8, models: { small: 16, large: 48 } };
+/** The first rejects a twin. Four twins hold 96 with small models, and 32 more for each large one. */
+const MEMORIES = [88, 96, 128, 128, 144, 160, 184, 512];
+const HEADROOMS = [0, 0, 24];
 
 export interface SoakTwin {
   readonly name: string;
@@ -53,9 +59,12 @@ export class User {
   }
 
   async createFleet(): Promise<void> {
-    for (const name of this.servers) {
-      this.capacities.set(name, [{ at: 0, limit: { cpu: 1000 } }]);
-      await this.site.api.create(server("1000m", { maxRestarts: 2 }, name));
+    for (const [index, name] of this.servers.entries()) {
+      // The first server starts short of CPU, and the others of memory.
+      const limit = index === 0 ? { cpu: 1000, memory: 184 } : { cpu: 1500, memory: 128 };
+      this.capacities.set(name, [{ at: 0, limit }]);
+      const capacity = { cpu: `${limit.cpu}m`, memory: `${limit.memory}Mi` };
+      await this.site.api.create(server(capacity.cpu, { capacity, maxRestarts: 2 }, name));
     }
     for (const each of this.twins) {
       await this.site.api.create(this.neediestTwin(each));
@@ -78,7 +87,8 @@ export class User {
       await this.site.killOperator();
       return made("operator kills", "it stays away for the next edit");
     }
-    if (draw < 0.25) return made("changes of capacity", await this.changeCapacity(target.server));
+    if (draw < 0.15) return made("changes of CPU", await this.changeCpu(target.server));
+    if (draw < 0.25) return made("changes of memory", await this.changeMemory(target.server));
     if (draw < 0.37 && this.deleted.size < 3) {
       const what = draw < 0.29 ? "twin" : "twin and workload";
       this.deleted.set(target, what);
@@ -102,7 +112,7 @@ export class User {
   private neediestTwin({ name, server, kind, reloads }: SoakTwin): Manifest {
     this.floor *= 0.999;
     const workload = { kind, ...(reloads && { update: "Reload", reloadDelay: "3s" }) };
-    return twin(name, { server, loads: LOADS, floor: this.floor, workload });
+    return twin(name, { server, loads: LOADS, memory: MEMORY, floor: this.floor, workload });
   }
 
   private async bringBack(target: SoakTwin): Promise<void> {
@@ -113,18 +123,30 @@ export class User {
 
   private workload({ name, kind, strategy, reloads }: SoakTwin): Manifest {
     const behaviour = { stopSeconds: this.pick([0, 3, 6]), followsFile: reloads, switchSeconds: 1 };
-    return this.site.workload(name, { ...behaviour, kind, spec: { strategy } });
+    // Under Reload, the lower limit has room for either model but not for both.
+    const container = memoryLimit(reloads ? this.pick([56, 72]) : 56);
+    return this.site.workload(name, { ...behaviour, kind, container, spec: { strategy } });
   }
 
-  private async changeCapacity(name: string): Promise<string> {
+  private changeCpu(name: string): Promise<string> {
+    const cpu = this.pick(CAPACITIES);
+    return this.changeCapacity(name, { cpu: `${cpu}m` }, { cpu });
+  }
+
+  private changeMemory(name: string): Promise<string> {
+    const memory = this.pick(MEMORIES);
+    const fields = { memory: `${memory}Mi`, memoryHeadroom: `${this.pick(HEADROOMS)}Mi` };
+    return this.changeCapacity(name, fields, { memory });
+  }
+
+  private async changeCapacity(name: string, fields: object, changed: Load): Promise<string> {
     const capacities = this.capacities.get(name)!;
-    const millicores = this.pick(CAPACITIES);
+    const before = capacities.at(-1)!.limit;
     const sent = Date.now();
-    await this.site.edit(server(`${millicores}m`, {}, name));
+    await this.site.api.patch("ExecutionServer", name, { spec: { capacity: fields } });
     // More room may be used as soon as it is sent, and a cut counts only once it is stored.
-    const limit = { cpu: millicores };
-    capacities.push({ at: risen(capacities.at(-1)!.limit, limit).length > 0 ? sent : Date.now(), limit });
-    return `${name} to ${millicores}m`;
+    capacities.push({ at: risen(before, changed).length > 0 ? sent : Date.now(), limit: { ...before, ...changed } });
+    return `${name} to ${JSON.stringify(fields)}`;
   }
 
   /** The write of `kubectl rollout undo`, made here so that its answer says which version is the user's. */

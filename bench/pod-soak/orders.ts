@@ -14,6 +14,12 @@ export function versionOf({ metadata }: Watched): string {
   return `${metadata.uid}/${metadata.generation ?? 0}`;
 }
 
+/** The pods get the same text for a stop as for a rejection, so only the record tells them apart. */
+function isInterim({ metadata }: Watched): boolean {
+  const record = metadata.annotations?.["twinpick.dev/delivery"] ?? "{}";
+  return (JSON.parse(record) as { interim?: boolean }).interim === true;
+}
+
 /** What a twin's pods have been asked to run: by each new template, and under Reload by each new ConfigMap too. */
 export function ordersOf(
   history: History,
@@ -24,18 +30,32 @@ export function ordersOf(
   const changes = [...history.of(twin.kind, twin.name), ...files].sort((one, other) => one.at - other.at);
   let template: Template | undefined;
   let file = "";
+  let stopsFirst = false;
   let previous = "";
   return changes.flatMap(({ at, type, object }) => {
     const exists = type !== "DELETED";
     if (object.kind !== "ConfigMap") template = exists ? templateOf(object) : undefined;
-    else file = exists ? ((object.data as Record<string, string>)["selection.json"] ?? "") : "";
-    const state = JSON.stringify([template, file]);
+    else {
+      file = exists ? ((object.data as Record<string, string>)["selection.json"] ?? "") : "";
+      stopsFirst = exists && isInterim(object);
+    }
+    const state = JSON.stringify([template, file, stopsFirst]);
     if (state === previous) return [];
     previous = state;
 
     const variable = template?.spec.containers[0]?.env.find(({ name }) => name === "TWINPICK_SELECTION")?.value;
     const selection = (template && twin.reloads ? file : (variable ?? "")).replaceAll("\n", "");
     const { load } = choiceIn(selection);
-    return [{ at, workload: twin.name, selection, load, byUser: rollbacks.has(versionOf(object)) }];
+    return [{ at, workload: twin.name, selection, load, stopsFirst, byUser: rollbacks.has(versionOf(object)) }];
   });
+}
+
+/** How often twinpick stopped a twin's models first: by its strategy for a while, or by an empty file. */
+export function countStopFirsts(history: History, twin: string): Record<"Restart" | "Reload", number> {
+  const starts = (states: readonly boolean[]): number => states.filter((is, index) => is && !states[index - 1]).length;
+  const isLabelled = ({ metadata }: Watched): boolean => metadata.labels?.["twinpick.dev/stop-first"] !== undefined;
+  return {
+    Restart: starts(history.of("Deployment", twin).map(({ object }) => isLabelled(object))),
+    Reload: starts(history.of("ConfigMap", `${twin}-models`).map(({ object }) => isInterim(object))),
+  };
 }

@@ -1,13 +1,16 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { seededRandom } from "../../src/solver/random.js";
 import { describeLoad, fits } from "../../tools/harness/load.js";
-import { conditionOf } from "../../tools/harness/pods/history.js";
+import { choiceIn } from "../../tools/harness/pods/fleet.js";
+import { conditionOf, killedForMemory } from "../../tools/harness/pods/history.js";
 import type { Site } from "../../tools/harness/pods/site.js";
 import { loadOfStints } from "../../tools/harness/pods/timeline.js";
 import { waitFor } from "../../tools/harness/wait.js";
+import { Limits } from "../soak/limits.js";
+import { sum } from "../solver/fleets.js";
 import { auditRises, type Rise } from "./audit.js";
 import { type Edit, type SoakTwin, User } from "./edits.js";
-import { ordersOf } from "./orders.js";
+import { countStopFirsts, ordersOf } from "./orders.js";
 
 /** Most pauses are far shorter, so that most edits land in the middle of a rollout. */
 const LONGEST_PAUSE_MS = 4000;
@@ -24,7 +27,9 @@ export interface SoakResult {
   readonly rises: number;
   readonly risesByUser: number;
   readonly overloads: string[];
-  /** Crashes of the operator, and whatever had not come right by the end. */
+  readonly limits: Limits;
+  readonly stopFirsts: Readonly<Record<"Restart" | "Reload", number>>;
+  /** Crashes of the operator, kills for memory, and whatever had not come right by the end. */
   readonly failures: string[];
 }
 
@@ -84,27 +89,35 @@ export async function soak(site: Site, { edits: count, seed }: SoakOptions): Pro
   const failures = await settle(site, user);
 
   const edits: Edit[] = [];
+  const limits = new Limits();
   const isDown = (): boolean => site.operators.at(-1)!.child.signalCode !== null;
   while (edits.length < count) {
     const wasDown = isDown();
     edits.push(await user.edit());
     await sleep(random() ** 3 * LONGEST_PAUSE_MS);
     if (wasDown) await site.startOperator();
+    for (const server of SERVERS) {
+      limits.lookAt(twinsOn(user, server).flatMap(({ name }) => site.history.current("DigitalTwin", name)));
+    }
   }
   if (isDown()) await site.startOperator();
   failures.push(...(await settle(site, user)));
   const crashed = site.operators.filter(({ child }) => child.exitCode !== null);
   failures.push(...crashed.map(({ logs }) => `the operator crashed: ${JSON.stringify(logs.slice(-5))}`));
+  failures.push(...killedForMemory(site.history).map((pod) => `${pod} was killed for memory`));
 
+  const stopFirsts = user.twins.map(({ name }) => countStopFirsts(site.history, name));
   const rises = SERVERS.flatMap((server) => risesOn(site, user, server));
   const describe = ({ stint, load, capacity }: Rise): string =>
-    `at ${((stint.from - site.opened) / 1000).toFixed(2)} s, ${stint.pod} began to run ${stint.model}: ` +
+    `at ${((stint.from - site.opened) / 1000).toFixed(2)} s, ${stint.pod} took up ${choiceIn(stint.cause).model}: ` +
     `${describeLoad(load)} of ${describeLoad(capacity)}`;
   return {
     edits,
     rises: rises.length,
     risesByUser: rises.filter(({ verdict }) => verdict === "user").length,
     overloads: rises.filter(({ verdict }) => verdict === "twinpick").map(describe),
+    limits,
+    stopFirsts: { Restart: sum(stopFirsts, ({ Restart }) => Restart), Reload: sum(stopFirsts, ({ Reload }) => Reload) },
     failures,
   };
 }

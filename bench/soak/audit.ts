@@ -5,9 +5,11 @@
  */
 import {
   describeLoad,
+  fits,
   judgeRise,
   type Load,
   loadOfPod,
+  memoryIn,
   mostOf,
   risen,
   type SelectedFeature,
@@ -18,9 +20,12 @@ import type { Revision } from "./history.js";
 export type LoadByServer = ReadonlyMap<string, Load>;
 
 export interface Pods {
-  readonly generation: number;
+  /** Tells one template from another. */
+  readonly template: string;
   /** Of the selection in the template's variable, if it has one. */
   readonly loads: LoadByServer | undefined;
+  /** Whether the old pod ends before the new one starts. */
+  readonly stopsFirst: boolean;
   readonly isRolledOut: boolean;
 }
 
@@ -35,6 +40,9 @@ export interface Audit {
   readonly rises: number;
   /** Rises that fit only the capacity before a cut which the operator had not yet answered: they were on their way. */
   readonly crossedWithCut: number;
+  readonly stopFirsts: number;
+  /** Those for which the old and the new pod's memory would not have fitted together. */
+  readonly stopFirstsForMemory: number;
   readonly overloads: readonly string[];
 }
 
@@ -56,18 +64,39 @@ export function audit(
   servers: readonly Revision<Capacity>[],
 ): Audit {
   const delivered = new Map<string, LoadByServer>();
-  /** What each twin's pods may run: every template since the last finished rollout. */
-  const running = new Map<string, LoadByServer[]>();
-  const generations = new Map<string, number>();
+  /** By twin, its Deployment as it is, and as it was when its last rollout ended. */
+  const rollouts = new Map<string, { readonly from: Pods | undefined; readonly to: Pods }>();
   /** Each server's capacities from the last one that the operator answered. The current one is last. */
   const capacities = new Map<string, Capacity[]>();
-  const result = { changes: 0, rises: 0, crossedWithCut: 0, overloads: [] as string[] };
+  const result = {
+    changes: 0,
+    rises: 0,
+    crossedWithCut: 0,
+    stopFirsts: 0,
+    stopFirstsForMemory: 0,
+    overloads: [] as string[],
+  };
 
-  const held = (twin: string, server: string): Load =>
-    mostOf([delivered.get(twin)!, ...(running.get(twin) ?? [])].map((loads) => loads.get(server) ?? {}));
-  const total = (server: string): Load => sumOf([...delivered.keys()].map((twin) => held(twin, server)));
+  const twins = (): string[] => [...new Set([...delivered.keys(), ...rollouts.keys()])];
+  const podsOn = (twin: string, server: string): Load[] => {
+    const { from, to } = rollouts.get(twin) ?? {};
+    return (from?.template === to?.template ? [to] : [from, to]).map((pods) => pods?.loads?.get(server) ?? {});
+  };
+  const held = (twin: string, server: string): Load => {
+    const pods = (rollouts.get(twin)?.to.stopsFirst ? mostOf : sumOf)(podsOn(twin, server));
+    return mostOf([delivered.get(twin)?.get(server) ?? {}, pods]);
+  };
+  const total = (server: string): Load => sumOf(twins().map((twin) => held(twin, server)));
+  const lacksMemoryForBoth = (twin: string): boolean =>
+    [...capacities].some(([server, recent]) => {
+      const others = twins()
+        .filter((other) => other !== twin)
+        .map((other) => held(other, server));
+      const own = sumOf(podsOn(twin, server));
+      return !fits(sumOf([...others, own]), recent.at(-1)!.limit, Object.keys(memoryIn(own)));
+    });
   const list = (server: string): string =>
-    [...delivered.keys()]
+    twins()
       .filter((twin) => risen({}, held(twin, server)).length > 0)
       .map((twin) => `${twin} ${describeLoad(held(twin, server))}`)
       .join(", ");
@@ -94,18 +123,17 @@ export function audit(
     result.changes++;
     checked(`ConfigMap ${name} at revision ${at}`, () => {
       if (object) delivered.set(twin, object);
-      // A deleted twin's pods are no longer a twin's.
-      else for (const map of [delivered, running]) map.delete(twin);
+      else delivered.delete(twin);
     });
   };
   const onDeployment = ({ at, name, object }: Revision<Pods>): void => {
-    const isNewTemplate = object?.generation !== generations.get(name);
-    generations.set(name, object?.generation ?? 0);
-    if (!object || !delivered.has(name)) return;
+    const [before, to] = [rollouts.get(name), object!];
     checked(`Deployment ${name} at revision ${at}`, () => {
-      const templates = [...(running.get(name) ?? []), ...(isNewTemplate ? [object.loads ?? new Map()] : [])];
-      running.set(name, object.isRolledOut ? templates.slice(-1) : templates);
+      rollouts.set(name, { from: to.isRolledOut ? to : before?.from, to });
     });
+    if (!to.stopsFirst || before?.to.stopsFirst) return;
+    result.stopFirsts++;
+    if (lacksMemoryForBoth(name)) result.stopFirstsForMemory++;
   };
   const onServer = ({ name, object }: Revision<Capacity>): void => {
     const known = [...(capacities.get(name) ?? []), object!];

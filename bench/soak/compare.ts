@@ -55,7 +55,12 @@ export async function differencesFromPlan(api: Api): Promise<string[]> {
     );
     const deployment = deployments.find((each) => each.metadata.name === spec.workload?.name);
     if (deployment && spec.workload?.update === "Restart" && status?.features) {
-      expectSame(`the Deployment of ${metadata.name}`, selectionInVariable(deployment), selection);
+      const ready = status.conditions?.find(({ type }) => type === "Ready")?.message;
+      expectSame(
+        `the Deployment of ${metadata.name}, which says "${ready ?? ""}",`,
+        selectionInVariable(deployment),
+        selection,
+      );
     }
   }
   return differences;

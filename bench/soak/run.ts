@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { TwinStatus } from "../../src/api/digital-twin.js";
 import { MOVE_REASONS } from "../../src/api/placement.js";
 import { hasCode } from "../../src/kube/errors.js";
 import type { RawConfigMap } from "../../src/operator/cache/config-maps.js";
@@ -9,14 +10,16 @@ import type { ControlPlane } from "../../tools/control-plane/index.js";
 import { Api, installCrds } from "../../tools/harness/api.js";
 import { FaultProxy } from "../../tools/harness/fault-proxy.js";
 import { capacityOf, type SpecifiedCapacity } from "../../tools/harness/load.js";
-import { finishAllRollouts, finishRollout, isAwaitingRollout } from "../../tools/harness/rollouts.js";
+import { isAwaitingRollout } from "../../tools/harness/rollouts.js";
 import { waitFor } from "../../tools/harness/wait.js";
 import { sum } from "../solver/fleets.js";
 import { audit, loadsOf, type Audit, type Capacity, type LoadByServer, type Pods } from "./audit.js";
 import { differencesFromPlan, selectionInVariable } from "./compare.js";
-import { Edits, type Edit } from "./edits.js";
+import { Edits, SERVERS, type Edit } from "./edits.js";
 import { Faults } from "./faults.js";
 import { History } from "./history.js";
+import { Limits } from "./limits.js";
+import { finishRollouts, templateHash } from "./rollouts.js";
 
 const EDITS_PER_FAULT = 60;
 const EDITS_PER_API_RESTART = 1000;
@@ -34,6 +37,7 @@ export interface SoakOptions {
 export interface SoakResult extends Audit {
   readonly faults: Faults["counts"];
   readonly moves: Readonly<Record<string, number>>;
+  readonly limits: Limits;
   readonly crashes: readonly string[];
   readonly differences: readonly string[];
 }
@@ -46,9 +50,9 @@ interface RawServer extends KubeObject {
 function viewPods(deployment: RawWorkload): Pods {
   const selection = selectionInVariable(deployment);
   const [, node] = /"values":\["(\w+)"/.exec(JSON.stringify(deployment.spec.template.spec.affinity ?? {})) ?? [];
-  const generation = deployment.metadata.generation ?? 0;
   return {
-    generation,
+    template: templateHash(deployment),
+    stopsFirst: deployment.spec.strategy?.type === "Recreate",
     loads: selection === undefined ? undefined : loadsOf(selection, node),
     isRolledOut: !isAwaitingRollout(deployment),
   };
@@ -96,16 +100,18 @@ async function shake(
   faults: Faults,
   { edits: count, seed, onProgress }: SoakOptions,
   hasEnoughToJudge: () => Promise<boolean>,
-): Promise<void> {
+): Promise<Limits> {
   const random = seededRandom(seed + 2);
-  const finishSomeRollouts: Edit = async () => {
-    for (const deployment of (await api.list<RawWorkload>("Deployment")).filter(isAwaitingRollout)) {
-      if (random() < 0.4) await finishRollout(api, "Deployment", deployment);
-    }
+  const limits = new Limits();
+  const lookAtLimits: Edit = async () => {
+    const twins = await api.list<{ status?: TwinStatus }>("DigitalTwin");
+    for (const server of SERVERS) limits.lookAt(twins.filter(({ status }) => status?.server?.endsWith(`/${server}`)));
   };
+  const finishSomeRollouts: Edit = () => finishRollouts(api, () => random() < 0.4);
   const edit = async (done: number): Promise<void> => {
     await apply(edits.next(), api);
     if (done % 3 === 0) await apply(finishSomeRollouts, api);
+    if (done % EDITS_PER_LOOK === 0) await apply(lookAtLimits, api);
     // Mostly bursts, with lulls in which a plan gets delivered in full.
     await sleep(random() < 0.2 ? 200 : 5);
   };
@@ -124,13 +130,14 @@ async function shake(
     if (done % EDITS_PER_LOOK === 0 && (await hasEnoughToJudge())) break;
     await edit(done);
   }
+  return limits;
 }
 
 async function settle(api: Api): Promise<string[]> {
   const deadline = performance.now() + SETTLE_MS;
   for (;;) {
     const isLate = performance.now() > deadline;
-    if ((await finishAllRollouts(api)) === 0 || isLate) {
+    if ((await finishRollouts(api)) === 0 || isLate) {
       const differences = await differencesFromPlan(api);
       if (differences.length === 0 || isLate) return differences;
     }
@@ -150,11 +157,19 @@ async function soakOn(plane: ControlPlane, proxy: FaultProxy, api: Api, options:
   try {
     await faults.ready();
     const verdict = (): Audit => audit(configMaps.revisions, deployments.revisions, servers.revisions);
-    await shake(api, edits, faults, options, async () => verdict().rises >= FEWEST_RISES && hasLeftANode(api));
+    const hasEnoughToJudge = async (): Promise<boolean> => verdict().rises >= FEWEST_RISES && hasLeftANode(api);
+    const limits = await shake(api, edits, faults, options, hasEnoughToJudge);
     faults.calmDown();
     const differences = await settle(api);
     for (const history of histories) await waitFor("the watcher to catch up", () => history.isCurrent());
-    return { ...verdict(), faults: faults.counts, moves: await countMoves(api), crashes: faults.crashes, differences };
+    return {
+      ...verdict(),
+      faults: faults.counts,
+      moves: await countMoves(api),
+      limits,
+      crashes: faults.crashes,
+      differences,
+    };
   } finally {
     await Promise.all([faults.stop(), ...histories.map((history) => history.stop())]);
   }

@@ -1,7 +1,8 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { auditRises, type Order } from "../../bench/pod-soak/audit.js";
+import { choiceIn } from "../../tools/harness/pods/fleet.js";
 import { Timeline, type Word } from "../../tools/harness/pods/timeline.js";
-import { runs, stops } from "../tools/support/words.js";
+import { runs, says, selectionOf, stops } from "../tools/support/words.js";
 
 function order(seconds: number, workload: string, millicores: number, byUser = false): Order {
   return {
@@ -55,4 +56,58 @@ test("a rollback's pod is the user's, and growth delivered on top of it is twinp
 test("the room of a workload that is between two pods is not free", () => {
   const restart = [stops(11, "a-1"), runs(13, "b-1", 800), runs(14, "a-2", 700)];
   expect(verdicts(restart, [order(10, "a", 700), order(12, "b", 800)])).toEqual(["b-1 twinpick"]);
+});
+
+describe("memory", () => {
+  const [large, small, empty] = [selectionOf(20, 90), selectionOf(10, 30), '{"features":{}}'];
+  const given = (seconds: number, workload: string, selection: string): Order => {
+    const { load } = choiceIn(selection);
+    return { at: seconds * 1000, workload, selection, load, byUser: false, stopsFirst: selection === empty };
+  };
+  const takesUp = (seconds: number, pod: string, selection: string) => [
+    says(seconds, pod, "loads", selection),
+    says(seconds + 1, pod, "runs", selection),
+  ];
+  const empties = (seconds: number, pod: string, old: string) => [
+    says(seconds, pod, "runs", empty),
+    says(seconds + 1, pod, "frees", old),
+  ];
+
+  /** The rises that are twinpick's fault, where a holds 100 MiB and b 40 at first, and the capacity is then set. */
+  function faults(memory: number, words: Word[], orders: Order[]) {
+    const rises = auditRises({
+      timeline: new Timeline([...takesUp(1, "a-1", large), ...takesUp(1, "b-1", small), ...words], 100_000),
+      orders: [given(0, "a", large), given(0, "b", small), ...orders],
+      capacities: [
+        { at: 0, limit: { memory: 140 } },
+        { at: 5000, limit: { memory } },
+      ],
+    });
+    return rises.flatMap(({ stint, load, verdict }) => (verdict === "twinpick" ? `${stint.pod} ${load.memory}` : []));
+  }
+
+  test("a smaller model that loads beside the old one is a rise", () => {
+    const shrink = (memory: number) => faults(memory, takesUp(11, "a-1", small), [given(10, "a", small)]);
+    expect(shrink(169)).toEqual(["a-1 170"]);
+    expect(shrink(170)).toEqual([]);
+  });
+
+  test("a model that no longer runs counts until it is freed", () => {
+    const swap = (freed: number) =>
+      faults(
+        170,
+        [...takesUp(11, "a-1", small), says(freed, "a-1", "frees", large), ...takesUp(15, "b-1", large)],
+        [given(10, "a", small), given(14, "b", large)],
+      );
+    expect(swap(16)).toEqual(["b-1 260"]);
+    expect(swap(13)).toEqual([]);
+  });
+
+  test("after a cut, a twin that stopped first may come back smaller, but nobody may take its room", () => {
+    const comeback = [...empties(11, "a-1", large), ...takesUp(21, "a-1", small)];
+    const [stop, back] = [given(10, "a", empty), given(20, "a", small)];
+    expect(faults(50, comeback, [stop, back])).toEqual([]);
+    const growth = takesUp(15, "b-1", large);
+    expect(faults(140, [...comeback, ...growth], [stop, given(14, "b", large), back])).toEqual(["b-1 170"]);
+  });
 });

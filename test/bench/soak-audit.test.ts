@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { audit } from "../../bench/soak/audit.js";
+import { audit, loadsOf } from "../../bench/soak/audit.js";
 
 const load = (cores: number) => new Map([["hall", { cpu: cores * 1000 }]]);
 const configMap = (at: number, twin: string, cores: number) => ({ at, name: `${twin}-models`, object: load(cores) });
@@ -8,17 +8,17 @@ const capacity = (at: number, generation: number, cores: number, observedGenerat
   name: "hall",
   object: { generation, limit: { cpu: cores * 1000 }, observedGeneration },
 });
-const pods = (at: number, generation: number, cores: number, isRolledOut: boolean) => ({
+const pods = (at: number, cores: number, isRolledOut: boolean) => ({
   at,
   name: "a",
-  object: { generation, loads: load(cores), isRolledOut },
+  object: { template: String(cores), loads: load(cores), stopsFirst: true, isRolledOut },
 });
 
 test("the soak's audit catches growth that comes before the shrink has rolled out", () => {
   const overloads = (growsAt: number) =>
     audit(
       [configMap(2, "a", 1), configMap(4, "a", 0.5), configMap(growsAt, "b", 0.5)],
-      [pods(3, 1, 1, true), pods(5, 2, 0.5, false), pods(7, 2, 0.5, true)],
+      [pods(3, 1, true), pods(5, 0.5, false), pods(7, 0.5, true)],
       [capacity(1, 1, 1, 1)],
     ).overloads;
   expect(overloads(6)).toEqual([
@@ -35,14 +35,39 @@ test("after a cut that the operator has answered, the audit lets the load only f
   expect(judge(4, 3.5)).toMatchObject({ overloads: [], crossedWithCut: 1 });
 });
 
-test("the audit catches a second resource that rises past its capacity while CPU falls", () => {
-  const holds = (at: number, cpu: number, disk: number) => ({
+/** The loads of a selection whose one model has this config. */
+const selection = (config: object) =>
+  loadsOf(
+    JSON.stringify({ features: { f: { periodSeconds: 1, config: { server: "hall", cpuMs: "10", ...config } } } }),
+  );
+const hall = (limit: Record<string, number>) => ({
+  at: 1,
+  name: "hall",
+  object: { generation: 1, limit, observedGeneration: 1 },
+});
+
+test.for([
+  ["memory", { memoryMiB: "90", baseMiB: "10" }],
+  ["gpu", { gpuMs: "100" }],
+  ["gpuMemory", { gpuMiB: "100" }],
+] as const)("the audit catches %s that rises past its capacity while CPU falls", ([resource, config]) => {
+  const files = [selection({ cpuMs: "800" }), selection(config)];
+  const revisions = files.map((object, index) => ({ at: 2 + index, name: "a-models", object }));
+  const overloads = (limit: number) => audit(revisions, [], [hall({ cpu: 1000, [resource]: limit })]).overloads;
+  expect(overloads(100)).toEqual([]);
+  expect(overloads(99)).toEqual([expect.stringContaining(`raised hall to cpu=10m,${resource}=100`)]);
+});
+
+test("the audit catches a smaller pod that starts beside the old one with no memory for both", () => {
+  const template = (at: number, memoryMiB: string, isRolledOut: boolean, stopsFirst = false) => ({
     at,
-    name: "a-models",
-    object: new Map([["hall", { cpu, disk }]]),
+    name: "a",
+    object: { template: memoryMiB, loads: selection({ memoryMiB }), stopsFirst, isRolledOut },
   });
-  const hall = { at: 1, name: "hall", object: { generation: 1, limit: { cpu: 1000, disk: 4 }, observedGeneration: 1 } };
-  const overloads = (disk: number) => audit([holds(2, 800, 2), holds(3, 100, disk)], [], [hall]).overloads;
-  expect(overloads(4)).toEqual([]);
-  expect(overloads(5)).toEqual([expect.stringContaining("raised hall to cpu=100m,disk=5 of cpu=1000m,disk=4")]);
+  const shrink = (memory: number, stopsFirst: boolean) =>
+    audit([], [template(2, "90", true), template(3, "30", false, stopsFirst)], [hall({ memory })]);
+  expect(shrink(119, false).overloads).toEqual([expect.stringContaining("memory=120Mi of memory=119Mi")]);
+  expect(shrink(120, false)).toMatchObject({ overloads: [], stopFirsts: 0 });
+  expect(shrink(119, true)).toMatchObject({ overloads: [], stopFirsts: 1, stopFirstsForMemory: 1 });
+  expect(shrink(120, true)).toMatchObject({ overloads: [], stopFirsts: 1, stopFirstsForMemory: 0 });
 });

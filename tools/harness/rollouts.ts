@@ -2,16 +2,20 @@
 import type { RawWorkload } from "../../src/delivery/objects/workload.js";
 import type { Api } from "./api.js";
 
-export async function finishRollout(api: Api, kind: string, { metadata, spec }: RawWorkload): Promise<void> {
+export function rolledOutStatus({ metadata, spec }: RawWorkload): object {
   const replicas = spec.replicas ?? 1;
-  await api.patchStatus(kind, metadata.name, {
+  return {
     observedGeneration: metadata.generation,
     replicas,
     updatedReplicas: replicas,
     readyReplicas: replicas,
     availableReplicas: replicas,
     conditions: null,
-  });
+  };
+}
+
+export async function finishRollout(api: Api, kind: string, workload: RawWorkload): Promise<void> {
+  await api.patchStatus(kind, workload.metadata.name, rolledOutStatus(workload));
 }
 
 export function isAwaitingRollout({ metadata, status }: RawWorkload): boolean {

@@ -13,6 +13,8 @@ export interface Watched {
     readonly uid: string;
     readonly resourceVersion: string;
     readonly generation?: number;
+    readonly labels?: Readonly<Record<string, string>>;
+    readonly annotations?: Readonly<Record<string, string>>;
   };
   readonly status?: { readonly observedGeneration?: number; readonly conditions?: readonly Condition[] };
 }
