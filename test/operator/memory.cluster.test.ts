@@ -66,6 +66,7 @@ test("a container's limit and the replicas reach the plan, and the status that `
   const containers = [{ name: "twin", ...limitedTo("1Gi") }];
   await s.api.patch("Deployment", "a", { spec: { template: { spec: { containers } } } }, "strategic-merge");
   await eventually(() => s.podModel("a")).toBe("large");
+  await s.rollOut("a");
   await s.api.patch("Deployment", "a", { spec: { replicas: 4 } });
   await eventually(() => s.podModel("a")).toBe("medium");
   await s.rollOut("a");
