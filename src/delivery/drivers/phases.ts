@@ -10,7 +10,7 @@ const UNDER_WAY = {
   Written: "the kubelet has yet to hear of the new file",
   Announced: "its pods have yet to take up the new file",
   Unloading: "its pods have yet to unload their old models",
-  Resizing: "its containers restart for their new",
+  Resizing: "its containers restart for a new request",
 } as const;
 type UnderWay = keyof typeof UNDER_WAY;
 
@@ -29,9 +29,8 @@ export const stuck = (message: string): Standing => ({ phase: "Stuck", cause: { 
 
 export const isUnderWay = (phase: Phase): phase is UnderWay => phase in UNDER_WAY;
 
-/** `rest` ends the sentence of a phase that leaves it open. */
-export function underWay(workload: string, phase: UnderWay, rest = ""): Cause {
-  return { reason: "RollingOut", message: `${workload} has not finished its change: ${UNDER_WAY[phase]}${rest}.` };
+export function underWay(workload: string, phase: UnderWay): Cause {
+  return { reason: "RollingOut", message: `${workload} has not finished its change: ${UNDER_WAY[phase]}.` };
 }
 
 /** The phase of an admitted twin that is not Ready, from that condition. A missing request hides it. */
@@ -40,5 +39,5 @@ export function phaseIn({ reason, message }: Pick<Condition, "reason" | "message
   if (reason === "RolloutStuck") return "Stuck";
   if (reason.startsWith("Request")) return undefined;
   if (reason !== "RollingOut" && reason !== "OverlappingRollout") return "Blocked";
-  return CHANGING.find((phase) => message.includes(`: ${UNDER_WAY[phase]}`)) ?? "RollingOut";
+  return CHANGING.find((phase) => message.includes(`: ${UNDER_WAY[phase]}.`)) ?? "RollingOut";
 }

@@ -2,7 +2,7 @@
  * A change of models in pods that go on running: the ConfigMap, an annotation that makes the kubelet refresh the file,
  * then the pods' word. Only to get the volume or another Node do they restart, and then as any others do.
  */
-import { describeAmount, formatAmount, isHeld, MEMORY, resourceWords } from "../../api/resources.js";
+import { describeAmount, formatAmount, isHeld, MEMORY } from "../../api/resources.js";
 import { REJECTED_SELECTION } from "../../plan/selection.js";
 import { loadsOf, shareOf } from "../account.js";
 import type { Grant } from "../budget/budget.js";
@@ -11,12 +11,11 @@ import { NO_FOOTPRINT } from "../budget/tally.js";
 import { holding, usesIn, type DeliveryRecord } from "../objects/record.js";
 import { byRequest } from "../objects/requests.js";
 import type { Contents } from "../objects/workload-patch.js";
-import { titleOf } from "../objects/workload.js";
 import { incomingLoad } from "../prices.js";
 import type { Twin } from "../twin.js";
 import type { Course, Driver, Step } from "./driver.js";
 import { followers, reloadOf } from "./file-change.js";
-import { isUnderWay, stuck, underWay, type Standing } from "./phases.js";
+import { isUnderWay, stuck, type Standing } from "./phases.js";
 import { firstRequest, resizesOf, type Resizes } from "./resize.js";
 import { restartInto } from "./restart.js";
 import { DEADLINE_MS } from "./rollout.js";
@@ -50,10 +49,7 @@ function withReload(target: DeliveryRecord, twin: Twin, isPending: boolean): Del
 /** A resize that restarts its container takes a place among the restarts, and the pods go one at a time. */
 function restartingResize(record: DeliveryRecord, inTemplate: Contents, twin: Twin, resizes: Resizes): Course {
   const course = restartInto({ ...record, rolling: true }, inTemplate, twin);
-  if (resizes.restartsFor && twin.workload) {
-    const cause = underWay(titleOf(twin.workload), "Resizing", ` ${resourceWords(resizes.restartsFor)} request`);
-    return { ...course, phase: "Resizing", cause };
-  }
+  if (resizes.isRestarting) return { ...course, phase: "Resizing" };
   const edits = resizes.restarting.filter((edit) => twin.failureOf(edit) === undefined).slice(0, 1);
   return {
     ...course,
@@ -84,10 +80,9 @@ function reloadInto(reloading: DeliveryRecord, twin: Twin, reload: Standing | un
   const edits = [...course.edits.filter(({ verb }) => !isTooEarly || verb !== "annotate"), ...resizes.quiet];
   if (course.phase !== "Running") return { ...course, edits };
 
-  const isOverdue = resizes.restartsFor && timers.hasLasted(`${key} resizing`, String(serial), DEADLINE_MS);
-  const restartsFor = isOverdue ? undefined : resizes.restartsFor;
-  if (restartsFor ?? resizes.restarting.length > 0) {
-    return { ...restartingResize(record, { requests }, twin, { ...resizes, restartsFor }), edits };
+  const isRestarting = resizes.isRestarting && !timers.hasLasted(`${key} resizing`, String(serial), DEADLINE_MS);
+  if (isRestarting || resizes.restarting.length > 0) {
+    return { ...restartingResize(record, { requests }, twin, { ...resizes, isRestarting }), edits };
   }
   return { ...course, cause: reload ? undefined : resizes.cause, ...reload, edits };
 }

@@ -13,8 +13,8 @@ export interface Resizes {
   /** Those that leave their container running, and those that restart it. */
   readonly quiet: PodEdit[];
   readonly restarting: PodEdit[];
-  /** The request for which a container has yet to come back from such a restart. */
-  restartsFor?: Requested | undefined;
+  /** Whether a container has yet to come back from such a restart. */
+  isRestarting: boolean;
   /** Whether a pod has yet to get the memory into which it is to load its new models. */
   awaitsMemory?: boolean;
   /** Why a pod keeps its request. */
@@ -78,7 +78,7 @@ function resize(
 /** Each request has an edit of its own, so that the refusal of one does not hold up the other. */
 export function resizesOf(twin: Twin): Resizes {
   const { record, spec, destination } = twin;
-  const resizes: Resizes = { quiet: [], restarting: [] };
+  const resizes: Resizes = { quiet: [], restarting: [], isRestarting: false };
   for (const resource of REQUESTED.filter((each) => spec?.[REQUESTS[each].setting])) {
     for (const pod of editablePods(twin)) {
       const container = pod.containers.find(({ name }) => name === destination?.container.name);
@@ -88,8 +88,8 @@ export function resizesOf(twin: Twin): Resizes {
       if (edit && isCause(edit)) resizes.cause ??= edit;
       else if (edit) (restartsOnResize && pod.ready ? resizes.restarting : resizes.quiet).push(edit);
       const isOnItsWay = isResizing && pod.resizePending === undefined;
-      if (restartsOnResize && record.rolling && (isResizing ? isOnItsWay : !pod.ready))
-        resizes.restartsFor ??= resource;
+      const isDown = isResizing ? isOnItsWay : !pod.ready;
+      resizes.isRestarting ||= restartsOnResize && isDown && record.rolling === true;
       resizes.awaitsMemory ||= isHeld(resource) && !restartsOnResize && (edit ? !isCause(edit) : isOnItsWay);
     }
   }
