@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { basename } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { CommanderError } from "commander";
 import { EXIT } from "./exit.js";
 import { InputError } from "../manifests/input-error.js";
@@ -14,6 +15,9 @@ for (const stream of [process.stdout, process.stderr]) {
     process.exitCode = EXIT.badInput;
   });
 }
+
+// Node 20 starts to optimize HiGHS after a few small programs, and then cannot exit until that is done, 0.2 s later.
+setFlagsFromString("--wasm-tiering-budget=18000000");
 
 const isPlugin = basename(process.argv[1] ?? "").startsWith("kubectl-");
 
