@@ -1,6 +1,6 @@
 /** What load one twin holds on a server: that of its pods, of the pods yet to be made, and of writes on their way. */
 import { isHeld, MEMORY } from "../api/resources.js";
-import { added, combine, larger, scaled, sum, type Load } from "./budget/load.js";
+import { added, combine, larger, only, scaled, sum, type Load } from "./budget/load.js";
 import { isSameVersion, type Carried, type Version } from "./objects/pod-spec.js";
 import type { PodView } from "./objects/pod.js";
 import { bookedOn, loadOf, readLoads, type DeliveryRecord, type LoadByServer } from "./objects/record.js";
@@ -133,10 +133,10 @@ export function podsToCome(account: Account): number {
   return paused ? missingPods(account, undefined) : Math.max(missingPods(account, template), replicas - updated);
 }
 
-/** The load of those pods. Any of them may yet be made before a patch replaces their template. */
-export function loadToCome(server: string, account: Account): Load {
+/** The memory of those pods. Any of them may yet be made before a patch replaces their template. */
+export function memoryToCome(server: string, account: Account): Load {
   if (!account.workload || !account.pods) return {};
-  return scaled(loadsOf(account, account.workload.template)[server] ?? {}, podsToCome(account));
+  return scaled(only(loadsOf(account, account.workload.template)[server] ?? {}, isHeld), podsToCome(account));
 }
 
 export interface NewPods {

@@ -191,38 +191,18 @@ test("a pod that has no models yet holds its program's memory beside the first o
   expect([peakAt(13), peakAt(12)]).toEqual([13, 12]);
 });
 
-test.each<[string, Plan, [number, number]]>([
-  [
-    "memory",
-    [
-      [1, 5],
-      [1, 6],
-    ],
-    [100, 4 + 8 + 9 - 1],
-  ],
-  [
-    "CPU",
-    [
-      [5, 1],
-      [6, 1],
-    ],
-    [1 + 5 + 6 - 1, 100],
-  ],
-])("a pod that the last change has yet to make counts beside those of the next: %s", (_, [last, next], limits) => {
-  const server = serverWith(["Default"], [[1, 1]], limits);
+test("a pod that the last change has yet to make counts beside those of the next", () => {
+  const server = serverWith(["Default"], [[1, 1]], [100, 4 + 8 + 9 - 1]);
   const twin = server.twins[0]!;
   const passWithoutPods = (plan: Plan) => server.round(plan, always, undefined, () => false);
-  for (let pass = 0; pass < 2; pass++) passWithoutPods([last!]);
-  passWithoutPods([next!]);
+  for (let pass = 0; pass < 2; pass++) passWithoutPods([[1, 5]]);
+  passWithoutPods([[1, 6]]);
   // The pod is made between the operator's look and its write.
-  const [outcome] = server.outcomes([next!]);
+  const [outcome] = server.outcomes([[1, 6]]);
   twin.tick(always);
   if ("step" in outcome!) twin.apply(outcome.step);
   twin.tick(always);
-  const { load, memory } = server;
-  const later = watch(server, [next!]);
-  expect(Math.max(load, later.cpu)).toBeLessThanOrEqual(server.ceiling);
-  expect(Math.max(memory, later.memory)).toBeLessThanOrEqual(server.memoryLimit);
+  expect(Math.max(server.memory, watch(server, [[1, 6]]).memory)).toBeLessThanOrEqual(server.memoryLimit);
 });
 
 test("a reload stops first just when old and new models would not fit its container", () => {

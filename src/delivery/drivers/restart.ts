@@ -2,7 +2,7 @@
  * A change of models by new pods. It is three writes: the ConfigMap books the peak, the workload is patched, and the
  * ConfigMap drops the booking once the pods speak for themselves. A crash between any two loses nothing.
  */
-import { loadToCome, peakOnWayTo, shareOf } from "../account.js";
+import { memoryToCome, peakOnWayTo, shareOf } from "../account.js";
 import type { Change, Grant } from "../budget/budget.js";
 import { added, excess } from "../budget/load.js";
 import { holding, isSameAssignment, loadOf, wantedRequest, type DeliveryRecord } from "../objects/record.js";
@@ -72,7 +72,7 @@ function peakOf(record: DeliveryRecord, { patch, newPods: count, isRemedy }: Nex
   const apart = restarts && strategy === "Overlap" ? "Recreate" : strategy;
   const [before = {}, after = {}] = [twin.record, record].map((each) => shareOf(twin, each)[record.server]);
   // A template whose pods are refused makes none, and must not stand in the way of its own repair.
-  const unseen = apart !== strategy && rollout.phase !== "Stuck" ? loadToCome(record.server, twin) : {};
+  const unseen = apart !== strategy && rollout.phase !== "Stuck" ? memoryToCome(record.server, twin) : {};
   return {
     twins: [twin.key],
     peak: { own: added([peakOnWayTo(record, twin, { count, strategy }), unseen]) },
