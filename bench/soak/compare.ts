@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { TwinSpec, TwinStatus } from "../../src/api/digital-twin.js";
 import type { RawConfigMap } from "../../src/operator/cache/config-maps.js";
 import type { RawWorkload } from "../../src/delivery/objects/workload.js";
+import { awaitsRestOfBundle } from "../../src/plan/decision.js";
 import { runCommand } from "../../tools/control-plane/index.js";
 import type { Api } from "../../tools/harness/api.js";
 import { TWINPICK } from "../../tools/harness/operator-process.js";
@@ -54,14 +55,12 @@ export async function differencesFromPlan(api: Api): Promise<string[]> {
       status?.features?.map(({ name, model }) => [name, model]) ?? [],
     );
     const deployment = deployments.find((each) => each.metadata.name === spec.workload?.name);
-    if (deployment && spec.workload?.update === "Restart" && status?.features) {
-      const ready = status.conditions?.find(({ type }) => type === "Ready")?.message;
-      expectSame(
-        `the Deployment of ${metadata.name}, which says "${ready ?? ""}",`,
-        selectionInVariable(deployment),
-        selection,
-      );
-    }
+    if (!deployment || spec.workload?.update !== "Restart" || !status?.features) continue;
+    const { reason, message = "" } = status.conditions?.find(({ type }) => type === "Ready") ?? {};
+    const inVariable = selectionInVariable(deployment);
+    // A twin that lost its server or class before its first patch leaves its workload alone.
+    if (inVariable === undefined && awaitsRestOfBundle(reason)) continue;
+    expectSame(`the Deployment of ${metadata.name}, which says "${message}",`, inVariable, selection);
   }
   return differences;
 }
