@@ -2,21 +2,14 @@ import { describe, expect, test } from "vitest";
 import { leastCapacity, solve } from "../../src/solver/index.js";
 import { admitted, bestPlan, closestPlans, shortfallOf, sortedAccuracies, usesOf } from "./support/brute-force.js";
 import { allFlavours, bothPaths, dice, randomProblem, seeds } from "./support/cases.js";
-import { checkFits, checkNothingWasted, forEachSeed, planOf } from "./support/checker.js";
+import { checkAgainstBruteForce, checkFits, forEachSeed, planOf } from "./support/checker.js";
 
 describe.each(bothPaths)("%s, against brute force", (_, withBounds) => {
   test.each(allFlavours)("admission, floor and leftovers are right: %s", (flavour) =>
     forEachSeed(seeds(250), async (seed) => {
       const problem = randomProblem(seed, flavour, withBounds);
       const solution = await solve(problem);
-      checkFits(problem, solution);
-      checkNothingWasted(problem, solution);
-
-      const { twins, plan } = planOf(problem, solution);
-      expect(twins).toEqual(admitted(problem));
-      const best = bestPlan(problem, twins);
-      expect(shortfallOf(usesOf(problem, twins, plan))).toBe(best.shortfall);
-      expect(solution.minAccuracy).toBe(best.accuracies[0] ?? null);
+      const { plan, best } = checkAgainstBruteForce(problem, solution);
       expect(solution.optimal).toBe(true);
       if (!withBounds && flavour !== "ties and zero costs") expect(sortedAccuracies(plan)).toEqual(best.accuracies);
     }),

@@ -12,7 +12,7 @@ import {
   seeds,
   withResources,
 } from "./support/cases.js";
-import { checkFits, checkNothingWasted, forEachSeed, planOf } from "./support/checker.js";
+import { checkAgainstBruteForce, checkFits, forEachSeed, planOf } from "./support/checker.js";
 
 const ways: [string, boolean, boolean][] = [
   ["memory and an accelerator", false, false],
@@ -48,14 +48,7 @@ describe.each(ways)("with %s", (_, withBounds, shares) => {
     await forEachSeed(seeds(60), async (seed) => {
       const problem = draw(seed, flavour);
       const solution = await solve(problem);
-      checkFits(problem, solution);
-      checkNothingWasted(problem, solution);
-
-      const { twins, plan } = planOf(problem, solution);
-      expect(twins).toEqual(admitted(problem));
-      const best = bestPlan(problem, twins);
-      expect(shortfallOf(usesOf(problem, twins, plan))).toBe(best.shortfall);
-      expect(solution.minAccuracy).toBe(best.accuracies[0] ?? null);
+      checkAgainstBruteForce(problem, solution);
       if (!solution.optimal) unproved.push(seed);
     });
     // A limit missed by less than HiGHS's tolerance leaves a right answer without proof. Only long runs meet one.

@@ -1,13 +1,17 @@
 import assert from "node:assert/strict";
+import { expect } from "vitest";
 import type { Limit, Model, Problem, Solution } from "../../../src/solver/index.js";
 import {
+  admitted,
   bandwidthOf,
+  bestPlan,
   cpuOf,
   fits,
   keepsLimits,
   keepsResources,
   ownUse,
   selectionsOf,
+  shortfallOf,
   sortedAccuracies,
   useOf,
   usesOf,
@@ -100,6 +104,19 @@ export function checkNothingWasted(problem: Problem, solution: Solution) {
       assert.ok(limits.includes(results[t].limitedBy[k]), `${results[t].limitedBy[k]} is none of ${limits.join()}`);
     });
   });
+}
+
+/** The plan fits and wastes nothing, and its admission, shortfall and floor are those of brute force. */
+export function checkAgainstBruteForce(problem: Problem, solution: Solution) {
+  checkFits(problem, solution);
+  checkNothingWasted(problem, solution);
+
+  const { twins, plan } = planOf(problem, solution);
+  expect(twins).toEqual(admitted(problem));
+  const best = bestPlan(problem, twins);
+  expect(shortfallOf(usesOf(problem, twins, plan))).toBe(best.shortfall);
+  expect(solution.minAccuracy).toBe(best.accuracies[0] ?? null);
+  return { plan, best };
 }
 
 /** Runs a check for each seed, and names the seed that fails. */
